@@ -1,0 +1,1 @@
+"""Find every equilibrium, and decide its stability."""

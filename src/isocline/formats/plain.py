@@ -1,0 +1,76 @@
+"""Equations typed as on paper."""
+
+import re
+from collections.abc import Iterator
+
+from isocline.model.draft import Draft, Entry
+from isocline.model.errors import InputError, pointing
+from isocline.model.grammar import NAME
+from isocline.model.model import Model
+
+_EQUATION = re.compile(rf"d\s*({NAME})\s*/\s*d\s*[tTτ]|({NAME})\s*['′’]\s*(?:\(t\))?")
+_START = re.compile(rf"({NAME})\s*\(\s*0\s*\)")
+_FUNCTION = re.compile(rf"({NAME})\s*\(([^()]+)\)")
+_OPERATORS = tuple("+-*/^−–·×")
+
+
+def read_plain(text: str) -> Model:
+    draft = Draft()
+    for number, line in _logical_lines(text):
+        place = f"line {number}"
+        keyword = re.match(r"(assume|signed)(?:\s*:|\s+(?=[^=\s]))(.*)", line)
+        for statement in _statements(keyword[2] if keyword else line, place):
+            if not keyword:
+                _add(draft, statement, place)
+            elif keyword[1] == "assume":
+                draft.assume.append(Entry("", statement, place))
+            else:
+                draft.signed.append(statement)
+    return draft.finish()
+
+
+def _logical_lines(text: str) -> list[tuple[int, str]]:
+    lines: list[tuple[int, list[str]]] = []
+    depth = 0
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = raw.split("#")[0].strip().strip("\ufeff\u200b")
+        if not line:
+            continue
+        unfinished = lines and "=" not in line and (depth > 0 or lines[-1][1][-1].endswith(_OPERATORS))
+        if lines and (unfinished or line.startswith(_OPERATORS)):
+            lines[-1][1].append(line)
+        else:
+            lines.append((number, [line]))
+            depth = 0
+        depth += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
+    return [(number, " ".join(parts)) for number, parts in lines]
+
+
+def _statements(line: str, place: str) -> Iterator[str]:
+    """Split at commas and semicolons outside brackets."""
+    depth = start = 0
+    for index, letter in enumerate(line + ";"):
+        depth += (letter in "([{") - (letter in ")]}")
+        if letter == "," and depth <= 0 and re.fullmatch(r"\d,\d", line[index - 1 : index + 2]):
+            raise pointing(f"{place}: write the decimal comma as a point.", line, index)
+        if (letter in ",;" and depth <= 0) or index == len(line):
+            if statement := line[start:index].strip():
+                yield statement
+            start = index + 1
+
+
+def _add(draft: Draft, statement: str, place: str) -> None:
+    left, equals, right = (part.strip() for part in statement.partition("="))
+    if not equals:
+        raise pointing(f"{place}: a line reads dx/dt = ..., r = 0.8 or x(0) = 3.", statement, 0)
+    if len(left) > 500:
+        raise InputError(f"{place}: the left side of '=' is too long to be a name.")
+    if equation := _EQUATION.fullmatch(left):
+        draft.equations.append(Entry(equation[1] or equation[2], right, place))
+    elif start := _START.fullmatch(left):
+        draft.starts.append(Entry(start[1], right, place))
+    elif function := _FUNCTION.fullmatch(left):
+        arguments = tuple(name.strip() for name in function[2].split(","))
+        draft.definitions.append(Entry(function[1], right, place, arguments))
+    else:
+        draft.parameters.append(Entry(left, right, place))

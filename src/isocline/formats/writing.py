@@ -1,0 +1,78 @@
+"""A model as the text of a TOML or plain-equation file."""
+
+import json
+import re
+from collections.abc import Mapping
+
+from isocline.model import printing
+from isocline.model.model import Model, Parameter, Value
+
+
+def toml_text(model: Model) -> str:
+    top = {"title": model.title, "source": model.source}
+    lines = [f"{key} = {_quoted(text)}" for key, text in top.items() if text]
+    lists = {"assume": [a.text for a in model.assumptions], "signed": _signed(model)}
+    lines += [f"{k} = [{', '.join(map(_quoted, v))}]" for k, v in lists.items() if v]
+    tables = {
+        "equations": {s: _quoted(printing.text(e)) for s, e in model.equations.items()},
+        "definitions": {head: _quoted(body) for head, body in _definitions(model).items()},
+        "parameters": {name: _parameter(p) for name, p in model.parameters.items()},
+        "start": {s: _value(printing.text(e)) for s, e in model.start_formulas.items()},
+    }
+    for name, scenario in model.scenarios.items():
+        parts = {"set": scenario.set, "start": scenario.start}
+        tables[f"scenarios.{_key(name)}"] = {k: _inline(v) for k, v in parts.items() if v}
+    for title, table in tables.items():
+        if table or title.startswith("scenarios"):
+            lines += ["", f"[{title}]", *(f"{_key(k)} = {v}" for k, v in table.items())]
+    return "\n".join(lines).lstrip() + "\n"
+
+
+def plain_text(model: Model) -> str:
+    """Plain equations. They have no place for ranges or scenarios."""
+    lines = [f"# {' '.join(text.split())}" for text in (model.title, model.source) if text]
+    lines += [f"d{s}/dt = {printing.text(e)}" for s, e in model.equations.items()]
+    lines += [f"{head} = {body}" for head, body in _definitions(model).items()]
+    lines += [f"assume {' '.join(a.text.split())}" for a in model.assumptions]
+    lines += [f"signed {state}" for state in _signed(model)]
+    lines.append("")
+    for name, parameter in model.parameters.items():
+        about = f"  # {' '.join(parameter.about.split())}" if parameter.about else ""
+        lines.append(f"{name} = {printing.exact_text(parameter.value)}{about}")
+    lines += ["", *(f"{s}(0) = {printing.text(e)}" for s, e in model.start_formulas.items())]
+    return "\n".join(lines).strip() + "\n"
+
+
+def _signed(model: Model) -> list[str]:
+    return [state for state in model.states if state in model.signed]
+
+
+def _definitions(model: Model) -> dict[str, str]:
+    return {d.head(name): printing.text(d.body) for name, d in model.definitions.items()}
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _quoted(name)
+
+
+def _value(text: str) -> str:
+    return text if re.fullmatch(r"-?(0|[1-9]\d{0,15})(\.\d+)?([eE][-+]?\d+)?", text) else _quoted(text)
+
+
+def _inline(values: Mapping[str, Value]) -> str:
+    return "{ " + ", ".join(f"{_key(k)} = {_value(str(v))}" for k, v in values.items()) + " }"
+
+
+def _parameter(parameter: Parameter) -> str:
+    value = _value(printing.exact_text(parameter.value))
+    parts = [f"value = {value}"]
+    if parameter.range:
+        low, high = (_value(printing.exact_text(end)) for end in parameter.range)
+        parts.append(f"range = [{low}, {high}]")
+    if parameter.about:
+        parts.append(f"about = {_quoted(parameter.about)}")
+    return "{ " + ", ".join(parts) + " }" if len(parts) > 1 else value

@@ -1,0 +1,1 @@
+"""The immutable model, its expressions, and the faces of the orthant."""

@@ -1,0 +1,60 @@
+"""Derivatives of expressions."""
+
+from collections.abc import Mapping, Sequence
+
+from isocline.model.expr import ONE, ZERO, Expr, build, fold
+
+
+def derivatives(roots: Sequence[Expr], name: str) -> list[Expr]:
+    """Partial derivatives. At a kink, that of the branch in force."""
+    return along(roots, {name: ONE})
+
+
+def along(roots: Sequence[Expr], direction: Mapping[str, Expr]) -> list[Expr]:
+    """Directional derivatives, where each named symbol moves at the given speed."""
+
+    def visit(current: Expr, slopes: list[Expr]) -> Expr:
+        if current.op == "name":
+            return direction.get(current.value, ZERO)
+        if all(slope is ZERO for slope in slopes):
+            return ZERO
+        return _chain_rule(current, slopes)
+
+    return fold(roots, visit)
+
+
+def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
+    columns = [derivatives(roots, name) for name in names]
+    return [[column[row] for column in columns] for row in range(len(roots))]
+
+
+def _chain_rule(f: Expr, slopes: list[Expr]) -> Expr:
+    a, b, da, db = f.args[0], f.args[-1], slopes[0], slopes[-1]
+    match f.op:
+        case "add" | "sub" | "neg":
+            return build(f.op, *slopes)
+        case "mul":
+            return da * b + a * db
+        case "div":
+            return (da - f * db) / b
+        case "pow":
+            return b * a ** (b - 1) * da + f * build("log", a) * db
+        case "exp":
+            return f * da
+        case "log":
+            return da / a
+        case "sin":
+            return build("cos", a) * da
+        case "cos":
+            return -(build("sin", a) * da)
+        case "tanh":
+            return (1 - f * f) * da
+        case "moment":
+            return build("moment", a, value=f.value + 1) * da
+        case "min":
+            return build("if", build("le", a, b), da, db)
+        case "max":
+            return build("if", build("le", b, a), da, db)
+        case "if":
+            return build("if", a, slopes[1], slopes[2])
+    return ZERO  # a comparison

@@ -1,0 +1,150 @@
+"""What a file reader collects, and the checks that turn it into a model."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from isocline.model import limits
+from isocline.model.definitions import Definition, Expander
+from isocline.model.errors import InputError, located, unknown_name
+from isocline.model.grammar import FUNCTIONS, NAME, Scope, parse_inequalities
+from isocline.model.model import (
+    Assumption,
+    Model,
+    Parameter,
+    Scenario,
+    Value,
+    constant_value,
+    read_value,
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One `name = value` of a file, with the place to cite if it is wrong."""
+
+    name: str
+    value: Value
+    place: str
+    arguments: tuple[str, ...] = ()
+    range: Sequence[Value] | None = None
+    about: str = ""
+
+
+@dataclass
+class Draft:
+    equations: list[Entry] = field(default_factory=list)
+    parameters: list[Entry] = field(default_factory=list)
+    definitions: list[Entry] = field(default_factory=list)
+    starts: list[Entry] = field(default_factory=list)
+    assume: list[Entry] = field(default_factory=list)
+    scenarios: dict[str, Scenario] = field(default_factory=dict)
+    signed: list[str] = field(default_factory=list)
+    title: str = ""
+    source: str = ""
+
+    def finish(self) -> Model:
+        self._check_names()
+        entries = [*self.equations, *self.parameters, *self.definitions]
+        scope = Scope(
+            dict.fromkeys(e.name for e in entries if not e.arguments),
+            {e.name: len(e.arguments) for e in entries if e.arguments},
+        )
+        parameters, definitions, formulas = {}, {}, {}
+        for entry in entries:
+            local = Scope([*scope.names, *entry.arguments], scope.functions) if entry.arguments else scope
+            with located(entry.place):
+                formulas[entry.name] = read_value(entry.value, local)
+        for entry in self.definitions:
+            definitions[entry.name] = Definition(formulas[entry.name], entry.arguments)
+        for entry in self.parameters:
+            with located(entry.place):
+                if value := _as_parameter(entry, Definition(formulas[entry.name]), scope):
+                    parameters[entry.name] = value
+                else:
+                    definitions[entry.name] = Definition(formulas[entry.name])
+        starts, assumptions = {}, []
+        for entry in self.starts:
+            with located(entry.place):
+                starts[entry.name] = read_value(entry.value, scope)
+        for entry in self.assume:
+            with located(entry.place):
+                text = str(entry.value)
+                assumptions.append(Assumption(text, tuple(parse_inequalities(text, scope))))
+        model = Model(
+            {entry.name: formulas[entry.name] for entry in self.equations},
+            parameters,
+            definitions,
+            starts,
+            self.scenarios,
+            tuple(assumptions),
+            frozenset(self.signed),
+            self.title,
+            self.source,
+        ).checked()
+        for name, scenario in self.scenarios.items():
+            with located(f"scenario {name}"):
+                _check_scenario(model, scenario)
+        return model
+
+    def _check_names(self) -> None:
+        entries = [*self.equations, *self.parameters, *self.definitions]
+        if not self.equations:
+            raise InputError("there are no equations.")
+        if len(self.equations) > limits.MAX_STATES:
+            count = len(self.equations)
+            raise InputError(f"there are {count} states; the limit is {limits.MAX_STATES}.")
+        if max(len(entries), len(self.scenarios)) > limits.MAX_NAMES:
+            raise InputError(f"a model is limited to {limits.MAX_NAMES:,} names.")
+        for group in (entries, self.starts):
+            seen: dict[str, str] = {}
+            for entry in group:
+                with located(entry.place):
+                    _check_entry(entry, seen)
+        states = [entry.name for entry in self.equations]
+        listed = [(e.name, e.place) for e in self.starts] + [(n, "signed") for n in self.signed]
+        for name, place in listed:
+            if name not in states:
+                with located(place):
+                    raise unknown_name("state", name, states)
+
+
+def _check_entry(entry: Entry, seen: dict[str, str]) -> None:
+    for name in (entry.name, *entry.arguments):
+        if not re.fullmatch(NAME, name) or len(name) > 100:
+            raise InputError(f"{name[:40]!r} is not a name: use letters, digits and underscores.")
+        if name in FUNCTIONS:
+            raise InputError(f"'{name}' is a function, so it cannot name anything else.")
+    if len(set(entry.arguments)) < len(entry.arguments):
+        raise InputError("two arguments have the same name.")
+    if entry.name in seen:
+        raise InputError(f"'{entry.name}' is given twice; see also {seen[entry.name]}.")
+    seen[entry.name] = entry.place
+
+
+def _as_parameter(entry: Entry, formula: Definition, scope: Scope) -> Parameter | None:
+    """The parameter, unless its value is a formula that must stay one to stay exact."""
+    if formula.body.names or any(name in str(entry.value) for name in scope.functions):
+        return None
+    plain = Expander({})
+    value = plain.expand(formula.body)
+    exact = constant_value(value)
+    if value.op != "num":
+        return None
+    span: tuple[Fraction, Fraction] | None = None
+    if entry.range is not None:
+        ends = [constant_value(plain.expand(read_value(end, Scope()))) for end in entry.range]
+        if len(ends) != 2 or ends[0] >= ends[1]:
+            raise InputError("a range is [low, high], with low below high.")
+        span = ends[0], ends[1]
+    return Parameter(exact, span, entry.about)
+
+
+def _check_scenario(model: Model, scenario: Scenario) -> None:
+    for name in scenario.set:
+        if name not in model.parameters and name not in model.definitions:
+            raise unknown_name("parameter", name, model.parameters)
+    for name in scenario.start:
+        if name not in model.states:
+            raise unknown_name("state", name, model.states)

@@ -1,0 +1,266 @@
+"""Formulas as people type or paste them. The text is parsed, never run."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache, reduce
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+
+from isocline.model import limits
+from isocline.model.errors import InputError, pointing, suggestion
+from isocline.model.expr import Expr, node, number, symbol
+
+FUNCTIONS = dict.fromkeys(("exp", "log", "ln", "log10", "sqrt", "sin", "cos", "tan", "tanh"), 1)
+FUNCTIONS |= {"abs": 1, "min": 2, "max": 2}
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+NAME = rf"[^\W\d{_RAISED}₀-₉¼-¾][^\W{_RAISED}¼-¾]*"
+_LOWER = str.maketrans(_RAISED + "⁻", "0123456789-")
+_SIGNS = str.maketrans("−–—‐‑·×⋅∙∗÷∕⩽⩾", "-----*****//≤≥")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_GRAMMAR = rf"""
+?start: relation
+?relation: sum (COMPARE sum)*
+?sum: product (SIGN product)*
+?product: unary (TIMES unary | power)*
+?unary: SIGN unary -> signed | power
+?power: raised (CARET exponent)*
+?exponent: SIGN raised -> signed | raised
+?raised: atom RAISED?
+?atom: NUMBER | NAME | OPEN relation CLOSE -> group
+     | FUNCTION OPEN relation (COMMA relation)* CLOSE -> call
+COMPARE: /<=|>=|[<>≤≥]/
+SIGN: /[-+]/
+CARET.2: /\^|\*\*/
+TIMES: /[*\/]/
+RAISED: /⁻?[{_RAISED}]+/
+NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/
+NAME: /{NAME}/
+OPEN: /[(\[{{]/
+CLOSE: /[)\]}}]/
+COMMA: ","
+%declare FUNCTION
+%ignore /[\s\u200b\ufeff]+/
+"""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The names that a formula may use; `functions` gives each one's number of arguments."""
+
+    names: Collection[str] = ()
+    functions: Mapping[str, int] = field(default_factory=dict)
+
+
+def parse_formula(text: str, scope: Scope) -> Expr:
+    reader = _Reader(text, scope)
+    return reader.value(reader.tree())
+
+
+def parse_inequalities(text: str, scope: Scope) -> list[Expr]:
+    """The comparisons in `a < b <= c`, as `lt` and `le` nodes."""
+    reader = _Reader(text, scope)
+    return reader.comparisons(reader.tree())
+
+
+def parse_number(text: str) -> Fraction:
+    """The exact value of a decimal."""
+    digits, _, exponent = text.lower().partition("e")
+    too_long = len(digits) > limits.MAX_DIGITS or len(exponent) > 6
+    if too_long or abs(int(exponent or 0)) > limits.MAX_DIGITS:
+        raise InputError(f"the number {text[:20]} is past the limit of {limits.MAX_DIGITS} digits.")
+    return Fraction(text)
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", propagate_positions=True)
+
+
+def _span(tree: Any) -> tuple[int, int]:
+    place = tree if isinstance(tree, Token) else tree.meta
+    return place.start_pos or 0, place.end_pos or 0
+
+
+def _is(tree: Any, *kinds: str) -> bool:
+    return (tree.type if isinstance(tree, Token) else tree.data) in kinds
+
+
+class _Reader:
+    def __init__(self, text: str, scope: Scope) -> None:
+        if len(text) > limits.MAX_FORMULA_LENGTH:
+            raise InputError(f"a formula is limited to {limits.MAX_FORMULA_LENGTH:,} characters.")
+        self.text, self.scope = text, scope
+        self.functions = FUNCTIONS | ({} if "if" in scope.names else {"if": 3})
+        self.functions.update(scope.functions)
+
+    def error(self, message: str, at: Any) -> InputError:
+        return pointing(message, self.text, at if isinstance(at, int) else _span(at)[0])
+
+    def source(self, tree: Any) -> str:
+        return self.text[slice(*_span(tree))]
+
+    def tree(self) -> Any:
+        try:
+            tokens = list(_parser().lex(self.text.translate(_SIGNS)))
+        except UnexpectedCharacters as error:
+            at = error.pos_in_stream or 0
+            raise self.error(f"{self.text[at]!r} has no meaning in a formula.", at) from None
+        if not tokens:
+            raise InputError("the formula is empty.")
+        self.check_brackets(tokens)
+        parser = _parser().parse_interactive()
+        try:
+            for before, token in zip([None, *tokens], tokens):
+                if token.type == "NAME" and token in self.functions:
+                    token.type = "FUNCTION"
+                if token.type == "NUMBER" and before is not None and _is(before, "NUMBER", "NAME"):
+                    raise self.error(f"an operator is missing before {token}.", token)
+                parser.feed_token(token)
+            return parser.feed_eof(tokens[-1])
+        except UnexpectedToken as error:
+            raise self.misplaced(error.token, error.expected) from None
+
+    def misplaced(self, token: Token, expected: Collection[str]) -> InputError:
+        at = len(self.text.rstrip()) if token.type == "$END" else token
+        if set(expected) == {"OPEN"}:
+            return self.error("a function needs brackets round its argument, as in exp(x).", at)
+        if token.type == "$END":
+            return self.error("the formula ends too soon.", at)
+        if token.type == "COMMA":
+            return self.error("a comma cannot stand here. Write a decimal comma as a point.", at)
+        return self.error(f"'{token}' cannot stand here.", at)
+
+    def check_brackets(self, tokens: list[Token]) -> None:
+        opened: list[Token] = []
+        signs = 0
+        for token in tokens:
+            signs = signs + 1 if token.type == "SIGN" else 0
+            if signs > 2:
+                raise self.error("there are too many signs in a row.", token)
+            if token.type == "OPEN":
+                opened.append(token)
+                if len(opened) > limits.MAX_NESTING:
+                    raise self.error(f"brackets nest at most {limits.MAX_NESTING} deep.", token)
+            elif token.type == "CLOSE" and (not opened or _CLOSERS[opened.pop()] != token):
+                raise self.error(f"the bracket '{token}' has no partner.", token)
+        if opened:
+            raise self.error(f"the bracket '{opened[-1]}' is never closed.", opened[-1])
+
+    def comparisons(self, tree: Any) -> list[Expr]:
+        if not _is(tree, "relation"):
+            raise self.error("an inequality is needed here, such as x < 1.", tree)
+        sides = [self.value(side) for side in tree.children[::2]]
+        return [
+            node("lt" if sign in "<>" else "le", (a, b) if sign[0] in "<≤" else (b, a))
+            for a, sign, b in zip(sides, tree.children[1::2], sides[1:])
+        ]
+
+    def value(self, tree: Token | Tree[Token]) -> Expr:
+        if isinstance(tree, Token):
+            return self.numeral(tree) if tree.type == "NUMBER" else self.name(tree)
+        parts: list[Any] = tree.children
+        match tree.data:
+            case "group":
+                return self.value(parts[1])
+            case "signed":
+                inner = self.value(parts[1])
+                return node("neg", (inner,)) if parts[0] == "-" else inner
+            case "sum":
+                total = self.value(parts[0])
+                for sign, term in zip(parts[1::2], parts[2::2]):
+                    total = node("add" if sign == "+" else "sub", (total, self.value(term)))
+                return total
+            case "raised":
+                power = number(parse_number(parts[1].translate(_LOWER)))
+                return node("pow", (self.value(parts[0]), power))
+            case "product":
+                return self.product(parts)
+            case "power":
+                return self.power(parts)
+            case "call":
+                return self.call(parts[0], parts[2::2])
+        raise self.error("a comparison can stand only in 'assume' or in if(...).", parts[1])
+
+    def numeral(self, token: Token) -> Expr:
+        tail = re.search(r"[eE]\d+$", token)
+        if tail and tail[0] in self.scope.names:
+            head = token[: tail.start()]
+            raise self.two_readings(f"{head}*{tail[0]}", f"{head}*10^{tail[0][1:]}", token)
+        return number(parse_number(token))
+
+    def two_readings(self, first: str, second: str, at: Any) -> InputError:
+        return self.error(f"this has two readings. Write {first} or {second}.", at)
+
+    def product(self, parts: list[Any]) -> Expr:
+        total = self.value(parts[0])
+        for index, part in enumerate(parts[1:], 1):
+            before = parts[index - 1]
+            if _is(part, "TIMES"):
+                continue
+            if not _is(before, "TIMES"):
+                self.check_juxtaposition(parts, index)
+            total = node("div" if before == "/" else "mul", (total, self.value(part)))
+        return total
+
+    def check_juxtaposition(self, parts: list[Any], index: int) -> None:
+        before, right = parts[index - 1], self.source(parts[index])
+        if index >= 2 and parts[index - 2] == "/":
+            top, left = self.source(parts[index - 3]), self.source(before)
+            raise self.two_readings(f"{top}/({left}*{right})", f"({top}/{left})*{right}", before)
+        while _is(before, "signed"):
+            before = before.children[1]
+        glued = _span(before)[1] == _span(parts[index])[0] and right[0] not in _CLOSERS
+        if glued and _is(before, "power") and self.source(before)[-1].isdigit():
+            base, power = self.source(before.children[0]), self.source(before.children[-1])
+            raise self.two_readings(f"{base}^({power}*{right})", f"{base}^{power}*{right}", before)
+
+    def power(self, parts: list[Any]) -> Expr:
+        if len(parts) > 3:
+            a, b, c = (self.source(part) for part in parts[:5:2])
+            raise self.two_readings(f"{a}^({b}^{c})", f"({a}^{b})^{c}", parts[3])
+        return node("pow", (self.value(parts[0]), self.value(parts[2])))
+
+    def call(self, name: Token, arguments: list[Any]) -> Expr:
+        wanted = self.functions[name]
+        if name in ("min", "max") and len(arguments) >= wanted:
+            return reduce(lambda a, b: node(str(name), (a, b)), map(self.value, arguments))
+        if len(arguments) != wanted:
+            raise self.error(f"{name} takes {wanted} argument(s), not {len(arguments)}.", name)
+        if name in self.scope.functions:
+            return node("call", tuple(map(self.value, arguments)), str(name))
+        if name == "if":
+            chosen, otherwise = map(self.value, arguments[1:])
+            for condition in reversed(self.comparisons(arguments[0])):
+                chosen = node("if", (condition, chosen, otherwise))
+            return chosen
+        return node("log" if name == "ln" else str(name), (self.value(arguments[0]),))
+
+    def name(self, token: Token) -> Expr:
+        name = str(token)
+        if name in self.scope.names:
+            return symbol(name)
+        if name in ("pi", "π"):
+            return node("pi")
+        if name == "t":
+            raise self.error("the rates may not depend on time t: forcing is not supported.", token)
+        if pieces := _split(name, self.scope.names):
+            hint = f" It has two readings: write {'*'.join(pieces)}, or give '{name}' a value."
+        elif name == "e":
+            hint = " For the exponential, write exp(...)."
+        else:
+            hint = suggestion(name, [*self.scope.names, *self.functions])
+        raise self.error(f"'{name}' is not defined.{hint or ' Give it a value.'}", token)
+
+
+def _split(word: str, names: Collection[str]) -> list[str]:
+    """`word` as declared names written together, or nothing."""
+    ways: dict[int, list[str]] = {0: []}
+    for end in range(1, min(len(word), 40) + 1):
+        start = next((s for s in ways if word[s:end] in names), None)
+        if start is not None:
+            ways[end] = [*ways[start], word[start:end]]
+    return ways.get(len(word), [])

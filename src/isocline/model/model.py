@@ -1,0 +1,210 @@
+"""The immutable model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+
+from isocline.model import printing
+from isocline.model.definitions import Definition, Expander, check_operation
+from isocline.model.errors import InputError, located, unknown_name
+from isocline.model.evaluate import evaluate, to_float
+from isocline.model.expr import ONE, Expr, build, fold, number, substitute, walk
+from isocline.model.grammar import Scope, parse_formula
+
+Value = int | float | Fraction | str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    value: Fraction
+    range: tuple[Fraction, Fraction] | None = None
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    set: Mapping[str, Value] = field(default_factory=dict)
+    start: Mapping[str, Value] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    text: str
+    conditions: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Differential equations with values for their parameters.
+
+    Get one from `load` or `parse`. The public attributes are `title`, `source`, `states`,
+    `values` and `start`; `with_values` gives a changed copy.
+    """
+
+    equations: Mapping[str, Expr]
+    parameters: Mapping[str, Parameter]
+    definitions: Mapping[str, Definition]
+    start_formulas: Mapping[str, Expr]
+    scenarios: Mapping[str, Scenario]
+    assumptions: tuple[Assumption, ...]
+    signed: frozenset[str]
+    title: str
+    source: str
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.equations)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The value of each parameter."""
+        return {name: to_float(parameter.value) for name, parameter in self.parameters.items()}
+
+    @property
+    def start(self) -> dict[str, float]:
+        """The starting value of each state: 1 where the model gives none."""
+        return dict(zip(self.states, self._start))
+
+    def with_values(
+        self,
+        set: Mapping[str, Value] | None = None,
+        *,
+        start: Mapping[str, Value] | None = None,
+        scenario: str | None = None,
+    ) -> Model:
+        """A copy with other parameters, definitions or starts. The scenario is applied first."""
+        if scenario is not None:
+            if scenario not in self.scenarios:
+                raise unknown_name("scenario", scenario, self.scenarios)
+            chosen = self.scenarios[scenario]
+            set, start = {**chosen.set, **(set or {})}, {**chosen.start, **(start or {})}
+        parameters, definitions = dict(self.parameters), dict(self.definitions)
+        for name, value in (set or {}).items():
+            if name in self.states:
+                raise InputError(f"'{name}' is a state, so give it as a start, not a parameter.")
+            if name not in parameters and name not in definitions:
+                raise unknown_name("parameter", name, [*parameters, *definitions])
+            with located(f"value of {name}"):
+                if name in definitions:
+                    arguments = definitions[name].arguments
+                    definitions[name] = Definition(read_value(value, self.scope(*arguments)), arguments)
+                else:
+                    parameters[name] = replace(parameters[name], value=self.constant(value))
+        starts = dict(self.start_formulas)
+        for name, value in (start or {}).items():
+            if name not in self.states:
+                raise unknown_name("state", name, self.states)
+            with located(f"start of {name}"):
+                starts[name] = read_value(value, self.scope())
+        changed = replace(self, parameters=parameters, definitions=definitions, start_formulas=starts)
+        return changed.checked()
+
+    def scope(self, *extra: str) -> Scope:
+        plain = [name for name, d in self.definitions.items() if not d.arguments]
+        functions = {n: len(d.arguments) for n, d in self.definitions.items() if d.arguments}
+        return Scope(dict.fromkeys([*self.states, *self.parameters, *plain, *extra]), functions)
+
+    def expand(self, expr: Expr) -> Expr:
+        """The formula in states and parameters alone."""
+        return self._expander.expand(expr)
+
+    def bind(self, roots: list[Expr]) -> list[Expr]:
+        """Put in the parameters' exact values."""
+        return substitute(roots, {name: number(p.value) for name, p in self.parameters.items()})
+
+    def constant(self, value: Value) -> Fraction:
+        """The number that a value or a formula in the parameters stands for."""
+        return constant_value(self.bind([self.expand(read_value(value, self.scope()))])[0])
+
+    @cached_property
+    def rates(self) -> tuple[Expr, ...]:
+        """Each state's rate of change, in states and parameters alone."""
+        rates = []
+        for state, equation in self.equations.items():
+            with located(f"equation of {state}"):
+                rates.append(self.expand(equation))
+        return tuple(rates)
+
+    @cached_property
+    def bound_rates(self) -> tuple[Expr, ...]:
+        """Each state's rate of change, in the states alone."""
+
+        def visit(current: Expr, args: list[Expr]) -> Expr:
+            if current.op == "name" and current.value in self.parameters:
+                return number(self.parameters[current.value].value)
+            check_operation(current.op, args)
+            return build(current.op, *args, value=current.value)
+
+        rates = []
+        for state, rate in zip(self.states, self.rates):
+            with located(f"equation of {state}, at these parameter values"):
+                rates += fold([rate], visit)
+                fixed = [part for part in walk(rates[-1:]) if not part.names]
+                if not all(map(math.isfinite, evaluate(fixed, {}))):
+                    raise InputError("a term is undefined, or too large to compute with.")
+        return tuple(rates)
+
+    def checked(self) -> Model:
+        """The model itself, once its rates and starts are known to make sense."""
+        _ = self.bound_rates
+        for state, value in self.start.items():
+            if value < 0 and state not in self.signed:
+                raise InputError(
+                    f"the start of {state} is negative ({value:g}), but it is a population. "
+                    "If it may be negative, list it under 'signed'."
+                )
+        return self
+
+    @cached_property
+    def _expander(self) -> Expander:
+        return Expander(self.definitions)
+
+    @cached_property
+    def _start(self) -> list[float]:
+        values = []
+        for state in self.states:
+            with located(f"start of {state}"):
+                formula = self.expand(self.start_formulas.get(state, ONE))
+                values.append(float(constant_value(self.bind([formula])[0])))
+        return values
+
+    def __repr__(self) -> str:
+        lines = [f"{state}' = {printing.text(rate)}" for state, rate in self.equations.items()]
+        for name, definition in self.definitions.items():
+            lines.append(f"{definition.head(name)} = {printing.text(definition.body)}")
+        values = [f"{n} = {printing.exact_text(p.value)}" for n, p in self.parameters.items()]
+        return "\n".join([*lines, ", ".join(values)]).strip()
+
+    def _repr_latex_(self) -> str:
+        rows = [
+            rf"\frac{{d{printing.latex.name(state)}}}{{dt}} &= {printing.latex(self.expand(rate))}"
+            for state, rate in self.equations.items()
+        ]
+        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
+
+
+def read_value(value: Value, scope: Scope) -> Expr:
+    """A number or formula as a tree. A float is the decimal that it prints as."""
+    if isinstance(value, Fraction):
+        return number(value)
+    if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):
+        raise InputError(f"a number or a formula is needed, not {str(value)[:40]}.")
+    if not isinstance(value, str | int) and not math.isfinite(value):
+        raise InputError(f"a finite number is needed, not {value}.")
+    return parse_formula(value, scope) if isinstance(value, str) else parse_formula(str(value), Scope())
+
+
+def constant_value(expr: Expr) -> Fraction:
+    """The value of an expression with no names: exact if rational, otherwise the nearest float."""
+    if expr.names:
+        raise InputError(f"a number is needed, but this depends on {min(expr.names)}.")
+    rounded = float(evaluate([expr], {})[0])
+    if not math.isfinite(rounded):
+        raise InputError("the value is undefined, or too large to compute with.")
+    if expr.op == "num" and expr.value and not rounded:
+        raise InputError("the value is too small to compute with (the least is about 1e-308).")
+    return Fraction(expr.value if expr.op == "num" else rounded)

@@ -1,0 +1,213 @@
+"""Expressions as text in our own grammar, as LaTeX and as MathML."""
+
+import re
+import unicodedata
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from html import escape
+
+from isocline.model.expr import HALF, Expr, fold
+
+_RELATION, _SUM, _SIGNED, _PRODUCT, _POWER, _ATOM = range(6)
+_Printed = tuple[str, int]
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "varsigma sigma tau upsilon phi chi psi omega"
+)
+GREEK = dict(zip(_GREEK_NAMES.split(), map(chr, range(0x3B1, 0x3CA))))
+GREEK |= {n.title(): c.upper() for n, c in GREEK.items() if c in "γδθλξπσυφψω"}
+del GREEK["omicron"]
+_GREEK_COMMANDS = {letter: name for name, letter in GREEK.items()} | {"µ": "mu", "ϕ": "phi"}
+
+
+def exact_text(value: Fraction) -> str:
+    """A decimal where one is exact, otherwise a fraction."""
+    with localcontext(prec=60):
+        decimal = (Decimal(value.numerator) / value.denominator).normalize()
+    if Fraction(decimal) != value:
+        return str(value)
+    return f"{decimal:f}" if -5 <= decimal.adjusted() < 10 else f"{decimal:e}".replace("e+", "e")
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The stem, as a Greek letter where it spells one, and the subscript."""
+    plain = name.translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
+    match = re.fullmatch(r"([^_]+?)(?:_(.+)|(\d+))?", plain)
+    stem, subscript = (match[1], match[2] or match[3] or "") if match else (plain, "")
+    return GREEK.get(stem, stem), subscript
+
+
+class Text:
+    """Our own grammar, with explicit `*`. Other notations override the pieces."""
+
+    stacks_fractions = False
+
+    def __call__(self, expr: Expr) -> str:
+        return fold([expr], self._visit)[0][0]
+
+    def name(self, name: str) -> str:
+        return name
+
+    def digits(self, text: str) -> _Printed:
+        return text, _ATOM
+
+    def operator(self, sign: str) -> str:
+        return {"neg": "-", ",": ", ", "*": "*", " ": "*"}.get(sign, f" {sign} ")
+
+    def brackets(self, text: str) -> str:
+        return f"({text})"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return f"{top}/{bottom}"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{base}^{exponent}"
+
+    def function(self, name: str, arguments: list[str]) -> str:
+        return self.word(name) + self.brackets(self.operator(",").join(arguments))
+
+    def word(self, name: str) -> str:
+        return name
+
+    def _at_least(self, level: int, part: _Printed) -> str:
+        return part[0] if part[1] >= level else self.brackets(part[0])
+
+    def _number(self, value: Fraction) -> _Printed:
+        top, _, bottom = exact_text(abs(value)).partition("/")
+        part = self.digits(top)
+        if bottom:
+            part = self.fraction(part[0], self.digits(bottom)[0]), _PRODUCT
+        return (self.operator("neg") + part[0], _SIGNED) if value < 0 else part
+
+    def _visit(self, expr: Expr, parts: list[_Printed]) -> _Printed:
+        wrap = self._at_least
+        match expr.op:
+            case "num":
+                return self._number(expr.value)
+            case "name" | "pi":
+                return self.name(expr.value or "pi"), _ATOM
+            case "add" | "sub":
+                sign = self.operator("+" if expr.op == "add" else "-")
+                bare = expr.op == "add" and parts[1][1] == _SUM and not _leads(expr.args[1], "neg")
+                return parts[0][0] + sign + wrap(_SUM if bare else _PRODUCT, parts[1]), _SUM
+            case "lt" | "le":
+                sign = self.operator("<" if expr.op == "lt" else "<=")
+                return parts[0][0] + sign + parts[1][0], _RELATION
+            case "neg":
+                return self.operator("neg") + wrap(_PRODUCT, parts[0]), _SIGNED
+            case "mul":
+                dotted = parts[1][1] >= _PRODUCT and _leads(expr.args[1], "num")
+                sign = self.operator("*" if dotted else " ")
+                level = _SIGNED if parts[0][1] == _SIGNED else _PRODUCT
+                return wrap(_SIGNED, parts[0]) + sign + wrap(_PRODUCT, parts[1]), level
+            case "div" if self.stacks_fractions:
+                return self.fraction(parts[0][0], parts[1][0]), _PRODUCT
+            case "div":
+                level = _SIGNED if parts[0][1] == _SIGNED else _PRODUCT
+                return self.fraction(wrap(_SIGNED, parts[0]), wrap(_POWER, parts[1])), level
+            case "pow" if expr.args[1] is HALF:
+                return self.function("sqrt", [parts[0][0]]), _ATOM
+            case "pow":
+                exponent = wrap(_RELATION if self.stacks_fractions else _ATOM, parts[1])
+                return self.power(wrap(_ATOM, parts[0]), exponent), _POWER
+        name = expr.value if expr.op == "call" else expr.op
+        return self.function(name, [text for text, _ in parts]), _ATOM
+
+
+def _leads(expr: Expr, op: str) -> bool:
+    """Whether the first thing printed is a number (`num`) or a minus sign (`neg`)."""
+    while expr.op in ("add", "sub", "mul", "div", "pow"):
+        expr = expr.args[0]
+    return expr.op == op or (expr.op == "num" and expr.value < 0)
+
+
+class _Typeset(Text):
+    stacks_fractions = True
+
+    def numeral(self, text: str) -> str:
+        return text
+
+    def digits(self, text: str) -> _Printed:
+        mantissa, _, exponent = text.partition("e")
+        if not exponent:
+            return self.numeral(text), _ATOM
+        scale = self.power(self.numeral("10"), self._number(Fraction(exponent))[0])
+        lead = "" if mantissa == "1" else self.numeral(mantissa) + self.operator("*")
+        return lead + scale, _PRODUCT
+
+
+class Latex(_Typeset):
+    """LaTeX that pdflatex and Matplotlib both read."""
+
+    def name(self, name: str) -> str:
+        stem, subscript = split_name(name)
+        return self._letters(stem, 1) + (f"_{{{self._letters(subscript, 2)}}}" if subscript else "")
+
+    def _letters(self, text: str, longest_italic: int) -> str:
+        spelt = "".join(map(self._letter, text))
+        return spelt if len(text) <= longest_italic else rf"\mathrm{{{spelt}}}"
+
+    def _letter(self, letter: str) -> str:
+        if letter in _GREEK_COMMANDS:
+            return f"{{\\{_GREEK_COMMANDS[letter]}}}"
+        base = unicodedata.normalize("NFKD", letter)[0]
+        return r"\_" if letter == "_" else base if base.isascii() else f"u{ord(letter):X}"
+
+    def operator(self, sign: str) -> str:
+        special = {"neg": "-", ",": ", ", "*": r" \cdot ", " ": r"\, ", "<=": r" \leq "}
+        return special.get(sign, f" {sign} ")
+
+    def brackets(self, text: str) -> str:
+        return rf"\left({text}\right)"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{{{base}}}^{{{exponent}}}"
+
+    def word(self, name: str) -> str:
+        return self._letters(name, 1)
+
+    def function(self, name: str, arguments: list[str]) -> str:
+        return rf"\sqrt{{{arguments[0]}}}" if name == "sqrt" else super().function(name, arguments)
+
+
+class MathML(_Typeset):
+    """The inside of a `math` element, which browsers typeset with no script or download."""
+
+    def name(self, name: str) -> str:
+        stem, subscript = map(escape, split_name(name))
+        tag = "mn" if subscript.isdigit() else "mi"
+        letter = f"<mi>{stem}</mi>"
+        return f"<msub>{letter}<{tag}>{subscript}</{tag}></msub>" if subscript else letter
+
+    def numeral(self, text: str) -> str:
+        return f"<mn>{text}</mn>"
+
+    def operator(self, sign: str) -> str:
+        if sign in (" ", "neg"):
+            return '<mspace width="0.15em"/>' if sign == " " else '<mo form="prefix">−</mo>'
+        return f"<mo>{escape({'-': '−', '*': '·', '<=': '≤'}.get(sign, sign))}</mo>"
+
+    def brackets(self, text: str) -> str:
+        stretchy = "true" if "<mfrac>" in text else "false"
+        left, right = (f'<mo stretchy="{stretchy}">{side}</mo>' for side in "()")
+        return f"<mrow>{left}{text}{right}</mrow>"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return f"<mfrac><mrow>{top}</mrow><mrow>{bottom}</mrow></mfrac>"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"<msup><mrow>{base}</mrow><mrow>{exponent}</mrow></msup>"
+
+    def word(self, name: str) -> str:
+        return f"<mi>{escape(name)}</mi>"
+
+    def function(self, name: str, arguments: list[str]) -> str:
+        if name == "sqrt":
+            return f"<msqrt>{arguments[0]}</msqrt>"
+        return super().function(name, arguments)
+
+
+text, latex, mathml = Text(), Latex(), MathML()

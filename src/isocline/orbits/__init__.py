@@ -1,0 +1,1 @@
+"""Integrate an orbit, and name its fate."""
