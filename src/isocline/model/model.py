@@ -116,6 +116,9 @@ class Model:
         """Put in the parameters' exact values."""
         return substitute(roots, {name: number(p.value) for name, p in self.parameters.items()})
 
+    def bound_conditions(self, assumption: Assumption) -> list[Expr]:
+        return self.bind([self.expand(condition) for condition in assumption.conditions])
+
     def constant(self, value: Value) -> Fraction:
         """The number that a value or a formula in the parameters stands for."""
         return constant_value(self.bind([self.expand(read_value(value, self.scope()))])[0])

@@ -1,0 +1,134 @@
+"""From the boxes that pruning leaves to roots, each proved alone in its box by Krawczyk's test."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat
+
+from isocline.equilibria.numbers import Real, enclose
+from isocline.equilibria.pruning import surviving_boxes
+from isocline.equilibria.results import BOX
+from isocline.kernels.jit import Floats
+from isocline.model.calculus import jacobian
+from isocline.model.evaluate import evaluate
+from isocline.model.expr import Expr, walk
+from isocline.model.limits import Deadline
+
+_Point = dict[str, Real]
+_MOST_SURVIVORS = 400
+
+
+def enclosed_roots(
+    equations: Sequence[Expr], variables: Sequence[str], signed: Collection[str], deadline: Deadline
+) -> tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]:
+    """How complete the search was; then proved roots, approximate roots and continua."""
+    whole = np.array([(-BOX[1] if s in signed else BOX[0], BOX[1]) for s in variables])
+    boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, deadline)
+    floor = np.array([1e-6 if s in signed else 0.0 for s in variables])
+    system = _System(equations, variables, floor)
+    proved, approximate, continua = [], [], []
+    for hull in _clusters(boxes, floor):
+        if root := system.prove(hull):
+            proved.append(root)
+            continue
+        finished = False
+        if (near := system.settle(hull.mean(axis=1))) is not None:
+            point = dict(zip(variables, map(arb, near.tolist())))
+            if dimension := system.continuum_dimension(near):
+                continua = [(dimension, point)]
+            else:
+                approximate.append(point)
+    complete = "in_box" if finished else "unknown"
+    if finished:
+        effort = deadline.share(0.5, at_most=0.03 * 2 ** len(variables))
+        left, finished = surviving_boxes(equations, variables, _surroundings(whole), 1, effort)
+        complete = "everywhere" if finished and not len(left) else complete
+    return complete, proved, [] if continua else approximate, continua
+
+
+def _surroundings(box: Floats) -> Floats:
+    """Unbounded slabs that cover the rest of the face."""
+    face = np.array([(0 if low > 0 else -np.inf, np.inf) for low, _ in box])
+    slabs = np.repeat(face[None], 2 * len(box), axis=0)
+    for k, (low, high) in enumerate(box):
+        slabs[2 * k, k, 1], slabs[2 * k + 1, k, 0] = low, high
+    return slabs
+
+
+def _clusters(boxes: Floats, floor: Floats) -> list[Floats]:
+    hulls: list[Floats] = []
+    for box in boxes:
+        margin = 1e-6 * (np.abs(box).max(axis=1) + floor)
+        apart = []
+        for hull in hulls:
+            if np.all((hull[:, 0] <= box[:, 1] + margin) & (box[:, 0] - margin <= hull[:, 1])):
+                box = np.stack([np.minimum(hull[:, 0], box[:, 0]), np.maximum(hull[:, 1], box[:, 1])], 1)
+            else:
+                apart.append(hull)
+        hulls = [*apart, box]
+    return hulls
+
+
+class _System:
+    def __init__(self, equations: Sequence[Expr], variables: Sequence[str], floor: Floats) -> None:
+        self.equations, self.variables, self.floor = equations, variables, floor
+        self.slopes = [entry for row in jacobian(equations, variables) for entry in row]
+        self.switches = [part.args[0] for part in walk(equations) if part.op == "if"]
+
+    def prove(self, hull: Floats) -> _Point | None:
+        """A tight ball round the one root in the hull, if there is provably just one."""
+        if len(self.equations) != len(self.variables):
+            return None
+        radius = hull[:, 1] - hull[:, 0] + 1e-11 * (np.abs(hull[:, 1]) + self.floor)
+        box = [arb(m, r) for m, r in zip(hull.mean(axis=1).tolist(), radius.tolist())]
+        image = self._krawczyk(box)
+        if image is None or not all(b.contains_interior(k) for b, k in zip(box, image)):
+            return None
+        for _ in range(4):
+            image = self._krawczyk(image) or image
+        return dict(zip(self.variables, image))
+
+    def _krawczyk(self, box: list[Any]) -> list[Any] | None:
+        n, middle = len(box), [b.mid() for b in box]
+        over = dict(zip(self.variables, box))
+        if not all(v.is_finite() for v in enclose([*self.switches, *self.equations], over)):
+            return None
+        slopes = arb_mat(n, n, enclose(self.slopes, over))
+        residual = arb_mat(n, 1, enclose(self.equations, dict(zip(self.variables, middle))))
+        try:
+            inverse = slopes.mid().inv().mid()
+        except ZeroDivisionError:
+            return None
+        offset = arb_mat(n, 1, [b - m for b, m in zip(box, middle)])
+        identity = arb_mat(n, n, [int(i == j) for i in range(n) for j in range(n)])
+        change = (identity - inverse * slopes) * offset - inverse * residual
+        image = [m + c for m, c in zip(middle, change.entries())]
+        return image if all(k.is_finite() for k in image) else None
+
+    def _linearise(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        values = np.array(evaluate([*self.equations, *self.slopes], dict(zip(self.variables, x))), float)
+        scale, m = np.abs(x) + self.floor, len(self.equations)
+        return values[:m], values[m:].reshape(m, -1) * scale, scale
+
+    def settle(self, x: Floats) -> Floats | None:
+        """Gauss-Newton, for roots too degenerate to prove."""
+        for _ in range(80):
+            residual, slopes, scale = self._linearise(x)
+            if not (np.isfinite(slopes).all() and np.isfinite(residual).all()):
+                return None
+            if np.abs(residual).max() <= 1e-15 * max(1.0, np.abs(slopes).max()):
+                return x if np.all((x > 0) | (self.floor > 0)) else None
+            x = x - scale * np.linalg.lstsq(slopes, residual, rcond=1e-10)[0].clip(-0.1, 0.1)
+        return None
+
+    def continuum_dimension(self, x: Floats) -> int:
+        """The corank, if a step along the null space leads to another root; otherwise 0."""
+        _, slopes, scale = self._linearise(x)
+        _, sizes, directions = np.linalg.svd(slopes)
+        corank = int(np.sum(sizes <= 1e-8 * sizes[0]))
+        for step in (0.05, -0.05) if corank else ():
+            other = self.settle(x + step * scale * directions[-1])
+            if other is not None and np.abs((other - x) / scale).max() > 0.01:
+                return corank
+        return 0

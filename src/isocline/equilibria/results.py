@@ -1,0 +1,52 @@
+"""What the search for equilibria returns."""
+
+from dataclasses import dataclass, field
+
+from isocline.model.model import Model
+
+BOX = (1e-12, 1e12)  # where present populations are sought, if not everywhere
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """One isolated equilibrium.
+
+    `stable` means asymptotically stable among non-negative states, and `neutral` stable but not
+    attracting. `reason` says how that was decided. `characteristic` holds A1 to An of
+    s^n + A1 s^(n-1) + ... + An, and `hurwitz` its Hurwitz determinants.
+    """
+
+    state: dict[str, float]
+    present: tuple[str, ...]
+    stability: str
+    evidence: str
+    reason: str
+    type: str
+    eigenvalues: tuple[complex, ...]
+    jacobian: tuple[tuple[float, ...], ...]
+    characteristic: tuple[float, ...]
+    hurwitz: tuple[float, ...]
+    invasion_rates: dict[str, float]
+    violates: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Continuum:
+    """A curve or surface of equilibria, with one `example` point on it."""
+
+    present: tuple[str, ...]
+    dimension: int
+    example: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """`complete` says how far the list is proved to be whole: `everywhere`, `in_box`, `unknown`."""
+
+    model: Model = field(repr=False)
+    equilibria: tuple[Equilibrium, ...]
+    continua: tuple[Continuum, ...]
+    singular: tuple[dict[str, float], ...]
+    complete: str
+    box: dict[str, tuple[float, float]] | None
+    notes: tuple[str, ...]

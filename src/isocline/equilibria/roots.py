@@ -1,0 +1,98 @@
+"""The roots on one face: exactly where the equations are rational, otherwise within a box."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from flint import arb, fmpq_poly
+
+from isocline.equilibria.elimination import Eliminator
+from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose, is_zero
+from isocline.equilibria.polynomials import as_fractions, is_rational
+from isocline.model.expr import ZERO, Expr
+from isocline.model.faces import Face, model_denominators
+from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.model import Model
+
+Point = dict[str, Real]
+EXACT_ZERO = Algebraic(RATIONALS, 0, fmpq_poly())
+
+
+@dataclass
+class FaceRoots:
+    """`proved` points are exact or enclosed; `approximate` ones only nearly solve the equations."""
+
+    complete: str
+    proved: list[Point] = field(default_factory=list)
+    approximate: list[Point] = field(default_factory=list)
+    continua: list[tuple[int, Point]] = field(default_factory=list)
+
+
+def roots_on(model: Model, face: Face, deadline: Deadline) -> FaceRoots:
+    poles = face.restrict(model_denominators(model))
+    if ZERO in poles:
+        return FaceRoots("everywhere")
+    by_state = dict(zip(model.states, face.equations(model, model.bound_rates)))
+    equations = [by_state[s] for s in face.present]
+    equations += [by_state[s] for s in face.absent if by_state[s] is not ZERO]
+    found = None
+    if is_rational(equations):
+        with suppress(OutOfTimeError):
+            found = exact_roots(equations, poles, face.present, model, deadline.share(0.5, at_most=2))
+    if not face.present:
+        found = found or _origin(equations)
+    elif found is None or (found.complete == "unknown" and not found.continua):
+        from isocline.equilibria.enclosures import enclosed_roots  # loads Numba
+
+        boxed = enclosed_roots(equations, face.present, model.signed, deadline)
+        found = FaceRoots(*boxed) if found is None or boxed[0] != "unknown" else found
+    for points in (found.proved, found.approximate):
+        whole = [with_absent(point, model) for point in points]
+        points[:] = [p for p in whole if not any(map(is_zero, enclose(poles, p)))]
+    found.continua = [(dimension, with_absent(p, model)) for dimension, p in found.continua]
+    return found
+
+
+def with_absent(point: Point, model: Model) -> Point:
+    zero = next(iter(point.values()), EXACT_ZERO) * 0
+    return {state: point.get(state, zero) for state in model.states}
+
+
+def exact_roots(
+    equations: Sequence[Expr],
+    poles: Sequence[Expr],
+    variables: Sequence[str],
+    model: Model,
+    deadline: Deadline,
+) -> FaceRoots:
+    try:
+        tops = [top for top, _ in as_fractions(equations, variables)]
+        nonzero = [top for top, _ in as_fractions([p for p in poles if is_rational([p])], variables)]
+    except ZeroDivisionError:  # undefined on the whole face
+        return FaceRoots("everywhere")
+    solver = Eliminator([k for k, s in enumerate(variables) if s in model.signed], deadline)
+    solutions = solver.solve(tops, nonzero, list(range(len(variables))))
+    continua = [solution for solution in solutions if solution.dimension]
+    found = FaceRoots("everywhere" if solver.exhaustive else "unknown")
+    for solution in solutions:
+        points = [{variables[v]: x for v, x in p.items()} for p in solver.real_points(solution)]
+        covered = any(
+            other.dimension > solution.dimension
+            and all(solution.at(poly).is_zero() for poly in other.component)
+            for other in continua
+        )
+        if solution.dimension and not covered:
+            found.continua.append((solution.dimension, points[0]))
+        elif not covered:
+            found.proved += points
+    if found.continua and all(top.total_degree() <= 1 for top in tops):
+        found.complete = "everywhere"  # linear equations have one solution set, and this is it
+    return found
+
+
+def _origin(equations: Sequence[Expr]) -> FaceRoots:
+    """The origin, when some rate there is an irrational constant or zero."""
+    values = [ball(value) for value in enclose(equations, {})]
+    if any(not value.contains(arb(0)) for value in values):
+        return FaceRoots("everywhere")
+    return FaceRoots("unknown", approximate=[{}] if all(v.is_finite() for v in values) else [])

@@ -1,0 +1,80 @@
+"""Every equilibrium, face by face."""
+
+from collections.abc import Iterator
+
+from flint import ctx
+
+from isocline.equilibria.describe import as_floats, describe
+from isocline.equilibria.numbers import PRECISION
+from isocline.equilibria.results import BOX, Continuum, Equilibria
+from isocline.equilibria.roots import FaceRoots, roots_on
+from isocline.equilibria.singular import singular_points
+from isocline.model.faces import Face, possible_faces
+from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.model import Model
+
+_LEVELS = ("unknown", "in_box", "everywhere")
+
+
+def roots_by_face(model: Model, deadline: Deadline) -> tuple[dict[Face, FaceRoots], bool]:
+    """The roots on each face that was reached, and whether all were."""
+    faces: list[Face] = []
+    reached_all = True
+    try:
+        faces.extend(possible_faces(model, deadline.share(0.1)))
+    except OutOfTimeError:
+        faces.append(Face.of(model, model.states))
+        reached_all = False
+    found = {}
+    with ctx.workprec(PRECISION):
+        for k, face in enumerate(sorted(set(faces), key=lambda face: _order(model, face))):
+            if not deadline.remaining:
+                return found, False
+            found[face] = roots_on(model, face, deadline.share(1 / min(4, len(faces) - k)))
+    return found, reached_all
+
+
+def find_equilibria(model: Model, deadline: Deadline) -> Equilibria:
+    by_face, reached_all = roots_by_face(model, deadline.share(0.8))
+    equilibria, singular = [], []
+    with ctx.workprec(PRECISION):
+        continua = [
+            Continuum(face.present, dimension, as_floats(point))
+            for face, roots in by_face.items()
+            for dimension, point in roots.continua
+        ]
+        for face, roots in by_face.items():
+            near = any(set(face.present) < set(continuum.present) for continuum in continua)
+            points = [(p, True) for p in roots.proved] + [(p, False) for p in roots.approximate]
+            points.sort(key=lambda item: list(as_floats(item[0]).values()))
+            if points and not deadline.remaining and len(equilibria) > 200:
+                reached_all = False
+                break
+            equilibria += [describe(model, face, p, proved, near) for p, proved in points]
+            singular += singular_points(model, face, deadline.share(0.2))
+    levels = [roots.complete for roots in by_face.values()]
+    complete = min(levels, key=_LEVELS.index, default="everywhere") if reached_all else "unknown"
+    box = {s: (-BOX[1] if s in model.signed else BOX[0], BOX[1]) for s in model.states}
+    return Equilibria(
+        model,
+        tuple(equilibria),
+        tuple(continua),
+        tuple(singular),
+        complete,
+        box if complete == "in_box" else None,
+        tuple(_notes(by_face, reached_all)),
+    )
+
+
+def _order(model: Model, face: Face) -> tuple[int, list[int]]:
+    return len(face.present), [model.states.index(state) for state in face.present]
+
+
+def _notes(by_face: dict[Face, FaceRoots], reached_all: bool) -> Iterator[str]:
+    if not reached_all:
+        yield "The time ran out before every combination of species was searched."
+    unsettled = [face for face, roots in by_face.items() if roots.complete == "unknown"]
+    if unsettled:
+        listed = "; ".join(", ".join(face.present) or "none" for face in unsettled[:8])
+        more = f" (and {len(unsettled) - 8} more)" if len(unsettled) > 8 else ""
+        yield f"There may be further equilibria with these species present: {listed}{more}."

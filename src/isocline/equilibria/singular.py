@@ -1,0 +1,44 @@
+"""Points on the boundary where a rate is 0/0."""
+
+from contextlib import suppress
+
+from isocline.equilibria.describe import as_floats
+from isocline.equilibria.polynomials import is_rational
+from isocline.equilibria.roots import exact_roots, with_absent
+from isocline.model.expr import ZERO, Expr, walk
+from isocline.model.faces import Face, denominators, model_denominators
+from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.model import Model
+from isocline.model.signs import POSITIVE, possible_signs
+
+
+def singular_points(model: Model, face: Face, deadline: Deadline) -> list[dict[str, float]]:
+    """Isolated ones. Of a whole edge of them, those where the rates that are defined vanish."""
+    if not face.absent:
+        return []
+    positive = {state: POSITIVE for state in face.present if state not in model.signed}
+    found: list[dict[str, float]] = []
+    for pole in model_denominators(model):
+        bottom = face.restrict([pole])[0]
+        if 0 not in possible_signs([bottom], positive)[0]:
+            continue
+        defined = [rate for rate in model.bound_rates if pole not in denominators([rate])]
+        for top in _numerators(model, pole):
+            for extra in ([], defined):
+                equations = face.restrict([pole, top, *extra])
+                with suppress(OutOfTimeError):
+                    if is_rational(equations):
+                        roots = exact_roots(equations, [], face.present, model, deadline)
+                        if not roots.continua:
+                            found += [as_floats(with_absent(p, model)) for p in roots.proved]
+                            break
+    return [point for k, point in enumerate(found) if point not in found[:k]]
+
+
+def _numerators(model: Model, pole: Expr) -> list[Expr]:
+    """What is divided by the pole. A logarithm's zero counts whatever multiplies it."""
+    return [
+        part.args[0] if part.op == "div" else ZERO
+        for part in walk(model.bound_rates)
+        if part.op in ("div", "log") and part.args[-1] is pole
+    ]

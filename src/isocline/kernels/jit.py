@@ -1,0 +1,48 @@
+"""Numba settings for the loops that serve every model, and their way into a model's code."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Without Numba's runtime there is no reference counting, which would cost more than the
+# arithmetic. So compiled code never allocates: callers pass in its work space.
+_SETTINGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def compiled(function: F) -> F:
+    """A compiled function that Python calls. It is cached on disk, with all that it calls."""
+    try:
+        return cast(F, numba.njit(cache=True, **_SETTINGS)(function))
+    except RuntimeError:  # nowhere to write the cache
+        return cast(F, numba.njit(**_SETTINGS)(function))
+
+
+def inner(function: F) -> F:
+    """A compiled function that only compiled code calls."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
+
+
+def _call_kernel(context: Any, address: Any, inputs: Any, parameters: Any, outputs: Any) -> Any:
+    def emit(target: Any, builder: Any, signature: Any, values: Any) -> None:
+        pointers = [
+            target.make_array(kind)(target, builder, value).data
+            for kind, value in zip(signature.args[1:], values[1:])
+        ]
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), pointers)
+
+    return numba.void(numba.int64, inputs, parameters, outputs), emit
+
+
+# An address is a plain integer, so one cached loop serves every model.
+call: Callable[[int, Floats, Floats, Floats], None] = intrinsic(_call_kernel)

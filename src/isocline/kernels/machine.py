@@ -1,0 +1,85 @@
+"""Compile expressions to functions `(inputs, parameters, outputs)` on arrays of doubles."""
+
+import ctypes
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+from llvmlite import binding, ir
+from numba.core.compiler_lock import global_compiler_lock
+
+from isocline.kernels.emit import DOUBLE, Emitter
+from isocline.kernels.jit import Floats
+from isocline.model.expr import Expr
+
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)
+
+
+class Kernel:
+    """Machine code, which lives as long as this object does."""
+
+    def __init__(self, function: Any, size: int, optimisation: int = 1) -> None:
+        self.size = size
+        with global_compiler_lock:  # LLVM is not thread-safe, and Numba uses it too
+            cpu, features = host()
+            machine = binding.Target.from_default_triple().create_target_machine(
+                cpu=cpu, features=features, opt=optimisation, jit=True
+            )
+            module = binding.parse_assembly(str(function.module))
+            self._engine = binding.create_mcjit_compiler(module, machine)
+            self._engine.finalize_object()
+            self.address: int = self._engine.get_function_address(function.name)
+        self._function = _SIGNATURE(self.address)
+
+    def __call__(self, inputs: Floats, parameters: Floats) -> Floats:
+        inputs, parameters = (np.ascontiguousarray(a, float) for a in (inputs, parameters))
+        outputs = np.empty(self.size)
+        self._function(inputs.ctypes.data, parameters.ctypes.data, outputs.ctypes.data)
+        return outputs
+
+
+@cache
+def host() -> tuple[str, str]:
+    """The processor's name and features."""
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    try:
+        return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return "", ""
+
+
+def new_function() -> tuple[Any, Any]:
+    """An empty kernel, and a builder at its start."""
+    module = ir.Module()
+    module.triple = binding.get_process_triple()
+    signature = ir.FunctionType(ir.VoidType(), [DOUBLE.as_pointer()] * 3)
+    function = ir.Function(module, signature, "kernel")
+    for argument in function.args:
+        argument.add_attribute("noalias")
+    return function, ir.IRBuilder(function.append_basic_block())
+
+
+def element(builder: Any, array: Any, index: int) -> Any:
+    return builder.gep(array, [ir.Constant(ir.IntType(32), index)])
+
+
+def compile_kernel(roots: Sequence[Expr], inputs: Sequence[str], parameters: Sequence[str]) -> Kernel:
+    return _compile(tuple(roots), tuple(inputs), tuple(parameters))
+
+
+@lru_cache(maxsize=256)
+def _compile(roots: tuple[Expr, ...], inputs: tuple[str, ...], parameters: tuple[str, ...]) -> Kernel:
+    function, builder = new_function()
+    used = frozenset().union(*(root.names for root in roots))
+    values = {
+        name: builder.load(element(builder, array, index))
+        for names, array in zip((inputs, parameters), function.args)
+        for index, name in enumerate(names)
+        if name in used
+    }
+    for index, value in enumerate(Emitter(builder).emit(roots, values)):
+        builder.store(value, element(builder, function.args[2], index))
+    builder.ret_void()
+    return Kernel(function, len(roots))

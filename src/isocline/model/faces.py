@@ -1,0 +1,68 @@
+"""Faces of the orthant: which populations are present, and what the equations become there."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from isocline.model.expr import ZERO, Expr, fold, node, substitute, walk
+from isocline.model.limits import Deadline
+from isocline.model.model import Model
+from isocline.model.per_capita import per_capita
+from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
+
+
+@dataclass(frozen=True)
+class Face:
+    """`present` is in state order, and always holds the signed states."""
+
+    present: tuple[str, ...]
+    absent: tuple[str, ...]
+
+    @classmethod
+    def of(cls, model: Model, present: Collection[str]) -> "Face":
+        kept = tuple(s for s in model.states if s in present or s in model.signed)
+        return cls(kept, tuple(s for s in model.states if s not in kept))
+
+    def restrict(self, roots: Sequence[Expr]) -> list[Expr]:
+        return substitute(roots, dict.fromkeys(self.absent, ZERO))
+
+    def equations(self, model: Model, rates: Sequence[Expr]) -> list[Expr]:
+        """What must vanish at an equilibrium here, one per state: per capita where that exists."""
+        reduced = self.restrict(rates)
+        return [
+            (per_capita(rate, s) or rate) if s in self.present and s not in model.signed else rate
+            for s, rate in zip(model.states, reduced)
+        ]
+
+
+def possible_faces(model: Model, deadline: Deadline) -> Iterator[Face]:
+    """The faces, less those on which the signs of the terms keep some rate from vanishing."""
+    populations = [s for s in model.states if s not in model.signed]
+    pending: list[tuple[bool, ...]] = [()]
+    while pending:
+        deadline.check()
+        chosen = pending.pop()
+        signs = dict.fromkeys(populations, NOT_NEGATIVE)
+        signs.update({s: POSITIVE if on else frozenset([0]) for s, on in zip(populations, chosen)})
+        if any(0 not in found for found in possible_signs(model.bound_rates, signs)):
+            continue
+        if len(chosen) == len(populations):
+            yield Face.of(model, [s for s, on in zip(populations, chosen) if on])
+        else:
+            pending += [(*chosen, True), (*chosen, False)]
+
+
+def denominators(roots: Sequence[Expr]) -> list[Expr]:
+    """What must not vanish for the roots to be defined. Branches of an `if` guard themselves."""
+    unconditional = fold(roots, lambda e, args: ZERO if e.op == "if" else node(e.op, (*args,), e.value))
+    original = set(walk(roots))
+    found: dict[Expr, None] = {}
+    for part in walk(unconditional):
+        negative_power = part.op == "pow" and part.args[1].op == "num" and part.args[1].value < 0
+        if part.op in ("div", "log") or negative_power:
+            found[part.args[1 if part.op == "div" else 0]] = None
+    return [part for part in found if part in original]
+
+
+def model_denominators(model: Model) -> list[Expr]:
+    """The denominators that depend on the state, at the parameters' values."""
+    return [part for part in denominators(model.bound_rates) if part.names]

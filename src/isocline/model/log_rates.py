@@ -1,0 +1,125 @@
+"""The equations for u = log x, written so that nothing underflows on the way.
+
+A term such as y z/x becomes exp(u_y + u_z - u_x), which is right even when all three are near
+1e-1000. In the result a population's name stands for its logarithm; signed states are unchanged.
+"""
+
+from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, substitute, symbol
+from isocline.model.model import Model
+from isocline.model.per_capita import per_capita, vanishes_with
+
+_Powers = dict[Expr, Expr]  # from a logarithm to its multiplier
+_Scaled = tuple[_Powers, Expr]  # exp(sum of multiplier * logarithm) * rest
+_FLOOR = number(-600)
+
+
+def log_rates(model: Model) -> list[Expr]:
+    rewriter = _Rewriter(model)
+    return [rewriter.rate(state, rate) for state, rate in zip(model.states, model.rates)]
+
+
+def terms(expr: Expr) -> list[tuple[int, Expr]]:
+    """The summands, each with its sign."""
+    found, pending = [], [(1, expr)]
+    while pending:
+        sign, part = pending.pop()
+        if part.op == "neg":
+            pending.append((-sign, part.args[0]))
+        elif part.op in ("add", "sub"):
+            pending += [(sign if part.op == "add" else -sign, part.args[1]), (sign, part.args[0])]
+        else:
+            found.append((sign, part))
+    return found
+
+
+def signed_sum(parts: list[tuple[int, Expr]]) -> Expr:
+    total = ZERO
+    for sign, part in parts:
+        total = total + part if sign > 0 else total - part
+    return total
+
+
+def _logarithm(powers: _Powers) -> Expr:
+    return sum((k * u for u, k in powers.items()), ZERO)
+
+
+def _merge(a: _Powers, b: _Powers, sign: int = 1) -> _Powers:
+    merged = {u: a.get(u, ZERO) + sign * b.get(u, ZERO) for u in a | b}
+    return {u: k for u, k in merged.items() if k is not ZERO}
+
+
+def _plain(scaled: _Scaled) -> Expr:
+    powers, rest = scaled
+    if all(u.op == "name" and (k.integer or 0) > 0 for u, k in powers.items()):
+        for u, k in powers.items():  # reuses each population's one exponential
+            rest = rest * build("exp", u) ** k
+        return rest
+    return rest * build("exp", _logarithm(powers))
+
+
+class _Rewriter:
+    def __init__(self, model: Model) -> None:
+        self.states = frozenset(model.states)
+        self.populations = self.states - model.signed
+
+    def rate(self, state: str, rate: Expr) -> Expr:
+        if state not in self.populations:
+            return _plain(self.scaled(rate))
+        if growth := per_capita(rate, state):
+            return _plain(self.scaled(growth))
+        return signed_sum([(sign, self.quotient(term, state)) for sign, term in terms(rate)])
+
+    def quotient(self, term: Expr, state: str) -> Expr:
+        if growth := per_capita(term, state):
+            return _plain(self.scaled(growth))
+        u = symbol(state)
+        powers, rest = self.scaled(term, normalise=True)
+        result = _plain((_merge(powers, {u: ONE}, -1), rest))
+        if u not in powers and vanishes_with(term, state):
+            # As for tanh(x)/x, which has reached its limit long before x underflows.
+            return substitute([result], {state: build("max", u, _FLOOR)})[0]
+        return result
+
+    def scaled(self, expr: Expr, normalise: bool = False) -> _Scaled:
+        return fold([expr], self.visit)[0][normalise]
+
+    def visit(self, expr: Expr, parts: list[tuple[_Scaled, _Scaled]]) -> tuple[_Scaled, _Scaled]:
+        """The cheap form, and the form in which sums are divided by their largest term."""
+        if expr.op == "name" and expr.value in self.populations:
+            return ({expr: ONE}, ONE), ({expr: ONE}, ONE)
+        if not expr.names & self.populations:
+            return ({}, expr), ({}, expr)
+        if expr.op == "div":
+            bottom = parts[1][1]
+            cheap, careful = (
+                (_merge(top[0], bottom[0], -1), top[1] / bottom[1])
+                for top in (parts[0][bool(bottom[0])], parts[0][1])
+            )
+            return cheap, careful
+        if expr.op == "log":
+            powers, rest = parts[0][1]
+            value = _logarithm(powers) + build("log", rest)
+            return ({}, value), ({}, value)
+        cheap, careful = (self.combine(expr, [part[k] for part in parts]) for k in (0, 1))
+        if expr.op in ("add", "sub") and parts[0][1][0] and parts[1][1][0]:
+            return cheap, _by_largest(expr.op, parts[0][1], parts[1][1])
+        return cheap, careful if expr.op in ("mul", "neg", "pow") else cheap
+
+    def combine(self, expr: Expr, parts: list[_Scaled]) -> _Scaled:
+        (powers, rest), exponent = parts[0], expr.args[-1]
+        if expr.op == "mul":
+            return _merge(powers, parts[1][0]), rest * parts[1][1]
+        if expr.op == "neg":
+            return powers, -rest
+        if expr.op == "pow" and not exponent.names & self.states:
+            return {u: k * exponent for u, k in powers.items()}, rest**exponent
+        return {}, build(expr.op, *map(_plain, parts), value=expr.value)
+
+
+def _by_largest(op: str, a: _Scaled, b: _Scaled) -> _Scaled:
+    if a[0] == b[0]:
+        return a[0], build(op, a[1], b[1])
+    logs = _logarithm(a[0]), _logarithm(b[0])
+    largest = build("max", *logs)
+    shares = (part[1] * build("exp", log - largest) for part, log in zip((a, b), logs))
+    return {largest: ONE}, build(op, *shares)

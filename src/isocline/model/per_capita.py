@@ -1,0 +1,75 @@
+"""Per-capita rates: g in x' = x g, in a form that stays accurate as x goes to 0."""
+
+from functools import lru_cache
+
+from isocline.model.expr import ONE, ZERO, Expr, build, fold, substitute, symbol
+
+
+@lru_cache(maxsize=4096)
+def per_capita(rate: Expr, state: str) -> Expr | None:
+    """`rate` divided by the population, if it holds that as a factor."""
+
+    def visit(current: Expr, parts: list[Expr | None]) -> Expr | None:
+        if current is ZERO or current is symbol(state):
+            return ZERO if current is ZERO else ONE
+        if state not in current.names:
+            return None
+        found = _divide(current, parts)
+        if found is None and current.op in ("add", "sub") and vanishes_with(current, state):
+            return _slope(current, state)
+        return found
+
+    return fold([rate], visit)[0]
+
+
+def vanishes_with(expr: Expr, *states: str) -> bool:
+    return substitute([expr], dict.fromkeys(states, ZERO))[0] is ZERO
+
+
+def _divide(current: Expr, parts: list[Expr | None]) -> Expr | None:
+    a, b, first, last = current.args[0], current.args[-1], parts[0], parts[-1]
+    match current.op:
+        case "neg" if first:
+            return -first
+        case "add" | "sub" | "min" | "max" if first and last:
+            return build(current.op, first, last)
+        case "mul" | "div" if first:
+            return build(current.op, first, b)
+        case "mul" if last:
+            return a * last
+        case "pow" if first and b.op == "num" and b.value >= 1:
+            return first * a ** (b - 1)
+        case "if" if parts[1] and last:
+            return build("if", a, parts[1], last)
+    return None
+
+
+def _slope(expr: Expr, state: str) -> Expr | None:
+    """(f(x) - f(0))/x, by the rules of divided differences."""
+    x = symbol(state)
+
+    def at_zero(part: Expr) -> Expr:
+        return substitute([part], {state: ZERO})[0]
+
+    def visit(current: Expr, slopes: list[Expr | None]) -> Expr | None:
+        if current is x or state not in current.names:
+            return ONE if current is x else ZERO
+        a, b, da, db = current.args[0], current.args[-1], slopes[0], slopes[-1]
+        if da is None or db is None:
+            return None
+        match current.op:
+            case "add" | "sub":
+                return build(current.op, da, db)
+            case "neg":
+                return -da
+            case "mul":
+                return da * b + at_zero(a) * db
+            case "div":
+                return (da - at_zero(current) * db) / b
+            case "exp":
+                return at_zero(current) * build("moment", x * da, value=0) * da
+            case "pow" if (k := b.integer or 0) in range(1, 13):
+                return da * sum((a**i * at_zero(a) ** (k - 1 - i) for i in range(k)), ZERO)
+        return None
+
+    return fold([expr], visit)[0]
