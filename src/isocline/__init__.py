@@ -1,0 +1,48 @@
+"""Population models: equations in; equilibria, stability, fates and figures out.
+
+`__all__` is the whole public interface. Names load on first use, so that the command starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from isocline.api.analysis import Analysis, analyze
+    from isocline.api.equilibria import Equilibria, find_equilibria
+    from isocline.api.simulation import Simulation, simulate
+    from isocline.formats.loading import load, parse
+    from isocline.model.errors import InputError
+    from isocline.model.model import Model
+
+__all__ = [
+    "Analysis",
+    "Equilibria",
+    "InputError",
+    "Model",
+    "Simulation",
+    "analyze",
+    "find_equilibria",
+    "load",
+    "parse",
+    "simulate",
+]
+
+_HOMES = {
+    "api.analysis": ("Analysis", "analyze"),
+    "api.equilibria": ("Equilibria", "find_equilibria"),
+    "api.simulation": ("Simulation", "simulate"),
+    "formats.loading": ("load", "parse"),
+    "model.errors": ("InputError",),
+    "model.model": ("Model",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"isocline.{home}"), name)
+    raise AttributeError(f"module 'isocline' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -112,7 +112,9 @@ class Eliminator:
                 return False
         return True
 
-    def _eliminate(self, equations: list[Poly], nonzero: list[Poly], free: list[int]) -> list[Solution]:
+    def _eliminate(
+        self, equations: list[Poly], nonzero: list[Poly], free: list[int]
+    ) -> list[Solution]:
         if not free:
             return [Solution(RATIONALS, {})]
         if len(equations) < len(free):
@@ -146,11 +148,22 @@ class Eliminator:
         """Linear pivots first, and among them those that make the other equations grow least."""
         degree = pivot.degrees()[v]
         alone = sum(map(bool, pivot.degrees())) == 1
-        growth = sum(len(p) * len(pivot) ** int(p.degrees()[v]) for p in equations if p is not pivot and p.degrees()[v])
+        growth = sum(
+            len(p) * len(pivot) ** int(p.degrees()[v])
+            for p in equations
+            if p is not pivot and p.degrees()[v]
+        )
         branches = not self._keeps_sign(coefficients(pivot, v)[-1])
-        return (degree > 1 and growth > 0, alone and degree > 1, degree, growth * (1 + 3 * branches))
+        return (
+            degree > 1 and growth > 0,
+            alone and degree > 1,
+            degree,
+            growth * (1 + 3 * branches),
+        )
 
-    def _sample(self, equations: list[Poly], nonzero: list[Poly], free: list[int]) -> list[Solution]:
+    def _sample(
+        self, equations: list[Poly], nonzero: list[Poly], free: list[int]
+    ) -> list[Solution]:
         """Too few equations: look for one point of the continuum, by cutting it with a plane."""
         for v in free:  # an equation in one variable may settle that there is nothing
             alone = [p for p in equations if p.degrees()[v] and sum(map(bool, p.degrees())) == 1]
@@ -168,9 +181,7 @@ class Eliminator:
                         return [Solution(s.field, point, s.dimension + 1, tuple(equations))]
         return []
 
-    def _lift(
-        self, below: Solution, equations: list[Poly], v: int
-    ) -> list[Solution]:
+    def _lift(self, below: Solution, equations: list[Poly], v: int) -> list[Solution]:
         common: list[Any] = []
         for equation in equations:
             self.deadline.check()
@@ -194,7 +205,9 @@ def _gcd(a: list[Any], b: list[Any], field: Field) -> list[Any]:
         b = [c * scale % field.modulus for c in b]
         while len(a) >= len(b):
             shift = len(a) - len(b)
-            a = _trimmed(a[:shift] + [(c - a[-1] * d) % field.modulus for c, d in zip(a[shift:], b)])
+            a = _trimmed(
+                a[:shift] + [(c - a[-1] * d) % field.modulus for c, d in zip(a[shift:], b)]
+            )
         a, b = b, a
     return a
 

@@ -9,7 +9,7 @@ from flint import arb, arb_mat
 from isocline.equilibria.numbers import Real, enclose
 from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import BOX
-from isocline.kernels.jit import Floats
+from isocline.model.arrays import Floats
 from isocline.model.calculus import jacobian
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr, walk
@@ -63,7 +63,9 @@ def _clusters(boxes: Floats, floor: Floats) -> list[Floats]:
         apart = []
         for hull in hulls:
             if np.all((hull[:, 0] <= box[:, 1] + margin) & (box[:, 0] - margin <= hull[:, 1])):
-                box = np.stack([np.minimum(hull[:, 0], box[:, 0]), np.maximum(hull[:, 1], box[:, 1])], 1)
+                box = np.stack(
+                    [np.minimum(hull[:, 0], box[:, 0]), np.maximum(hull[:, 1], box[:, 1])], 1
+                )
             else:
                 apart.append(hull)
         hulls = [*apart, box]
@@ -107,7 +109,9 @@ class _System:
         return image if all(k.is_finite() for k in image) else None
 
     def _linearise(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        values = np.array(evaluate([*self.equations, *self.slopes], dict(zip(self.variables, x))), float)
+        values = np.array(
+            evaluate([*self.equations, *self.slopes], dict(zip(self.variables, x))), float
+        )
         scale, m = np.abs(x) + self.floor, len(self.equations)
         return values[:m], values[m:].reshape(m, -1) * scale, scale
 

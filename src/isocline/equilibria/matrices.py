@@ -37,7 +37,10 @@ def characteristic(matrix: Matrix) -> list[Real]:
         found.append(-sum(power[i][i] for i in range(n)) / k)
         if k < n:
             power = [
-                [sum(a * power[m][j] for m, a in enumerate(row)) + found[-1] * row[j] for j in range(n)]
+                [
+                    sum(a * power[m][j] for m, a in enumerate(row)) + found[-1] * row[j]
+                    for j in range(n)
+                ]
                 for row in matrix
             ]
     if n and not isinstance(found[1], arb):
@@ -48,8 +51,12 @@ def characteristic(matrix: Matrix) -> list[Real]:
 def determinant(matrix: Matrix) -> Real:
     if matrix and _all_balls(matrix):
         return arb_mat(matrix).det()
-    zero = next((entry * 0 for row in matrix for entry in row if not isinstance(entry, arb | int)), 0)
-    return characteristic([[entry + zero for entry in row] for row in matrix])[-1] * (-1) ** len(matrix)
+    zero = next(
+        (entry * 0 for row in matrix for entry in row if not isinstance(entry, arb | int)), 0
+    )
+    return characteristic([[entry + zero for entry in row] for row in matrix])[-1] * (-1) ** len(
+        matrix
+    )
 
 
 def solve(matrix: Matrix, vector: list[Real]) -> list[Real]:
@@ -105,5 +112,7 @@ def spectrum(matrix: Matrix) -> Spectrum:
 
 def _leaves_axis(matrix: Matrix) -> bool:
     """Whether some eigenvalue provably has a real part above a small margin."""
-    shifted = [[a - fmpq(int(i == j), 10**12) for j, a in enumerate(row)] for i, row in enumerate(matrix)]
+    shifted = [
+        [a - fmpq(int(i == j), 10**12) for j, a in enumerate(row)] for i, row in enumerate(matrix)
+    ]
     return -1 in map(known_sign, hurwitz_determinants(characteristic(shifted)))

@@ -108,7 +108,13 @@ class Algebraic:
 
 
 def ball(value: Real) -> Any:
-    return value.ball() if isinstance(value, Algebraic) else arb(value) if isinstance(value, int) else value
+    return (
+        value.ball()
+        if isinstance(value, Algebraic)
+        else arb(value)
+        if isinstance(value, int)
+        else value
+    )
 
 
 def is_zero(value: Real) -> bool:

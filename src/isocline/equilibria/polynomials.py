@@ -42,7 +42,10 @@ def as_fractions(roots: Sequence[Expr], variables: Sequence[str]) -> list[tuple[
             return -a, b
         if current.op == "pow":
             k = int(current.args[1].value)
-            _refuse_if_large([abs(k) * max(p, q) for p, q in zip(a.degrees(), b.degrees())], comb(len(a) + len(b) + abs(k), abs(k)))
+            _refuse_if_large(
+                [abs(k) * max(p, q) for p, q in zip(a.degrees(), b.degrees())],
+                comb(len(a) + len(b) + abs(k), abs(k)),
+            )
             top, bottom = (a**k, b**k) if k > 0 else (b**-k, a**-k)
         elif (len(a) + len(b)) * (len(c) + len(d)) > 50 * _MOST_TERMS:
             raise OutOfTimeError
@@ -75,7 +78,9 @@ def resultant(a: Poly, b: Poly, variable: int) -> Poly:
     degrees[variable] = 0
     used = sum(map(bool, degrees))
     total = n * a.total_degree() + m * b.total_degree() - m * n
-    terms = min(comb(int(total) + used, used), len(a) ** int(n) * len(b) ** int(m) * 2 ** int(m + n))
+    terms = min(
+        comb(int(total) + used, used), len(a) ** int(n) * len(b) ** int(m) * 2 ** int(m + n)
+    )
     _refuse_if_large([min(d, total) for d in degrees], terms, weight=int(min(m, n)) ** 2)
     return a.resultant(b, variable)
 

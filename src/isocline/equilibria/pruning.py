@@ -8,10 +8,11 @@ import numpy as np
 
 from isocline.kernels import intervals as iv
 from isocline.kernels import linear
-from isocline.kernels.jit import Floats, Ints, compiled, inner
+from isocline.kernels.jit import compiled, inner
 from isocline.kernels.tape import Tape, enclose, narrow, read, record, unconditional_slots
+from isocline.model.arrays import Floats, Ints
 from isocline.model.calculus import jacobian
-from isocline.model.expr import Expr, walk
+from isocline.model.expr import Expr, symbol, walk
 from isocline.model.limits import Deadline
 
 _SMALL = 1e-9  # relative width at which a box is handed back
@@ -36,7 +37,11 @@ class _Work(NamedTuple):
 
 
 def surviving_boxes(
-    equations: Sequence[Expr], variables: Sequence[str], boxes: Floats, most: int, deadline: Deadline
+    equations: Sequence[Expr],
+    variables: Sequence[str],
+    boxes: Floats,
+    most: int,
+    deadline: Deadline,
 ) -> tuple[Floats, bool]:
     """Up to `most` small boxes that may hold roots, and whether all the rest was searched."""
     n, m = len(variables), len(equations)
@@ -183,3 +188,10 @@ def _search(
             box[widest, 0] = stack[depth + 1, widest, 1] = _middle(box, widest)
             depth += 2
     return depth, count
+
+
+LOOPS = (_search,)
+
+
+def warm_up() -> None:
+    surviving_boxes([symbol("x")], ["x"], np.array([[[1.0, 2.0]]]), 1, Deadline(math.inf))

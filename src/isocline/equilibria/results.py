@@ -50,3 +50,4 @@ class Equilibria:
     complete: str
     box: dict[str, tuple[float, float]] | None
     notes: tuple[str, ...]
+    methods: tuple[str, ...]

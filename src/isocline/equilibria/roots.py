@@ -26,6 +26,7 @@ class FaceRoots:
     proved: list[Point] = field(default_factory=list)
     approximate: list[Point] = field(default_factory=list)
     continua: list[tuple[int, Point]] = field(default_factory=list)
+    method: str = "elimination"
 
 
 def roots_on(model: Model, face: Face, deadline: Deadline) -> FaceRoots:
@@ -38,14 +39,16 @@ def roots_on(model: Model, face: Face, deadline: Deadline) -> FaceRoots:
     found = None
     if is_rational(equations):
         with suppress(OutOfTimeError):
-            found = exact_roots(equations, poles, face.present, model, deadline.share(0.5, at_most=2))
+            found = exact_roots(
+                equations, poles, face.present, model, deadline.share(0.5, at_most=2)
+            )
     if not face.present:
         found = found or _origin(equations)
     elif found is None or (found.complete == "unknown" and not found.continua):
         from isocline.equilibria.enclosures import enclosed_roots  # loads Numba
 
         boxed = enclosed_roots(equations, face.present, model.signed, deadline)
-        found = FaceRoots(*boxed) if found is None or boxed[0] != "unknown" else found
+        found = FaceRoots(*boxed, "intervals") if found is None or boxed[0] != "unknown" else found
     for points in (found.proved, found.approximate):
         whole = [with_absent(point, model) for point in points]
         points[:] = [p for p in whole if not any(map(is_zero, enclose(poles, p)))]
@@ -67,7 +70,9 @@ def exact_roots(
 ) -> FaceRoots:
     try:
         tops = [top for top, _ in as_fractions(equations, variables)]
-        nonzero = [top for top, _ in as_fractions([p for p in poles if is_rational([p])], variables)]
+        nonzero = [
+            top for top, _ in as_fractions([p for p in poles if is_rational([p])], variables)
+        ]
     except ZeroDivisionError:  # undefined on the whole face
         return FaceRoots("everywhere")
     solver = Eliminator([k for k, s in enumerate(variables) if s in model.signed], deadline)

@@ -6,7 +6,7 @@ from flint import ctx
 
 from isocline.equilibria.describe import as_floats, describe
 from isocline.equilibria.numbers import PRECISION
-from isocline.equilibria.results import BOX, Continuum, Equilibria
+from isocline.equilibria.results import BOX, Continuum, Equilibria, Equilibrium
 from isocline.equilibria.roots import FaceRoots, roots_on
 from isocline.equilibria.singular import singular_points
 from isocline.model.faces import Face, possible_faces
@@ -25,7 +25,7 @@ def roots_by_face(model: Model, deadline: Deadline) -> tuple[dict[Face, FaceRoot
     except OutOfTimeError:
         faces.append(Face.of(model, model.states))
         reached_all = False
-    found = {}
+    found: dict[Face, FaceRoots] = {}
     with ctx.workprec(PRECISION):
         for k, face in enumerate(sorted(set(faces), key=lambda face: _order(model, face))):
             if not deadline.remaining:
@@ -36,7 +36,8 @@ def roots_by_face(model: Model, deadline: Deadline) -> tuple[dict[Face, FaceRoot
 
 def find_equilibria(model: Model, deadline: Deadline) -> Equilibria:
     by_face, reached_all = roots_by_face(model, deadline.share(0.8))
-    equilibria, singular = [], []
+    equilibria: list[Equilibrium] = []
+    singular = []
     with ctx.workprec(PRECISION):
         continua = [
             Continuum(face.present, dimension, as_floats(point))
@@ -55,6 +56,9 @@ def find_equilibria(model: Model, deadline: Deadline) -> Equilibria:
     levels = [roots.complete for roots in by_face.values()]
     complete = min(levels, key=_LEVELS.index, default="everywhere") if reached_all else "unknown"
     box = {s: (-BOX[1] if s in model.signed else BOX[0], BOX[1]) for s in model.states}
+    methods = [*sorted({roots.method for roots in by_face.values()}), "routh_hurwitz"]
+    if any(p.eigenvalues[0].real == 0 for p in equilibria):
+        methods.append("normal_forms")
     return Equilibria(
         model,
         tuple(equilibria),
@@ -63,6 +67,7 @@ def find_equilibria(model: Model, deadline: Deadline) -> Equilibria:
         complete,
         box if complete == "in_box" else None,
         tuple(_notes(by_face, reached_all)),
+        tuple(methods),
     )
 
 

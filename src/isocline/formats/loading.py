@@ -28,7 +28,9 @@ def locate(model: str | os.PathLike[str]) -> Path:
     path = Path(os.path.expanduser(name))
     if not os.path.exists(path):
         nearby = [p.name for p in Path().iterdir() if p.suffix in _READERS]
-        hint = suggestion(name, [*catalogue(), *nearby]) or " 'isocline models' lists the catalogue."
+        hint = (
+            suggestion(name, [*catalogue(), *nearby]) or " 'isocline models' lists the catalogue."
+        )
         raise InputError(f"'{name[:200]}' is neither a file nor a catalogue model.{hint}")
     return path
 

@@ -19,7 +19,7 @@ def read_plain(text: str) -> Model:
     for number, line in _logical_lines(text):
         place = f"line {number}"
         keyword = re.match(r"(assume|signed)(?:\s*:|\s+(?=[^=\s]))(.*)", line)
-        for statement in _statements(keyword[2] if keyword else line, place):
+        for statement in statements(keyword[2] if keyword else line, place):
             if not keyword:
                 _add(draft, statement, place)
             elif keyword[1] == "assume":
@@ -36,7 +36,9 @@ def _logical_lines(text: str) -> list[tuple[int, str]]:
         line = raw.split("#")[0].strip().strip("\ufeff\u200b")
         if not line:
             continue
-        unfinished = lines and "=" not in line and (depth > 0 or lines[-1][1][-1].endswith(_OPERATORS))
+        unfinished = (
+            lines and "=" not in line and (depth > 0 or lines[-1][1][-1].endswith(_OPERATORS))
+        )
         if lines and (unfinished or line.startswith(_OPERATORS)):
             lines[-1][1].append(line)
         else:
@@ -46,7 +48,7 @@ def _logical_lines(text: str) -> list[tuple[int, str]]:
     return [(number, " ".join(parts)) for number, parts in lines]
 
 
-def _statements(line: str, place: str) -> Iterator[str]:
+def statements(line: str, place: str) -> Iterator[str]:
     """Split at commas and semicolons outside brackets."""
     depth = start = 0
     for index, letter in enumerate(line + ";"):

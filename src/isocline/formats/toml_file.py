@@ -41,7 +41,9 @@ def read_toml(text: str) -> Model:
         with located(f"[scenarios.{name}]"):
             table = expect(scenarios, name, dict, {})
             check_keys(table, ("set", "start"), "key")
-            draft.scenarios[name] = Scenario(*(expect(table, k, dict, {}) for k in ("set", "start")))
+            draft.scenarios[name] = Scenario(
+                *(expect(table, k, dict, {}) for k in ("set", "start"))
+            )
     return draft.finish()
 
 
@@ -64,7 +66,7 @@ def check_keys(table: Mapping[str, Any], allowed: Collection[str], kind: str) ->
 def expect(table: Mapping[str, Any], key: str, kind: type, default: Any) -> Any:
     value = table.get(key, default)
     if not isinstance(value, kind):
-        wanted = {str: "text in quotes", dict: "a table", list: "a list in [ ]"}[kind]
+        wanted = {"str": "text in quotes", "dict": "a table", "list": "a list"}[kind.__name__]
         raise InputError(f"'{key}' must be {wanted}.")
     return value
 
@@ -89,7 +91,9 @@ def _entry(table: str, key: str, value: Any, place: str) -> Entry:
             return Entry(key, value["value"], place, (), span, expect(value, "about", str, ""))
         head = re.fullmatch(r"([^()]+)\(([^()]+)\)\s*", key)
         if table == "definitions" and head:
-            return Entry(head[1].strip(), value, place, tuple(a.strip() for a in head[2].split(",")))
+            return Entry(
+                head[1].strip(), value, place, tuple(a.strip() for a in head[2].split(","))
+            )
         return Entry(key, value, place)
 
 

@@ -60,7 +60,9 @@ def _key(name: str) -> str:
 
 
 def _value(text: str) -> str:
-    return text if re.fullmatch(r"-?(0|[1-9]\d{0,15})(\.\d+)?([eE][-+]?\d+)?", text) else _quoted(text)
+    return (
+        text if re.fullmatch(r"-?(0|[1-9]\d{0,15})(\.\d+)?([eE][-+]?\d+)?", text) else _quoted(text)
+    )
 
 
 def _inline(values: Mapping[str, Value]) -> str:

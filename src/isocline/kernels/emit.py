@@ -42,7 +42,9 @@ class Emitter:
         module = self.builder.module
         name = f"llvm.{name}.f64" if name in ("sqrt", "fabs") else name
         signature = ir.FunctionType(DOUBLE, [DOUBLE] * len(args))
-        return self.builder.call(module.globals.get(name) or ir.Function(module, signature, name), args)
+        return self.builder.call(
+            module.globals.get(name) or ir.Function(module, signature, name), args
+        )
 
     def operation(self, current: Expr, args: list[Any]) -> Any:
         builder, op = self.builder, current.op
@@ -54,7 +56,9 @@ class Emitter:
             case "lt" | "le":
                 return builder.fcmp_ordered("<" if op == "lt" else "<=", *args)
             case "min" | "max":
-                return builder.select(builder.fcmp_ordered("<" if op == "min" else ">", *args), *args)
+                return builder.select(
+                    builder.fcmp_ordered("<" if op == "min" else ">", *args), *args
+                )
             case "if":
                 return builder.select(*args)
             case "pow":
@@ -73,7 +77,9 @@ class Emitter:
             unbounded = builder.and_(
                 builder.fcmp_ordered("==", base, zero), builder.fcmp_ordered("<", value, zero)
             )
-            return self.function("pow", builder.select(unbounded, self.constant(_LEAST_BASE), base), value)
+            return self.function(
+                "pow", builder.select(unbounded, self.constant(_LEAST_BASE), base), value
+            )
         result = base
         for bit in bin(abs(whole))[3:]:
             result = self.arithmetic("mul", result, result)

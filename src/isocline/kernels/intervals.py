@@ -101,7 +101,9 @@ def wave(a: Interval, first: float, last: float, crest: float) -> Interval:
         return -1.0, 1.0
     start, end = (a[0] - crest) / math.tau - 1e-9, (a[1] - crest) / math.tau + 1e-9
     low, high = widen(min(first, last), max(first, last), _LIBRARY)
-    return -1.0 if math.floor(end - 0.5) >= start - 0.5 else low, 1.0 if math.floor(end) >= start else high
+    return -1.0 if math.floor(end - 0.5) >= start - 0.5 else low, 1.0 if math.floor(
+        end
+    ) >= start else high
 
 
 @inner

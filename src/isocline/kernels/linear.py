@@ -3,7 +3,8 @@
 Each function works on the leading n rows and columns of its arrays.
 """
 
-from isocline.kernels.jit import Floats, Ints, inner
+from isocline.kernels.jit import inner
+from isocline.model.arrays import Floats, Ints
 
 
 @inner

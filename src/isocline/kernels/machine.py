@@ -10,7 +10,7 @@ from llvmlite import binding, ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from isocline.kernels.emit import DOUBLE, Emitter
-from isocline.kernels.jit import Floats
+from isocline.model.arrays import Floats
 from isocline.model.expr import Expr
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)
@@ -65,12 +65,16 @@ def element(builder: Any, array: Any, index: int) -> Any:
     return builder.gep(array, [ir.Constant(ir.IntType(32), index)])
 
 
-def compile_kernel(roots: Sequence[Expr], inputs: Sequence[str], parameters: Sequence[str]) -> Kernel:
+def compile_kernel(
+    roots: Sequence[Expr], inputs: Sequence[str], parameters: Sequence[str]
+) -> Kernel:
     return _compile(tuple(roots), tuple(inputs), tuple(parameters))
 
 
 @lru_cache(maxsize=256)
-def _compile(roots: tuple[Expr, ...], inputs: tuple[str, ...], parameters: tuple[str, ...]) -> Kernel:
+def _compile(
+    roots: tuple[Expr, ...], inputs: tuple[str, ...], parameters: tuple[str, ...]
+) -> Kernel:
     function, builder = new_function()
     used = frozenset().union(*(root.names for root in roots))
     values = {

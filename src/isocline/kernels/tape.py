@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from isocline.kernels import intervals as iv
-from isocline.kernels.jit import Floats, Ints, inner
+from isocline.kernels.jit import inner
+from isocline.model.arrays import Floats, Ints
 from isocline.model.evaluate import to_float
 from isocline.model.expr import ONE, Expr, build, fold, node, number, symbol, walk
 
@@ -111,7 +112,7 @@ def enclose(tape: Tape, end: int) -> bool:
             low, high = b if a[0] == 1 else c if a[1] == 0 else (min(b[0], c[0]), max(b[1], c[1]))
         else:
             low, high = _apply(op, a, b, steps[slot, 3])
-        if ((op == LOG or op == POW) and a[0] <= 0) or (op == DIV and b[0] <= 0 <= b[1]):
+        if ((op in (LOG, POW)) and a[0] <= 0) or (op == DIV and b[0] <= 0 <= b[1]):
             defined = False
         ranges[slot, 0], ranges[slot, 1] = low, high
     return defined
@@ -154,7 +155,7 @@ def narrow(tape: Tape, zeros: Ints, needed: Ints) -> bool:
             first = iv.log(c)
         elif op == LOG:
             first = iv.exp(c)
-        elif (op == POW or op == WHOLE) and a[0] > 0 and not b[0] <= 0 <= b[1]:
+        elif (op in (POW, WHOLE)) and a[0] > 0 and not b[0] <= 0 <= b[1]:
             first = iv.power(c, iv.divide((1.0, 1.0), b))
         if not (_meet(tape, i, first) and (op == IF or _meet(tape, j, second))):
             return False
@@ -168,4 +169,6 @@ def unconditional_slots(tape: Tape, roots: Ints) -> Ints:
         op, first, second, _ = tape.steps[slot].tolist()
         if slot in needed and op != FIXED:
             needed.update([first] if op == IF else [first, second])
-    return np.array([s for s in sorted(needed, reverse=True) if tape.steps[s, 0] != FIXED], np.int64)
+    return np.array(
+        [s for s in sorted(needed, reverse=True) if tape.steps[s, 0] != FIXED], np.int64
+    )

@@ -53,7 +53,11 @@ class Draft:
         )
         parameters, definitions, formulas = {}, {}, {}
         for entry in entries:
-            local = Scope([*scope.names, *entry.arguments], scope.functions) if entry.arguments else scope
+            local = (
+                Scope([*scope.names, *entry.arguments], scope.functions)
+                if entry.arguments
+                else scope
+            )
             with located(entry.place):
                 formulas[entry.name] = read_value(entry.value, local)
         for entry in self.definitions:

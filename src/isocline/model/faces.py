@@ -53,7 +53,9 @@ def possible_faces(model: Model, deadline: Deadline) -> Iterator[Face]:
 
 def denominators(roots: Sequence[Expr]) -> list[Expr]:
     """What must not vanish for the roots to be defined. Branches of an `if` guard themselves."""
-    unconditional = fold(roots, lambda e, args: ZERO if e.op == "if" else node(e.op, (*args,), e.value))
+    unconditional = fold(
+        roots, lambda e, args: ZERO if e.op == "if" else node(e.op, (*args,), e.value)
+    )
     original = set(walk(roots))
     found: dict[Expr, None] = {}
     for part in walk(unconditional):

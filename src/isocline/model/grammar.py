@@ -112,7 +112,7 @@ class _Reader:
         if not tokens:
             raise InputError("the formula is empty.")
         self.check_brackets(tokens)
-        parser = _parser().parse_interactive()
+        parser: Any = _parser().parse_interactive()
         try:
             for before, token in zip([None, *tokens], tokens):
                 if token.type == "NAME" and token in self.functions:

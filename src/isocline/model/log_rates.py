@@ -4,8 +4,9 @@ A term such as y z/x becomes exp(u_y + u_z - u_x), which is right even when all 
 1e-1000. In the result a population's name stands for its logarithm; signed states are unchanged.
 """
 
+from collections.abc import Sequence
+
 from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, substitute, symbol
-from isocline.model.model import Model
 from isocline.model.per_capita import per_capita, vanishes_with
 
 _Powers = dict[Expr, Expr]  # from a logarithm to its multiplier
@@ -13,9 +14,9 @@ _Scaled = tuple[_Powers, Expr]  # exp(sum of multiplier * logarithm) * rest
 _FLOOR = number(-600)
 
 
-def log_rates(model: Model) -> list[Expr]:
-    rewriter = _Rewriter(model)
-    return [rewriter.rate(state, rate) for state, rate in zip(model.states, model.rates)]
+def log_rates(rates: Sequence[Expr], states: Sequence[str], signed: frozenset[str]) -> list[Expr]:
+    rewriter = _Rewriter(frozenset(states), signed)
+    return [rewriter.rate(state, rate) for state, rate in zip(states, rates)]
 
 
 def terms(expr: Expr) -> list[tuple[int, Expr]]:
@@ -58,9 +59,8 @@ def _plain(scaled: _Scaled) -> Expr:
 
 
 class _Rewriter:
-    def __init__(self, model: Model) -> None:
-        self.states = frozenset(model.states)
-        self.populations = self.states - model.signed
+    def __init__(self, states: frozenset[str], signed: frozenset[str]) -> None:
+        self.states, self.populations = states, states - signed
 
     def rate(self, state: str, rate: Expr) -> Expr:
         if state not in self.populations:

@@ -91,7 +91,9 @@ class Model:
             with located(f"value of {name}"):
                 if name in definitions:
                     arguments = definitions[name].arguments
-                    definitions[name] = Definition(read_value(value, self.scope(*arguments)), arguments)
+                    definitions[name] = Definition(
+                        read_value(value, self.scope(*arguments)), arguments
+                    )
                 else:
                     parameters[name] = replace(parameters[name], value=self.constant(value))
         starts = dict(self.start_formulas)
@@ -100,7 +102,9 @@ class Model:
                 raise unknown_name("state", name, self.states)
             with located(f"start of {name}"):
                 starts[name] = read_value(value, self.scope())
-        changed = replace(self, parameters=parameters, definitions=definitions, start_formulas=starts)
+        changed = replace(
+            self, parameters=parameters, definitions=definitions, start_formulas=starts
+        )
         return changed.checked()
 
     def scope(self, *extra: str) -> Scope:
@@ -198,7 +202,11 @@ def read_value(value: Value, scope: Scope) -> Expr:
         raise InputError(f"a number or a formula is needed, not {str(value)[:40]}.")
     if not isinstance(value, str | int) and not math.isfinite(value):
         raise InputError(f"a finite number is needed, not {value}.")
-    return parse_formula(value, scope) if isinstance(value, str) else parse_formula(str(value), Scope())
+    return (
+        parse_formula(value, scope)
+        if isinstance(value, str)
+        else parse_formula(str(value), Scope())
+    )
 
 
 def constant_value(expr: Expr) -> Fraction:

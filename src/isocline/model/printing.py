@@ -93,6 +93,9 @@ class Text:
             case "lt" | "le":
                 sign = self.operator("<" if expr.op == "lt" else "<=")
                 return parts[0][0] + sign + parts[1][0], _RELATION
+            case "rate":  # only in reports, as the left side of an equation
+                d, t = self.name("d"), self.name("t")
+                return self.fraction(f"{d}{parts[0][0]}", f"{d}{t}"), _PRODUCT
             case "neg":
                 return self.operator("neg") + wrap(_PRODUCT, parts[0]), _SIGNED
             case "mul":

@@ -1,0 +1,3 @@
+from isocline.cli.main import main
+
+raise SystemExit(main())

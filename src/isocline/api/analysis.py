@@ -1,0 +1,64 @@
+"""`analyze` and its result."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from isocline.analysis import analyze as engine
+from isocline.api.base import (
+    ModelLike,
+    PathLike,
+    Progress,
+    Result,
+    announce,
+    as_model,
+    checked_seconds,
+    silent,
+)
+from isocline.api.equilibria import Equilibria
+from isocline.api.simulation import Simulation
+from isocline.kernels.warm_up import compile_once
+from isocline.model.errors import InputError
+from isocline.report import contents, folder, orbit_figures, style
+from isocline.report.document import Block
+
+_PARTS: dict[str, type[Result]] = {"equilibria": Equilibria, "simulation": Simulation}
+
+
+class Analysis(Result, engine.Analysis):
+    """The whole analysis. Each part is the result of the function that does that job alone."""
+
+    def save(self, path: PathLike, *, progress: Progress = silent) -> Path:
+        """Write the report into a folder. Returns the path of its page."""
+        extra = {"results.json": json.dumps(self.to_dict(), allow_nan=False)}
+        title, blocks = self.model.title or "Analysis", contents.whole_report(self)
+        return folder.write_report(Path(path), title, self.model.source, blocks, extra, progress)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the phase portrait in the first two states on a Matplotlib axis. Returns the axis."""
+        if self._portrait is None:
+            raise InputError("there is no phase portrait; the analysis's notes say why.")
+        ax, states = ax or style.new_axis(), self.model.states
+        if len(states) == 1:
+            orbit_figures.phase_line(ax, self._portrait, self.equilibria)
+        elif len(states) == 2:
+            orbit_figures.phase_plane(ax, self._portrait, self.simulation, self.equilibria)
+        else:
+            orbit_figures.projection(ax, self._portrait, self.simulation, states[:2])
+            orbit_figures.mark_equilibria(ax, self.equilibria, states[:2])
+        return ax
+
+    def _blocks(self) -> list[Block]:
+        return contents.summary(self)
+
+
+def analyze(model: ModelLike, *, time_limit: float = 20, progress: Progress = silent) -> Analysis:
+    """Run every analysis, within about `time_limit` seconds. `progress` hears each step's name."""
+    model, seconds = as_model(model), checked_seconds(time_limit)
+    compile_once(engine.COMPILED_MODULES, announce)
+    found = engine.analyze(model, seconds, progress)
+    parts: dict[str, Any] = {
+        name: kind._of(part) for name, kind in _PARTS.items() if (part := getattr(found, name))
+    }
+    return Analysis._of(replace(found, **parts))

@@ -1,0 +1,45 @@
+"""`find_equilibria` and its result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from isocline.api.base import ModelLike, Result, announce, as_model, checked_seconds
+from isocline.equilibria import results, search
+from isocline.equilibria.polynomials import is_rational
+from isocline.kernels.warm_up import compile_once
+from isocline.model.errors import unknown_name
+from isocline.model.limits import Deadline
+from isocline.report import equilibria_section as section
+from isocline.report import style
+from isocline.report.document import Block, opening
+
+
+class Equilibria(Result, results.Equilibria):
+    """Every equilibrium of a model, and how far the list is proved to be complete."""
+
+    def plot(self, ax: Any = None, *, states: Sequence[str] | None = None) -> Any:
+        """Mark the equilibria in the plane of two states, on a Matplotlib axis. Returns the axis."""
+        from isocline.report.orbit_figures import mark_equilibria
+
+        ax, states = ax or style.new_axis(), states or self.model.states[:2]
+        for axis, state in zip("xyz", states):
+            if state not in self.model.states:
+                raise unknown_name("state", state, self.model.states)
+            ax.set(**{f"{axis}label": style.label(state)})
+        mark_equilibria(ax, self, states)
+        return ax
+
+    def _blocks(self) -> list[Block]:
+        return opening(section.findings(self), section.warnings(self)) + section.blocks(self)
+
+
+def find_equilibria(model: ModelLike, *, time_limit: float = 60) -> Equilibria:
+    """Find every equilibrium and its stability, with no starting guess.
+
+    Rational equations are solved exactly; others by interval arithmetic. If `time_limit` seconds
+    are not enough, the result holds what was found, and `complete` is "unknown".
+    """
+    model = as_model(model)
+    if not is_rational(model.bound_rates) or len(model.states) > 4:
+        compile_once(["isocline.equilibria.pruning"], announce)
+    return Equilibria._of(search.find_equilibria(model, Deadline(checked_seconds(time_limit))))

@@ -1,0 +1,53 @@
+"""`simulate` and its result."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isocline.api.base import ModelLike, PathLike, Result, announce, as_model
+from isocline.formats.files import refuse_existing, write_text
+from isocline.kernels.warm_up import compile_once
+from isocline.orbits import results
+from isocline.orbits import simulate as engine
+from isocline.report import orbit_figures, style
+from isocline.report import orbit_section as section
+from isocline.report.data import csv_text
+from isocline.report.document import Block, opening
+
+
+class Simulation(Result, results.Simulation):
+    """One orbit: `times`, `values`, `log10` and its `outcome`."""
+
+    def plot(self, ax: Any = None, *, log: bool = False) -> Any:
+        """Draw the time series on a Matplotlib axis. Returns the axis."""
+        ax = ax or style.new_axis()
+        orbit_figures.time_series(ax, self, log)
+        ax.legend()
+        return ax
+
+    def save(self, path: PathLike) -> None:
+        """Write a CSV file. An existing file is replaced only if it is such a table."""
+        header = ["t", *self.values, *(f"log10({state})" for state in self.log10)]
+        columns = np.array([self.times, *self.values.values(), *self.log10.values()])
+        refuse_existing(Path(path), unless_it_starts=csv_text(header, []))
+        write_text(Path(path), csv_text(header, columns.T.tolist()))
+
+    def _blocks(self) -> list[Block]:
+        return [
+            *opening(section.findings(self), section.warnings(self)),
+            section.values_table(self),
+        ]
+
+
+def simulate(
+    model: ModelLike, *, until: float | None = None, at: Sequence[float] | None = None
+) -> Simulation:
+    """Follow the orbit from the model's start, and name its fate.
+
+    It runs until the fate is settled, or else to the time `until`, or through the times `at`.
+    """
+    model = as_model(model)
+    compile_once(["isocline.orbits.run"], announce)
+    return Simulation._of(engine.simulate(model, until, at))

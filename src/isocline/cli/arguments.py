@@ -1,0 +1,74 @@
+"""The command line's grammar. It imports nothing heavy, so that help is instant."""
+
+import argparse
+from typing import Any, NoReturn
+
+from isocline.model.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later flag shares its start.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="isocline",
+        description="Analyse a population model from its differential equations.",
+        epilog="Try: isocline analyze refuge-food-chain",
+    )
+    parser.add_argument("--version", action="store_true", help="show the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(
+        name: str, about: str, *, model: bool = True, seconds: float = 0
+    ) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=about, description=about)
+        if model:
+            _add_model_options(sub)
+        if seconds:
+            sub.add_argument(
+                "--time-limit",
+                type=float,
+                default=seconds,
+                metavar="SECONDS",
+                help="then give what is known (default: %(default)s)",
+            )
+        sub.add_argument("--json", action="store_true", help="print one JSON document")
+        return sub
+
+    sub = command("analyze", "Run every analysis, and write a report.", seconds=20)
+    sub.add_argument("--out", metavar="DIR", help="the report's folder (default: MODEL-report)")
+
+    command("models", "List the catalogue.", model=False)
+    sub = command("new", "Start a model file of your own.", model=False)
+    sub.add_argument("file", metavar="FILE", help="a new .toml or .txt file")
+    sub.add_argument("--from", dest="model", metavar="MODEL", help="the model to start from")
+
+    command("equilibria", "Find every equilibrium, with its stability.", seconds=60)
+
+    sub = command("simulate", "Follow one orbit, and name its fate.")
+    end = sub.add_mutually_exclusive_group()
+    end.add_argument("--until", type=float, metavar="T", help="stop at this time")
+    end.add_argument("--at", metavar="T1,T2", help="give the state at these times only")
+    sub.add_argument("--out", metavar="FILE.csv", help="save the orbit")
+    return parser
+
+
+def _add_model_options(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("model", metavar="MODEL", help="a model file, or a catalogue name")
+    sub.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change parameters or definitions",
+    )
+    sub.add_argument(
+        "--start", action="append", default=[], metavar="STATE=VALUE", help="change starting values"
+    )
+    sub.add_argument("--scenario", metavar="NAME", help="use one of the model's named scenarios")

@@ -1,0 +1,74 @@
+"""One function per command. Each returns nothing, or an exit status."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+import isocline
+from isocline.cli import options
+from isocline.cli.output import emit, progress, show
+from isocline.formats import files, loading, writing
+from isocline.model.errors import InputError
+from isocline.report.data import FORMAT
+from isocline.report.document import Paragraph, Table
+
+
+def analyze(arguments: Namespace) -> None:
+    from isocline.report.folder import check_folder
+
+    model = options.model_from(arguments)
+    folder = Path(arguments.out or f"{Path(arguments.model).stem}-report")
+    check_folder(folder)
+    with progress() as update:
+        result = isocline.analyze(model, time_limit=arguments.time_limit, progress=update)
+        page = result.save(folder, progress=update)
+    show(arguments, result, [Paragraph(""), Paragraph(f"Open the report in a browser: {page}")])
+
+
+def models(arguments: Namespace) -> None:
+    found = {name: loading.load(path) for name, path in loading.catalogue().items()}
+    entries = [
+        {
+            "name": name,
+            "title": m.title,
+            "source": m.source,
+            "states": m.states,
+            "scenarios": [*m.scenarios],
+        }
+        for name, m in found.items()
+    ]
+    rows = [[name, m.title, " ".join(m.scenarios)] for name, m in found.items()]
+    table = Table("The catalogue.", ["Name", "Model", "Scenarios"], rows)
+    emit(arguments, lambda: {"format": FORMAT, "models": entries}, [table])
+
+
+def new(arguments: Namespace) -> None:
+    path = Path(arguments.file)
+    writers = {".toml": writing.toml_text, ".txt": writing.plain_text}
+    if path.suffix.lower() not in writers:
+        raise InputError(f"{path}: the name of a new model must end in .toml or .txt.")
+    model = loading.load(arguments.model or "rosenzweig-macarthur")
+    if not arguments.model:
+        model = replace(model, title="My model", source="")
+    files.refuse_existing(path)
+    files.write_text(path, writers[path.suffix.lower()](model))
+    advice = Paragraph(f'Wrote {path}. Edit it, then run: isocline analyze "{path}"')
+    emit(arguments, lambda: {"format": FORMAT, "file": str(path)}, [advice])
+
+
+def equilibria(arguments: Namespace) -> None:
+    model = options.model_from(arguments)
+    with progress() as update:
+        if len(model.states) > 4:
+            update("Finding equilibria")
+        result = isocline.find_equilibria(model, time_limit=arguments.time_limit)
+    show(arguments, result)
+
+
+def simulate(arguments: Namespace) -> None:
+    model = options.model_from(arguments)
+    at = None if arguments.at is None else options.numbers(arguments.at, model, "--at")
+    result = isocline.simulate(model, until=arguments.until, at=at)
+    if arguments.out:
+        result.save(arguments.out)
+    show(arguments, result)

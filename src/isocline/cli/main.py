@@ -1,0 +1,44 @@
+"""The entry point, and its exit statuses."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from isocline.cli.arguments import build_parser
+from isocline.model.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console that is not UTF-8 must not crash us
+            stream.reconfigure(errors="backslashreplace")
+    # The matrices are small, and idle BLAS threads would only compete with ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        return _run(argv)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = build_parser()
+    arguments = parser.parse_args(argv)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print(f"isocline {version('isocline')}")
+    elif arguments.command is None:
+        parser.print_help()
+    else:
+        from isocline.cli import commands
+
+        return getattr(commands, arguments.command)(arguments) or 0
+    return 0

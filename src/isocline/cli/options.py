@@ -1,0 +1,32 @@
+"""The values of options, from their text."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from isocline.formats.loading import load
+from isocline.formats.plain import statements
+from isocline.model.errors import InputError, located
+from isocline.model.model import Model
+
+
+def model_from(arguments: Namespace) -> Model:
+    return load(arguments.model).with_values(
+        assignments(arguments.set, "--set"),
+        start=assignments(arguments.start, "--start"),
+        scenario=arguments.scenario,
+    )
+
+
+def assignments(options: Sequence[str], flag: str) -> dict[str, str]:
+    found = {}
+    for statement in (part for option in options for part in statements(option, flag)):
+        name, equals, value = (part.strip() for part in statement.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} needs NAME=VALUE, not '{statement}'.")
+        found[name.partition("(")[0]] = value
+    return found
+
+
+def numbers(text: str, model: Model, flag: str, separator: str = ",") -> list[float]:
+    with located(flag):
+        return [float(model.constant(part)) for part in text.split(separator)]

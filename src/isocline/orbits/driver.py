@@ -1,0 +1,231 @@
+"""The integration loop: plan a step, take it, and see what it shows."""
+
+import math
+
+from isocline.kernels.jit import compiled, inner
+from isocline.model.arrays import Floats
+from isocline.orbits import endings, exponents, returns
+from isocline.orbits import state as s
+from isocline.orbits.rest import at_rest
+from isocline.orbits.steps import rates, spectral_radius, step
+
+_STIFF_FROM, _STIFF_UNTIL = 2.5, 1.5  # the step, in units of the fastest decay time
+_STALLED_TOLERANCE = 1e-6  # by then the time of the end is known to twelve digits
+
+
+@inner
+def begin(orbit: s.Orbit, start: Floats) -> None:
+    """Reset everything but the clock's settings: tolerance, budget, until and longest step."""
+    clock, rows, flags = orbit.clock[0], orbit.rows, orbit.flags
+    clock.t = clock.depth = clock.last_move = clock.period = clock.end_time = 0.0
+    clock.steps = clock.fate = clock.finished = clock.stiff = clock.rejected = clock.stalled = 0
+    clock.returns = clock.tangents = clock.torus_votes = clock.marks = clock.waiting = 0
+    clock.watching, clock.lead, clock.culprit, clock.base_size = 1, -1, -1, 30.0
+    clock.next_check, clock.next_review, clock.next_trial, clock.trial_gap = 12, 32, 20, 20
+    clock.checked_at = math.inf
+    clock.measure_at, clock.measure_length = exponents.FIRST_WAIT, exponents.FIRST_LENGTH
+    for i in range(orbit.field.n):
+        role = flags[s.ROLE_AT_ZERO, i]
+        u = start[i] if role == s.SIGNED else math.log(start[i]) if start[i] > 0 else s.LOG_ZERO
+        flags[s.ROLE, i] = s.POPULATION if role != s.SIGNED and start[i] > 0 else role
+        flags[s.FADING, i] = 0
+        clock.waiting |= flags[s.ROLE, i] == s.WAITING
+        rows[s.U, i] = rows[s.CHECKED, i] = rows[s.PEAK, i] = rows[s.OPENED, i] = u
+        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.LAST_HIGH, i] = u
+        rows[s.UNIT, i] = max(abs(u), 1e-9) if role == s.SIGNED else 1.0
+        rows[s.PACE, i] = rows[s.TRAVEL, i] = 0.0
+        clock.base_size = max(clock.base_size, endings.size_of(orbit, s.U, i))
+    rates(orbit, s.U, s.F)
+    clock.time_scale = 1 / max(endings.fastest_pace(orbit), 1e-3)
+    clock.h = 0.05 * clock.time_scale
+    if clock.waiting:
+        endings.wake(orbit)
+    for i in range(orbit.field.n):
+        if not math.isfinite(rows[s.F, i]):
+            endings.finish(orbit, s.SINGULAR, 0.0)
+
+
+@inner
+def plan(orbit: s.Orbit) -> float:
+    """The next step. A rising population may not leap over the range in which it matters."""
+    clock, rows = orbit.clock[0], orbit.rows
+    h = min(clock.h, clock.longest_step, clock.until - clock.t)
+    for i in range(orbit.field.n):
+        reach = max(5.0, -0.5 * rows[s.U, i] - 10)
+        if h * rows[s.F, i] > reach and orbit.flags[s.ROLE, i] == s.POPULATION and not clock.stiff:
+            h = reach / rows[s.F, i]
+    return float(h)
+
+
+@inner
+def _is_admissible(orbit: s.Orbit, h: float) -> bool:
+    """The step stays where the rates are defined, on its side of each pole, and misses no inflow."""
+    clock, rows = orbit.clock[0], orbit.rows
+    for i in range(orbit.field.n):
+        if not math.isfinite(rows[s.NEXT_F, i] + rows[s.NEXT_U, i]):
+            return False
+        leap = rows[s.NEXT_U, i] - rows[s.U, i] > 1.5 * max(5.0, -0.5 * rows[s.U, i] - 10)
+        if leap and orbit.flags[s.ROLE, i] == s.POPULATION:
+            return False
+    for k in range(orbit.field.n, orbit.field.guarded):
+        if (rows[s.F, k] < 0) != (rows[s.NEXT_F, k] < 0):
+            return False
+    late = clock.waiting and h > 1e-10 * max(clock.t, clock.time_scale)
+    return not (late and endings.has_inflow(orbit, s.NEXT_U))
+
+
+@inner
+def _choose_method(orbit: s.Orbit) -> None:
+    """A stiff method that does not pay is tried again only after twice as long."""
+    clock = orbit.clock[0]
+    reach = clock.h * spectral_radius(orbit)
+    if clock.stiff and not reach > _STIFF_UNTIL:
+        clock.stiff, clock.trial_gap = 0, min(2 * clock.trial_gap, 1000)
+    elif not clock.stiff and _STIFF_FROM < reach < math.inf:
+        clock.stiff = clock.was_stiff = 1
+    clock.next_trial = clock.steps + (12 if clock.stiff else clock.trial_gap)
+
+
+@inner
+def _settle(orbit: s.Orbit, fate: int) -> None:
+    clock = orbit.clock[0]
+    if fate != s.UNDECIDED:
+        clock.fate, clock.end_time, clock.watching = fate, clock.t, 0
+        clock.finished = clock.until == math.inf
+        for i in range(orbit.field.n):
+            orbit.flags[s.LOST, i] = orbit.flags[s.FADING, i] or orbit.flags[s.ROLE, i] >= s.ABSENT
+            if fate != s.EQUILIBRIUM:
+                orbit.rows[s.LIMIT, i] = returns.past(orbit, 0, i)
+
+
+@inner
+def _watch_section(orbit: s.Orbit, h: float) -> None:
+    clock = orbit.clock[0]
+    returns.record_return(orbit, h)
+    if returns.closes(orbit):
+        _settle(orbit, s.CYCLE)
+    elif returns.slows_for_ever(orbit):
+        _settle(orbit, s.HETEROCLINIC)
+    elif clock.tangents:
+        _settle(orbit, exponents.judge_measurement(orbit))
+    elif clock.returns >= clock.measure_at and orbit.field.n > 2:
+        exponents.begin_measuring(orbit)
+    clock.turn_low, clock.turn_high, clock.depth = clock.level, clock.level, 0.0
+
+
+@inner
+def _accept(orbit: s.Orbit, h: float) -> None:
+    clock, rows = orbit.clock[0], orbit.rows
+    if clock.watching and clock.lead >= 0:
+        if clock.tangents:
+            exponents.carry_tangents(orbit, h)
+        u = rows[s.NEXT_U, clock.lead]
+        if rows[s.U, clock.lead] < clock.level <= u:
+            _watch_section(orbit, h)
+        clock.turn_low, clock.turn_high = min(clock.turn_low, u), max(clock.turn_high, u)
+    top, largest = 0, -math.inf
+    for i in range(orbit.field.n):
+        u = rows[s.NEXT_U, i]
+        rows[s.TRAVEL, i] += abs(u - rows[s.U, i])
+        rows[s.LOW, i], rows[s.HIGH, i] = min(rows[s.LOW, i], u), max(rows[s.HIGH, i], u)
+        rows[s.PEAK, i] = max(rows[s.PEAK, i], u)
+        rows[s.PACE, i] = max(rows[s.PACE, i], abs(rows[s.F, i]))
+        if orbit.flags[s.ROLE, i] == s.SIGNED:
+            rows[s.UNIT, i] = max(rows[s.UNIT, i], abs(u))
+            u = math.log(abs(u)) if abs(u) > 1e10 else 0.0
+        elif orbit.flags[s.ROLE, i] == s.POPULATION:
+            clock.depth = min(clock.depth, u)
+        if u > largest:
+            top, largest = i, u
+    for k in range(orbit.field.guarded):
+        rows[s.U, k], rows[s.F, k] = rows[s.NEXT_U, k], rows[s.NEXT_F, k]
+    clock.t = clock.until if h == clock.until - clock.t else clock.t + h
+    if largest > clock.base_size:
+        endings.watch_growth(orbit, top, largest)
+    if clock.waiting:
+        endings.wake(orbit)
+
+
+@inner
+def _look_around(orbit: s.Orbit) -> None:
+    """The dearer tests, which run ever more rarely."""
+    clock = orbit.clock[0]
+    if clock.steps >= clock.next_trial:
+        _choose_method(orbit)
+    if clock.watching and (clock.steps >= clock.next_check or clock.t > 20 * clock.checked_at):
+        clock.next_check = clock.steps + 8 + (0 if clock.h > 0.02 * clock.t else clock.steps // 6)
+        clock.checked_at = clock.t
+        if at_rest(orbit):
+            _settle(orbit, s.EQUILIBRIUM)
+    if clock.watching and clock.steps >= clock.next_review:
+        clock.next_review = 2 * clock.steps
+        returns.review_section(orbit)
+
+
+@inner
+def conclude(orbit: s.Orbit, h: float, error: float) -> bool:
+    """Accept or reject the step to NEXT_U, and size the next one."""
+    clock = orbit.clock[0]
+    racing = clock.stalled and h * endings.fastest_pace(orbit) > 1e-3
+    ratio = error / (max(clock.tolerance, _STALLED_TOLERANCE) if racing else clock.tolerance)
+    admissible = ratio < math.inf and _is_admissible(orbit, h)
+    accepted = admissible and ratio <= 1
+    root = math.sqrt(math.sqrt(ratio))
+    growth = 0.85 / max(root if clock.stiff else math.sqrt(root), 0.17) if admissible else 0.3
+    planned = h * max(0.2, min(growth, 1.0) if clock.rejected else growth)
+    clock.h = (
+        max(planned, min(clock.h, 1e290)) if accepted and h < clock.h and growth > 1 else planned
+    )
+    clock.steps += 1
+    clock.rejected = not accepted
+    clock.undefined |= error != error
+    if accepted:
+        _accept(orbit, h)
+        if not clock.finished:
+            _look_around(orbit)
+    if not clock.finished and (clock.stalled or clock.h < endings.STALL * clock.t + 1e-99):
+        endings.watch_stall(orbit)
+    if not clock.finished and (clock.steps >= clock.budget or clock.t > 1e280):
+        clock.finished = 1
+    return bool(accepted)
+
+
+@inner
+def _record(orbit: s.Orbit, track: Floats) -> None:
+    """When the track is full, every other point goes, and points are kept half as often."""
+    clock, n = orbit.clock[0], orbit.field.n
+    if clock.recorded == len(track):
+        clock.recorded, clock.stride = (clock.recorded + 1) // 2, 2 * clock.stride
+        for k in range(clock.recorded):
+            for i in range(n + 1):
+                track[k, i] = track[2 * k, i]
+    for i in range(n):
+        track[clock.recorded, i] = orbit.rows[s.U, i]
+    track[clock.recorded, n] = clock.t
+    clock.recorded += 1
+
+
+@compiled
+def advance(orbit: s.Orbit, start: Floats, times: Floats, track: Floats) -> bool:
+    """Work for a moment; true when done. Begins afresh if `start` is not empty.
+
+    `track` gets rows of u and t: at `times`, or if there are none, at the steps.
+    """
+    clock = orbit.clock[0]
+    if len(start):
+        begin(orbit, start)
+        clock.recorded, clock.stride = 0, 1
+    for _ in range(50_000):
+        if len(times):
+            while clock.recorded < len(times) and clock.t >= times[clock.recorded]:
+                _record(orbit, track)
+            clock.until = times[min(clock.recorded, len(times) - 1)]
+        elif (
+            len(track) and clock.steps % clock.stride == 0 and not (clock.rejected or clock.stalled)
+        ):
+            _record(orbit, track)
+        if clock.finished or clock.t >= clock.until:
+            return True
+        h = plan(orbit)
+        conclude(orbit, h, step(orbit, s.U, s.NEXT_U, h))
+    return False

@@ -1,0 +1,155 @@
+"""Orbits that end: blow-up, unbounded growth, a pole, or a population that reaches zero.
+
+Near such an end the steps shrink geometrically. The equations do not hold the time, so the steps
+go on long after the clock has stopped in floating point, which amounts to rescaling time. What
+changes after the clock stalls tells the ends apart.
+"""
+
+import math
+
+from isocline.kernels.jit import inner
+from isocline.orbits import state as s
+from isocline.orbits.steps import copy_row, rates, raw_rates
+
+STALL = 1e-12  # a step below this share of the time has stalled the clock
+_MARK = 50.0  # growth is timed over three stretches of this length in the logarithm
+
+
+@inner
+def size_of(orbit: s.Orbit, row: int, i: int) -> float:
+    """The logarithm of a state's magnitude."""
+    u = float(orbit.rows[row, i])
+    return math.log(abs(u) + 1e-300) if orbit.flags[s.ROLE, i] == s.SIGNED else u
+
+
+@inner
+def fastest_pace(orbit: s.Orbit) -> float:
+    pace = 1e-300
+    for i in range(orbit.field.n):
+        pace = max(pace, abs(orbit.rows[s.F, i]) / orbit.rows[s.UNIT, i])
+    return pace
+
+
+@inner
+def finish(orbit: s.Orbit, fate: int, time: float) -> None:
+    clock = orbit.clock[0]
+    clock.fate, clock.end_time, clock.finished = fate, time, 1
+
+
+@inner
+def has_inflow(orbit: s.Orbit, row: int) -> bool:
+    """Whether a state that is zero has a rate that is not."""
+    raw_rates(orbit, row)
+    for i in range(orbit.field.n):
+        if orbit.flags[s.ROLE, i] == s.WAITING and abs(orbit.rows[s.RAW, i]) > 1e-290:
+            return True
+    return False
+
+
+@inner
+def wake(orbit: s.Orbit) -> None:
+    """A logarithm cannot start from zero: give such states what flows in during an instant."""
+    clock, rows = orbit.clock[0], orbit.rows
+    instant = 1e-14 * max(clock.t * 1e3, clock.time_scale)
+    while not clock.finished and has_inflow(orbit, s.U):
+        for i in range(orbit.field.n):
+            if orbit.flags[s.ROLE, i] == s.WAITING and rows[s.RAW, i] > 1e-290:
+                orbit.flags[s.ROLE, i], clock.h = s.POPULATION, 0.1 * instant
+                rows[s.U, i] = rows[s.CHECKED, i] = math.log(rows[s.RAW, i]) + math.log(instant)
+            elif orbit.flags[s.ROLE, i] == s.WAITING and rows[s.RAW, i] < -1e-290:
+                clock.culprit = i
+                finish(orbit, s.NEGATIVE, clock.t)
+    rates(orbit, s.U, s.F)
+
+
+@inner
+def watch_growth(orbit: s.Orbit, top: int, size: float) -> None:
+    """Time the largest state's climb. A blow-up's rate grows as a steady power of its size."""
+    clock = orbit.clock[0]
+    if clock.marks < 4 and size > clock.base_size + _MARK * (clock.marks + 1):
+        clock.mark_size[clock.marks], clock.mark_time[clock.marks] = size, clock.t
+        clock.marks += 1
+        if clock.marks == 1 and not clock.stalled:
+            copy_row(orbit, s.U, s.STALLED)
+            clock.stalled_pace = fastest_pace(orbit)
+        if clock.stalled and clock.t + 1e3 * clock.h == clock.t:
+            finish(orbit, s.BLOW_UP, clock.t)
+        elif clock.marks == 4:
+            _judge_growth(orbit, orbit.rows[s.F, top] / orbit.rows[s.UNIT, top])
+
+
+@inner
+def _judge_growth(orbit: s.Orbit, pace: float) -> None:
+    clock = orbit.clock[0]
+    sizes, times = clock.mark_size, clock.mark_time
+    first = (sizes[1] - sizes[0]) / (times[1] - times[0])
+    second = (sizes[2] - sizes[1]) / (times[2] - times[1])
+    third = (sizes[3] - sizes[2]) / (times[3] - times[2])
+    power = math.log(pace / clock.stalled_pace) / (sizes[3] - sizes[0])
+    expected = (
+        -math.expm1(-power * (sizes[3] - sizes[2]))
+        / (power * pace)
+        * math.exp(power * (sizes[3] - sizes[2]))
+    )
+    if power > 1e-5 and first < second < third and abs(expected / (times[3] - times[2]) - 1) < 0.01:
+        finish(orbit, s.BLOW_UP, clock.t + 1 / (power * pace))
+    elif clock.stalled and third > first:
+        finish(orbit, s.BLOW_UP, clock.t)
+    elif third < 1.02 * first * (sizes[3] + sizes[2]) / (sizes[1] + sizes[0]):
+        clock.fate, clock.watching = s.UNBOUNDED, 0  # no faster than x log x
+        clock.finished = clock.until == math.inf
+    else:
+        finish(orbit, s.UNDECIDED, clock.t)
+
+
+@inner
+def watch_stall(orbit: s.Orbit) -> None:
+    """Call after every attempted step."""
+    clock, rows = orbit.clock[0], orbit.rows
+    span = max(clock.t, 1e-100 * clock.time_scale)
+    if not clock.stalled:
+        if clock.h < STALL * span:
+            clock.stalled, clock.stalled_pace, clock.undefined = 1, fastest_pace(orbit), 0
+            copy_row(orbit, s.U, s.STALLED)
+            copy_row(orbit, s.U, s.PINNED)
+        return
+    clock.stalled = 0 if clock.h > 1e3 * STALL * span else clock.stalled + 1
+    moved = math.inf
+    if clock.stalled % 200 == 199:
+        moved = 0.0
+        for i in range(orbit.field.n):
+            moved = max(moved, abs(rows[s.U, i] - rows[s.PINNED, i]) / rows[s.UNIT, i])
+        copy_row(orbit, s.U, s.PINNED)
+    if clock.stalled and (moved < 1e-3 or clock.h < max(1e-100 * span, 1e-300)):
+        _judge_stall(orbit)
+
+
+@inner
+def _judge_stall(orbit: s.Orbit) -> None:
+    clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
+    raw_rates(orbit, s.STALLED)
+    copy_row(orbit, s.RAW, s.SCRATCH)
+    raw_rates(orbit, s.U)
+    for k in range(n, orbit.field.raw_size):
+        if abs(rows[s.RAW, k]) < 0.05 * abs(rows[s.SCRATCH, k]):
+            clock.culprit = k - n
+            return finish(orbit, s.SINGULAR, clock.t)
+    diver, deepest = -1, -20.0
+    for i in range(n):
+        change = size_of(orbit, s.U, i) - size_of(orbit, s.STALLED, i)
+        if change > 0.5 and size_of(orbit, s.U, i) > 0:
+            return finish(orbit, s.BLOW_UP, clock.t)
+        if orbit.flags[s.ROLE, i] == s.POPULATION and change < deepest:
+            diver, deepest = i, change
+    clock.culprit = -1
+    if diver < 0:
+        return finish(orbit, s.SINGULAR if clock.undefined else s.UNDECIDED, clock.t)
+    # It has reached zero. Its rate there says whether it stays, or goes on below.
+    orbit.flags[s.ROLE, diver], rows[s.U, diver] = s.WAITING, s.LOG_ZERO
+    clock.stalled, clock.stiff, clock.waiting, clock.h = (
+        0,
+        0,
+        1,
+        1e-6 * max(clock.t, clock.time_scale),
+    )
+    return wake(orbit)

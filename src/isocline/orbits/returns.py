@@ -1,0 +1,149 @@
+"""Recurrent orbits, judged by their returns to a Poincaré section.
+
+The section is one lead species rising through a level. The orbit is a cycle when the returns
+converge, and the distance still to go is tiny beside the size of the swing; in a slow spiral that
+distance is the whole swing. It is heteroclinic when turns grow ever longer and deeper.
+"""
+
+import math
+
+from isocline.kernels.jit import inner
+from isocline.orbits import state as s
+from isocline.orbits.steps import step
+
+LONGEST_LAG = 64
+NEGLIGIBLE = 14.0  # a fall from a species' peak, in its logarithm: about a millionfold
+
+
+@inner
+def review_section(orbit: s.Orbit) -> None:
+    """Keep the section if it still cuts the orbit well, or else choose one; open a new window."""
+    clock, rows = orbit.clock[0], orbit.rows
+    best, best_swing, keep = -1, 0.0, False
+    for i in range(orbit.field.n):
+        unit, low, high = rows[s.UNIT, i], rows[s.LOW, i], rows[s.HIGH, i]
+        swing = (rows[s.TRAVEL, i] - abs(rows[s.U, i] - rows[s.OPENED, i])) / unit
+        drifting = abs(high - rows[s.LAST_HIGH, i]) > unit
+        margin = 0.1 * min(high - low, unit)
+        if i == clock.lead and clock.returns > clock.reviewed_returns:
+            keep = low + margin < clock.level < high - margin
+        if swing > 1e-7 and swing * (1e-3 if drifting else 1.0) > best_swing:
+            best, best_swing = i, swing * (1e-3 if drifting else 1.0)
+    if not keep:
+        clock.lead, clock.returns, clock.tangents = best, 0, 0
+        if best >= 0:
+            depth = min(0.5 * (rows[s.HIGH, best] - rows[s.LOW, best]), rows[s.UNIT, best])
+            clock.level = rows[s.HIGH, best] - depth
+    clock.reviewed_returns = clock.returns
+    for i in range(orbit.field.n):
+        rows[s.LAST_HIGH, i], rows[s.TRAVEL, i] = rows[s.HIGH, i], 0.0
+        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.OPENED, i] = rows[s.U, i]
+
+
+@inner
+def record_return(orbit: s.Orbit, h: float) -> None:
+    """The step from U to NEXT_U crosses the section: find where, by Newton's method in time."""
+    clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
+    lead, early, late = clock.lead, 0.0, h
+    rise, first, last = (
+        rows[s.NEXT_U, lead] - rows[s.U, lead],
+        h * rows[s.F, lead],
+        h * rows[s.NEXT_F, lead],
+    )
+    low, high = 0.0, 1.0
+    for _ in range(16):  # a first guess, from the cubic through both ends
+        x = (low + high) / 2
+        cubic = x * (first + x * (3 * rise - 2 * first - last + x * (first + last - 2 * rise)))
+        low, high = (x, high) if rows[s.U, lead] + cubic < clock.level else (low, x)
+    time, correction = h * high, 0.0
+    for _ in range(30):
+        step(orbit, s.U, s.TRIAL_U, time)
+        gap = clock.level - rows[s.TRIAL_U, lead]
+        correction = gap / rows[s.TRIAL_F, lead]
+        if (correction / h) ** 2 < clock.tolerance:
+            break
+        early, late = (time, late) if gap > 0 else (early, time)
+        time = time + correction if early < time + correction < late else (early + late) / 2
+        correction = 0.0
+    slot = orbit.returns[clock.returns % s.RETURNS]
+    for i in range(n):
+        slot[i] = rows[s.TRIAL_U, i] + correction * rows[s.TRIAL_F, i]
+    slot[n], slot[n + 1] = clock.t + time + correction, clock.depth
+    clock.returns += 1
+
+
+@inner
+def past(orbit: s.Orbit, back: int, column: int) -> float:
+    return float(orbit.returns[(orbit.clock[0].returns - 1 - back) % s.RETURNS, column])
+
+
+@inner
+def _gap(orbit: s.Orbit, back: int, lag: int) -> float:
+    """The distance between two returns, over the species that are not fading."""
+    largest = 0.0
+    for i in range(orbit.field.n):
+        if not orbit.flags[s.FADING, i]:
+            here = past(orbit, back, i)
+            unit = max(orbit.rows[s.UNIT, i], 1e-2 * abs(here))
+            largest = max(largest, abs(here - past(orbit, back + lag, i)) / unit)
+    return largest
+
+
+@inner
+def is_negligible(orbit: s.Orbit, i: int) -> bool:
+    rows = orbit.rows
+    recent = max(rows[s.HIGH, i], rows[s.LAST_HIGH, i])
+    return bool(orbit.flags[s.ROLE, i] == s.POPULATION and recent < rows[s.PEAK, i] - NEGLIGIBLE)
+
+
+@inner
+def closes(orbit: s.Orbit) -> bool:
+    """Whether the returns have converged. If so, the period and FADING are set."""
+    clock, n = orbit.clock[0], orbit.field.n
+    swing = min(1.0, (clock.turn_high - clock.turn_low) / orbit.rows[s.UNIT, clock.lead])
+    near = 1e3 * clock.tolerance * swing
+    for lag in range(1, min(LONGEST_LAG, (clock.returns - 1) // 3) + 1 if swing > 1e-6 else 1):
+        for i in range(n):
+            fall, before = (
+                past(orbit, lag, i) - past(orbit, 0, i),
+                past(orbit, 2 * lag, i) - past(orbit, lag, i),
+            )
+            steady = fall > 100 * near and abs(fall - before) < 0.01 * fall
+            orbit.flags[s.FADING, i] = steady and is_negligible(orbit, i)
+        latest = _gap(orbit, 0, lag)
+        if latest < 100 * near:
+            earlier, earliest = _gap(orbit, lag, lag), _gap(orbit, 2 * lag, lag)
+            clock.period = past(orbit, 0, n) - past(orbit, lag, n)
+            converging = latest < earlier < earliest and latest < near * (1 - latest / earlier)
+            repeating = max(latest, earlier) < 0.05 * near
+            same_length = (
+                abs(past(orbit, lag, n) - past(orbit, 2 * lag, n) - clock.period)
+                < 1e-3 * clock.period
+            )
+            return bool((converging or repeating) and same_length)
+    return False
+
+
+@inner
+def slows_for_ever(orbit: s.Orbit) -> bool:
+    """Each turn adds no less time than the one before, and sinks deeper."""
+    n = orbit.field.n
+    if orbit.clock[0].returns < 7 or past(orbit, 0, n + 1) > -200:
+        return False
+    later_gain = math.inf
+    for back in range(5):
+        gain = past(orbit, back, n) - 2 * past(orbit, back + 1, n) + past(orbit, back + 2, n)
+        turn = past(orbit, back, n) - past(orbit, back + 1, n)
+        if not (
+            1e-3 * turn < gain < 1.0005 * later_gain
+            and past(orbit, back, n + 1) < past(orbit, back + 1, n + 1)
+        ):
+            return False
+        later_gain = gain
+    for i in range(n):  # a species on the loop comes back each turn
+        gone = (
+            orbit.flags[s.ROLE, i] == s.POPULATION
+            and orbit.rows[s.LAST_HIGH, i] < orbit.rows[s.PEAK, i] - 200
+        )
+        orbit.flags[s.FADING, i] = gone and orbit.rows[s.HIGH, i] < orbit.rows[s.LAST_HIGH, i]
+    return True

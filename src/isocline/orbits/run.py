@@ -1,0 +1,68 @@
+"""One orbit's integration, seen from Python."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from isocline.formats.loading import parse
+from isocline.model.arrays import Floats
+from isocline.orbits import state as s
+from isocline.orbits.driver import advance
+
+TOLERANCE = 1e-11
+FATE_BUDGET, TIMED_BUDGET = 2_000_000, 100_000_000  # in steps
+_NOTHING = np.empty(0)
+
+
+class Run:
+    """Integrates to `until`, through `times`, or else until the fate is settled."""
+
+    def __init__(
+        self,
+        compiled: s.CompiledModel,
+        start: Sequence[float] | Floats,
+        *,
+        until: float = np.inf,
+        times: Floats = _NOTHING,
+        points: int = 0,
+        tolerance: float = TOLERANCE,
+        budget: int = FATE_BUDGET,
+    ) -> None:
+        self.compiled, self.orbit = compiled, compiled.orbit(tolerance, budget)
+        self.clock: Any = self.orbit.clock[0]
+        self.clock["until"] = until
+        if points and until < np.inf:
+            self.clock["longest_step"] = until / points
+        self._times = times
+        self._track = np.empty((len(times) or 20 * points, compiled.field.n + 1))
+        self.signed = self.orbit.flags[s.ROLE_AT_ZERO] == s.SIGNED
+        if not advance(self.orbit, np.array(start, float), times, self._track):
+            self.resume()
+
+    def resume(self) -> None:
+        while not advance(self.orbit, _NOTHING, self._times, self._track):
+            pass  # back in Python now and then, so that Ctrl-C is heard
+
+    def row(self, name: int) -> Floats:
+        return self.orbit.rows[name, : self.compiled.field.n].copy()
+
+    def plain(self, u: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.where(self.signed, u, np.exp(u))
+
+    def track(self) -> tuple[Floats, Floats]:
+        """Times, and coordinates at them."""
+        rows = self._track[: self.clock["recorded"]]
+        if not len(self._times):
+            if not self.clock["stalled"]:
+                rows = np.vstack([rows, [*self.row(s.U), self.clock["t"]]])
+            rows = rows[np.diff(rows[:, -1], prepend=-1) > 0]
+        return rows[:, -1], rows[:, :-1]
+
+
+LOOPS = (advance,)
+
+
+def warm_up() -> None:
+    Run(s.CompiledModel(parse("x' = -x")), [1.0])

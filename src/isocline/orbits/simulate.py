@@ -1,0 +1,113 @@
+"""One orbit and its fate."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from isocline.model.arrays import Floats
+from isocline.model.errors import InputError
+from isocline.model.evaluate import evaluate
+from isocline.model.model import Model
+from isocline.orbits import state as s
+from isocline.orbits.outcome import outcome_of
+from isocline.orbits.results import Simulation
+from isocline.orbits.run import TIMED_BUDGET, Run
+
+_POINTS = 1000
+_TURNS_SHOWN = 60
+_EXTRA_RETURNS = 2000  # for exponents good to about two digits
+
+
+def simulate(
+    model: Model, until: float | None = None, at: Sequence[float] | None = None
+) -> Simulation:
+    if until is not None and at is not None:
+        raise InputError("give either an end time or a list of times, not both.")
+    if until is not None and not 0 < until < 1e250:
+        raise InputError(f"the end time must be a positive number, not {until}.")
+    compiled, start = s.CompiledModel(model), list(model.start.values())
+    if at is not None:
+        run = shown = Run(compiled, start, times=_checked_times(at), budget=TIMED_BUDGET)
+    elif until is not None:
+        run = shown = Run(compiled, start, until=until, points=_POINTS, budget=TIMED_BUDGET)
+    else:
+        run = shown = Run(compiled, start, points=_POINTS)
+        _measure_further(run)
+        if 0 < (horizon := _horizon(run)) < run.clock["t"] or run.clock["fate"] < s.BLOW_UP:
+            shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS)
+    times, u = shown.track()
+    values = shown.plain(u)
+    with np.errstate(all="ignore"):
+        logs = np.where(u <= s.LOG_ZERO, -np.inf, np.where(run.signed, np.log(np.abs(u)), u))
+    values[times == 0] = start
+    columns = dict(zip(model.states, values.T))
+    methods = [
+        "dop853",
+        *["rodas"] * bool(run.clock["was_stiff"]),
+        *["benettin"] * bool(run.clock["tangents"]),
+    ]
+    return Simulation(
+        model,
+        times,
+        columns,
+        dict(zip(model.states, logs.T / math.log(10))),
+        outcome_of(run),
+        _violations(model, times, columns),
+        tuple(methods),
+    )
+
+
+def _checked_times(at: Sequence[float]) -> Floats:
+    times = np.array(at, float).ravel()
+    if not (len(times) and times[0] >= 0 and times[-1] < 1e250 and np.all(np.diff(times) >= 0)):
+        raise InputError("the times must be numbers from 0 upwards, in rising order.")
+    return times
+
+
+def _measure_further(run: Run) -> None:
+    """Sharpen chaos's exponents. If the chaos was a transient, this may find that out."""
+    clock = run.clock
+    if clock["fate"] == s.CHAOS:
+        clock["fate"], clock["finished"], clock["watching"] = s.UNDECIDED, 0, 1
+        clock["measure_until"] += _EXTRA_RETURNS
+        clock["budget"] += 10 * clock["steps"]
+        run.resume()
+
+
+def _horizon(run: Run) -> float:
+    """An end time that shows the orbit's approach and its fate, without a long flat tail."""
+    times, u = run.track()
+    clock, end = run.clock, float(run.clock["t"])
+    if clock["fate"] == s.EQUILIBRIUM:
+        values = run.plain(u)
+        limit = np.where(run.orbit.flags[s.LOST], 0, run.plain(run.row(s.LIMIT)))
+        away = np.abs(values - limit)
+        visible = (away > 0.005 * away.max(axis=0)).any(axis=1)
+        return 1.5 * float(times[visible].max(initial=0) or min(end, 100))
+    if clock["fate"] == s.CYCLE:
+        return min(end, _TURNS_SHOWN * 5 * float(clock["period"]))
+    if clock["fate"] in (s.CHAOS, s.TORUS):
+        return end * _TURNS_SHOWN / int(clock["returns"])
+    if clock["fate"] == s.HETEROCLINIC:
+        return float(times[np.argmax(np.where(u > s.LOG_ZERO, u, 0).min(axis=1) < -200)]) or end
+    if clock["fate"] == s.UNBOUNDED:
+        sizes = np.abs(run.plain(u)).max(axis=1)
+        return float(times[np.argmax(sizes > 1e6 * max(sizes[0], 1))])
+    return float(times[min(len(times) - 1, 2000)]) if clock["fate"] == s.UNDECIDED else end
+
+
+def _violations(model: Model, times: Floats, columns: dict[str, Floats]) -> dict[str, float]:
+    """Rounding alone must not break an assumption that holds with equality."""
+    found = {}
+    for assumption in model.assumptions:
+        broken = np.zeros(len(times), bool)
+        for condition in map(model.expand, assumption.conditions):
+            if condition.args:
+                low, high = evaluate(condition.args, model.values | columns)
+                broken |= low - high > 1e-9 * (np.abs(low) + np.abs(high))
+            else:
+                broken |= not condition.value
+        if broken.any():
+            found[assumption.text] = float(times[np.argmax(broken)])
+    return found

@@ -1,0 +1,35 @@
+"""What each kind of result has to say."""
+
+from typing import Any
+
+from isocline.analysis.analyze import Analysis
+from isocline.report import equilibria_section, methods, model_section, orbit_section
+from isocline.report.document import Block, Paragraph, Section, opening
+
+
+def summary(analysis: Analysis) -> list[Block]:
+    parts: list[tuple[Any, Any]] = [
+        (equilibria_section, analysis.equilibria),
+        (orbit_section, analysis.simulation),
+    ]
+    findings = [line for section, part in parts if part for line in section.findings(part)]
+    warnings = [line for section, part in parts if part for line in section.warnings(part)]
+    return opening(findings, [*warnings, *analysis.notes])
+
+
+def whole_report(analysis: Analysis) -> list[Block]:
+    found, orbit = analysis.equilibria, analysis.simulation
+    dynamics: list[Block] = []
+    if orbit:
+        dynamics += [Paragraph(orbit_section.findings(orbit)[0]), orbit_section.time_series(orbit)]
+    if analysis._portrait:
+        dynamics += orbit_section.portraits(analysis._portrait, orbit, found)
+    used = [method for part in (found, orbit) if part for method in part.methods]
+    sections = [
+        Section("Findings", summary(analysis)),
+        Section("Model", model_section.blocks(analysis.model)),
+        Section("Equilibria", equilibria_section.blocks(found) if found else []),
+        Section("Dynamics", dynamics),
+        Section("Methods", methods.blocks(used)),
+    ]
+    return [section for section in sections if section.blocks]

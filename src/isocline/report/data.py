@@ -1,0 +1,60 @@
+"""Results as JSON and CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from isocline.model import printing
+from isocline.model.expr import Expr
+from isocline.model.model import Model
+
+FORMAT = 1
+
+
+def as_json(result: Any) -> dict[str, Any]:
+    model = getattr(result, "model", None)
+    about = {"model": _describe(model)} if isinstance(model, Model) else {}
+    return {"format": FORMAT, **about, **_convert(result)}
+
+
+def _describe(model: Model) -> dict[str, Any]:
+    equations = {state: printing.text(rate) for state, rate in zip(model.states, model.rates)}
+    return {
+        "title": model.title,
+        "equations": equations,
+        "parameters": model.values,
+        "start": model.start,
+    }
+
+
+def _convert(value: Any) -> Any:
+    """Fields that are None or private are left out. JSON has no infinity, so that becomes null."""
+    if is_dataclass(value):
+        parts = {f.name: getattr(value, f.name) for f in fields(value) if f.name != "model"}
+        return {k: _convert(v) for k, v in parts.items() if v is not None and k[0] != "_"}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if value.dtype.kind in "iub" else _convert(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _convert(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_convert(item) for item in value]
+    if isinstance(value, complex):
+        return _convert([value.real, value.imag])
+    if isinstance(value, Expr):
+        return printing.text(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    """Names begin with a letter, so no cell can be taken for a spreadsheet formula."""
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(header)
+    for row in rows:
+        writer.writerow("" if isinstance(v, float) and not math.isfinite(v) else v for v in row)
+    return output.getvalue()

@@ -1,0 +1,115 @@
+"""Equilibria in sentences and tables."""
+
+from isocline.equilibria.results import BOX, Equilibria, Equilibrium
+from isocline.report import words
+from isocline.report.document import Block, Inline, Paragraph, Section, Table, name
+from isocline.report.words import figure
+
+_MOST_DETAILED = 60
+
+
+def findings(found: Equilibria) -> list[str]:
+    points = found.equilibria
+    stable = [(k, p) for k, p in enumerate(points) if p.stability == "stable"]
+    kind = "isolated " if found.continua else ""
+    count = words.counted(len(points), f"{kind}equilibrium", f"{kind}equilibria")
+    lines = [
+        {
+            "everywhere": f"The model has {count}; this count is proved.",
+            "in_box": f"The model has {count}; there is provably no other with sizes between "
+            f"{figure(BOX[0])} and {figure(BOX[1])}.",
+            "unknown": f"The search found {count}, and could not rule out more.",
+        }[found.complete]
+    ]
+    if len(stable) > 1:
+        lines.append(f"{len(stable)} equilibria are stable, so the outcome depends on the start.")
+    lines += [
+        f"E{k}, with {words.community(found.model, p.present)} present, is stable ({p.evidence}): "
+        f"{words.point(p.state)}."
+        for k, p in stable[:4]
+    ]
+    for verdict, text in (
+        ("neutral", "neutral: stable, but not attracting"),
+        ("undecided", "of undecided stability"),
+    ):
+        if names := [f"E{k}" for k, p in enumerate(points) if p.stability == verdict]:
+            lines.append(f"{words.verb(names, 'is', 'are')} {text}.")
+    if points and all(p.stability == "unstable" for p in points):
+        lines.append(f"No {kind}equilibrium is stable.")
+    lines += [
+        f"A continuum of equilibria, of dimension {c.dimension}, has {words.listing(c.present)} "
+        f"present. One point of it is {words.point(c.example, 4)}."
+        for c in found.continua[:4]
+    ]
+    lines += [
+        f"At {words.point(p)} a rate is 0/0, so that point is not counted."
+        for p in found.singular[:4]
+    ]
+    return lines
+
+
+def warnings(found: Equilibria) -> list[str]:
+    lines = []
+    for assumption in found.model.assumptions:
+        breaking = [
+            f"E{k}" + (" (stable)" if p.stability == "stable" else "")
+            for k, p in enumerate(found.equilibria)
+            if assumption.text in p.violates
+        ]
+        if breaking:
+            lines.append(
+                f"{words.verb(breaking, 'breaks', 'break')} the assumption {assumption.text}, "
+                "so the model does not make sense there."
+            )
+    return [*lines, *found.notes]
+
+
+def blocks(found: Equilibria) -> list[Block]:
+    states, points = found.model.states, found.equilibria
+    if not points:
+        return [Paragraph("No isolated equilibrium was found.")]
+    overview = Table(
+        "Equilibria and their stability among non-negative states.",
+        ["", *map(name, states), "Stability", "Type", "Evidence"],
+        [
+            [name(f"E{k}"), *map(figure, p.state.values()), p.stability, p.type, p.evidence]
+            for k, p in enumerate(points)
+        ],
+    )
+    linear = Table(
+        "Eigenvalues, and each absent species' invasion rate: it can invade where that is positive.",
+        ["", "Eigenvalues", "Invasion rates"],
+        [
+            [
+                name(f"E{k}"),
+                words.spectrum(p.eigenvalues),
+                ", ".join(f"{s}: {figure(r, 4)}" for s, r in p.invasion_rates.items()),
+            ]
+            for k, p in enumerate(points)
+        ],
+    )
+    details = [block for k, p in enumerate(points[:_MOST_DETAILED]) for block in _detail(k, p)]
+    return [
+        overview,
+        linear,
+        Section("Jacobians and Routh–Hurwitz quantities", details, folded=True),
+    ]
+
+
+def _detail(index: int, point: Equilibrium) -> list[Block]:
+    def series(letter: str, values: tuple[float, ...]) -> str:
+        return words.point({f"{letter}{k}": value for k, value in enumerate(values, 1)}, 4)
+
+    text = (
+        f"E{index} is {point.stability}: {point.reason}. The characteristic polynomial's "
+        f"coefficients, after the leading 1, are {series('A', point.characteristic)}."
+    )
+    if point.hurwitz:
+        text += f" Its Hurwitz determinants are {series('H', point.hurwitz)}."
+    rows: list[list[Inline]] = [
+        [name(s), *(figure(v, 4) for v in row)] for s, row in zip(point.state, point.jacobian)
+    ]
+    return [
+        Paragraph(text),
+        Table(f"The Jacobian at E{index}.", ["", *map(name, point.state)], rows),
+    ]

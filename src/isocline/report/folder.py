@@ -1,0 +1,103 @@
+"""A report's folder. It remembers what it wrote, and replaces nothing else."""
+
+import hashlib
+import io
+import json
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from isocline.formats.files import replacing, write_text
+from isocline.model.errors import InputError
+from isocline.report import html, style
+from isocline.report.document import Block, Paragraph, Picture, pictures
+
+_LEDGER = ".isocline"
+_ALWAYS_WRITTEN = ("index.html", "results.json")
+
+
+def draw(picture: Picture, formats: Sequence[str] = ("png", "pdf")) -> dict[str, bytes]:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    files = {}
+    with rc_context(style.JOURNAL):
+        figure = Figure(figsize=picture.size, layout="constrained", dpi=300)
+        picture.draw(figure)
+        for kind in formats:
+            output = io.BytesIO()
+            options = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+            figure.savefig(output, format=kind, **options)  # type: ignore[arg-type]
+            figure.set_layout_engine("none")  # laid out once is enough
+            files[kind] = output.getvalue()
+    return files
+
+
+def write_report(
+    folder: Path,
+    title: str,
+    subtitle: str,
+    blocks: Sequence[Block],
+    extra: Mapping[str, str],
+    progress: Callable[[str], None],
+) -> Path:
+    check_folder(folder)
+    files = {name: text.encode() for name, text in extra.items()}
+    images, blocks = {}, list(blocks)
+    for picture in pictures(blocks):
+        progress(f"Drawing {picture.name}")
+        try:
+            drawn = draw(picture)
+        except Exception as error:  # the rest of the report stands
+            blocks.append(Paragraph(f"The figure {picture.name} could not be drawn: {error}", True))
+            continue
+        images[picture.name] = drawn["png"]
+        files |= {f"figures/{picture.name}.{kind}": data for kind, data in drawn.items()}
+    files["index.html"] = html.page(title, subtitle, blocks, images).encode()
+    _store(folder, files)
+    return folder / "index.html"
+
+
+def check_folder(folder: Path, names: Sequence[str] = _ALWAYS_WRITTEN) -> None:
+    if any(place.is_file() for place in (folder, *folder.parents)):
+        raise InputError(f"{folder} cannot be a folder, since a file is in the way.")
+    ledger = _ledger(folder)
+    for name in names:
+        if os.path.lexists(folder / name) and not _is_ours(folder / name, ledger.get(name, [])):
+            raise InputError(
+                f"{folder / name} was not written by Isocline, or has been edited since. "
+                "Move it, or choose another folder."
+            )
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _is_ours(path: Path, digests: Sequence[str]) -> bool:
+    return path.is_file() and _digest(path.read_bytes()) in digests
+
+
+def _ledger(folder: Path) -> dict[str, list[str]]:
+    with suppress(OSError, ValueError, AttributeError, TypeError):
+        entries = json.loads((folder / _LEDGER).read_text(encoding="utf-8"))
+        return {name: list(digests) for name, digests in entries.items()}
+    return {}
+
+
+def _store(folder: Path, files: Mapping[str, bytes]) -> None:
+    check_folder(folder, list(files))
+    old, new = _ledger(folder), {name: [_digest(data)] for name, data in files.items()}
+    # While files are being replaced both versions count as ours, so an interrupted run can be redone.
+    write_text(
+        folder / _LEDGER, json.dumps({n: old.get(n, []) + new.get(n, []) for n in old | new})
+    )
+    for name, data in files.items():
+        with replacing(folder / name) as scratch:
+            scratch.write_bytes(data)
+    for path in [*folder.glob("*"), *folder.glob("*/*")]:
+        name = path.relative_to(folder).as_posix()
+        if name in old and name not in new and _is_ours(path, old[name]):
+            path.unlink()
+    write_text(folder / _LEDGER, json.dumps(new))

@@ -1,0 +1,60 @@
+"""The methods that can run, as a paper would cite them."""
+
+from collections.abc import Iterable
+
+from isocline.report.document import Block, Bullets, Paragraph
+
+_JOHANSSON = (
+    "Johansson, F. (2017). Arb: efficient arbitrary-precision midpoint-radius interval "
+    "arithmetic. IEEE Transactions on Computers 66, 1281–1292."
+)
+_KUZNETSOV = (
+    "Kuznetsov, Yu. A. (2004). Elements of Applied Bifurcation Theory, 3rd edition. Springer."
+)
+_METHODS = {
+    "elimination": (
+        "Where the equations are rational, equilibria were found by exact elimination with "
+        "resultants (Cox, Little and O'Shea, 2015).",
+        "Cox, D., Little, J. and O'Shea, D. (2015). Ideals, Varieties, and Algorithms, 4th "
+        "edition. Springer.",
+    ),
+    "intervals": (
+        "Equilibria beyond exact elimination were found by interval branch and prune, each "
+        "proved by Krawczyk's test (Neumaier, 1990).",
+        "Neumaier, A. (1990). Interval Methods for Systems of Equations. Cambridge University Press.",
+    ),
+    "routh_hurwitz": (
+        "Stability was decided by the Routh–Hurwitz criterion in ball arithmetic (Johansson, 2017).",
+        _JOHANSSON,
+    ),
+    "normal_forms": (
+        "Eigenvalues on the imaginary axis were treated on the centre manifold (Kuznetsov, 2004).",
+        _KUZNETSOV,
+    ),
+    "dop853": (
+        "Orbits were integrated in the logarithms of the populations by the adaptive "
+        "eighth-order method DOP853 (Hairer, Nørsett and Wanner, 1993). Their fates are "
+        "numerical evidence, not proofs.",
+        "Hairer, E., Nørsett, S. P. and Wanner, G. (1993). Solving Ordinary Differential "
+        "Equations I, 2nd edition. Springer.",
+    ),
+    "rodas": (
+        "Stiff stretches used the Rosenbrock method RODAS (Hairer and Wanner, 1996).",
+        "Hairer, E. and Wanner, G. (1996). Solving Ordinary Differential Equations II, 2nd "
+        "edition. Springer.",
+    ),
+    "benettin": (
+        "Lyapunov exponents were estimated by repeated orthogonalisation (Benettin et al., 1980).",
+        "Benettin, G., Galgani, L., Giorgilli, A. and Strelcyn, J.-M. (1980). Lyapunov "
+        "characteristic exponents for smooth dynamical systems and for Hamiltonian systems. "
+        "Meccanica 15, 9–30.",
+    ),
+}
+
+
+def blocks(used: Iterable[str]) -> list[Block]:
+    chosen = [_METHODS[key] for key in dict.fromkeys(used)]
+    return [
+        Paragraph(" ".join(text for text, _ in chosen)),
+        Bullets(sorted({source for _, source in chosen})),
+    ]

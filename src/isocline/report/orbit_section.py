@@ -1,0 +1,89 @@
+"""An orbit in sentences and pictures."""
+
+from isocline.analysis.portrait import Portrait
+from isocline.equilibria.results import Equilibria
+from isocline.orbits.results import Simulation
+from isocline.report import orbit_figures as figures
+from isocline.report import words
+from isocline.report.document import Block, Picture, Table, name
+
+
+def findings(orbit: Simulation) -> list[str]:
+    model = orbit.model
+    return [f"From {words.point(model.start)}, the orbit {words.fate(model, orbit.outcome)}"]
+
+
+def warnings(orbit: Simulation) -> list[str]:
+    model = orbit.model
+    lines = [
+        f"The orbit breaks the assumption {text} by t = {words.figure(time, 4)}, "
+        "so the model does not make sense from there on."
+        for text, time in orbit.violates.items()
+    ]
+    if missing := [state for state in model.states if state not in model.start_formulas]:
+        lines.append(f"No start was given for {words.listing(missing)}, so 1 is used.")
+    return lines
+
+
+def values_table(orbit: Simulation, most: int = 21) -> Table:
+    def cell(state: str, k: int) -> str:
+        log = orbit.log10[state][k]
+        return (
+            f"10^{log:.7g}" if 300 < abs(log) < 1e299 else words.figure(orbit.values[state][k], 7)
+        )
+
+    times = orbit.times
+    evenly = (
+        {int(times.searchsorted(times[-1] * k / 10 * (1 - 1e-12))) for k in range(11)}
+        if len(times)
+        else ()
+    )
+    shown = range(len(times)) if len(times) <= most else sorted(evenly)
+    rows = [[words.figure(times[k]), *(cell(s, k) for s in orbit.values)] for k in shown]
+    return Table("The orbit.", [name("t"), *map(name, orbit.values)], rows)
+
+
+def time_series(orbit: Simulation) -> Picture:
+    caption = f"The orbit from {words.point(orbit.model.start)}."
+    if figures.needs_logarithm(orbit):
+        caption += " The right panel shows the same on a logarithmic scale."
+    return Picture("time-series", caption, lambda f: figures.time_series_figure(f, orbit), (7, 2.9))
+
+
+def portraits(
+    portrait: Portrait, orbit: Simulation | None, found: Equilibria | None
+) -> list[Block]:
+    states = list(portrait.window)
+    others = " Grey orbits come from other starts." if portrait.orbits else ""
+    if len(states) == 1:
+        caption = "The rate of change against the size: it grows where the curve is above zero."
+        return [
+            Picture(
+                "phase-line", caption, lambda f: figures.phase_line(f.subplots(), portrait, found)
+            )
+        ]
+    if len(states) == 2:
+        caption = "The phase plane, with the direction of flow." + others
+        return [
+            Picture(
+                "phase-plane",
+                caption,
+                lambda f: figures.phase_plane(f.subplots(), portrait, orbit, found),
+                (7, 4.4),
+            )
+        ]
+    rows = (len(figures.planes(states)) + 2) // 3
+    return [
+        Picture(
+            "phase-space",
+            f"The phase portrait in {words.listing(states[:3])}.{others}",
+            lambda f: figures.phase_space(f, portrait, orbit, found),
+            (7, 4.4),
+        ),
+        Picture(
+            "projections",
+            "Projections of the phase portrait, with the same symbols.",
+            lambda f: figures.projections(f, portrait, orbit, found),
+            (7, 2.4 * rows),
+        ),
+    ]

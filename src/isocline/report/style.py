@@ -1,0 +1,51 @@
+"""What all figures share. Nothing here changes Matplotlib's global settings."""
+
+from typing import Any
+
+from isocline.model import printing
+
+# Okabe and Ito's palette, which readers with any colour vision can tell apart.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933")
+_DASHES = ("-", "--", ":", "-.")
+JOURNAL: Any = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.7,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 5),
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "text.usetex": False,
+}
+
+
+def colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def line(index: int) -> dict[str, str]:
+    return {"color": colour(index), "linestyle": _DASHES[index // len(_COLOURS) % len(_DASHES)]}
+
+
+def label(name: str) -> str:
+    return f"${printing.latex.name(name)}$"
+
+
+def side_legend(ax: Any) -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    if unique := dict(zip(labels, handles)):
+        columns = 1 + len(unique) // 14
+        ax.legend(
+            unique.values(), unique, loc="upper left", bbox_to_anchor=(1.01, 1), ncols=columns
+        )
+
+
+def new_axis(**options: Any) -> Any:
+    import matplotlib.pyplot as plt
+
+    return plt.figure(layout="constrained").add_subplot(**options)

@@ -1,0 +1,101 @@
+"""Numbers, states and fates in words."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+from isocline.model.model import Model
+from isocline.orbits.results import Outcome
+
+
+def figure(value: float, digits: int = 6) -> str:
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "infinite"
+    return f"{value + 0.0:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def spectrum(values: Iterable[complex]) -> str:
+    return ", ".join(
+        figure(v.real, 4) + (f" ± {figure(v.imag, 4)}i" if v.imag else "")
+        for v in values
+        if not v.imag < 0
+    )
+
+
+def listing(items: Iterable[str], none: str = "none") -> str:
+    *first, last = list(items) or [none]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: int, one: str, many: str) -> str:
+    return f"{count or 'no'} {one if count == 1 else many}"
+
+
+def point(state: Mapping[str, float], digits: int = 6) -> str:
+    return ", ".join(f"{name} = {figure(value, digits)}" for name, value in state.items())
+
+
+def verb(subjects: Sequence[str], singular: str, plural: str) -> str:
+    return f"{listing(subjects)} {singular if len(subjects) == 1 else plural}"
+
+
+def community(model: Model, present: Sequence[str]) -> str:
+    if len(present) == len(model.states) > 1:
+        return "all species" if not model.signed else "all states"
+    return (
+        f"only {listing(present)}"
+        if 0 < len(present) < len(model.states)
+        else listing(present, "no species")
+    )
+
+
+def fate(model: Model, outcome: Outcome) -> str:
+    """Sentences that begin with the verb, to follow "the orbit"."""
+    lost = [s for s in model.states if outcome.survivors is not None and s not in outcome.survivors]
+    absent = [s for s in lost if model.start[s] == 0]
+    dying = [s for s in lost if s not in absent]
+    extra = f" {verb(dying, 'dies', 'die')} out." if dying else ""
+    extra += f" {verb(absent, 'ends', 'end')} at 0." if absent else ""
+    return _course(outcome) + extra + (f" {outcome.note}" if outcome.note else "")
+
+
+def _course(outcome: Outcome) -> str:
+    when = f"at t = {figure(outcome.time or 0, 7)}"
+    match outcome.kind:
+        case "equilibrium":
+            return f"settles at the equilibrium {point(outcome.state or {})}."
+        case "cycle":
+            swings = [
+                f"{state} between {figure(low, 4)} and {figure(high, 4)}"
+                for state, (low, high) in (outcome.extremes or {}).items()
+                if state in (outcome.survivors or ())
+            ]
+            return f"ends on a cycle of period {figure(outcome.period or 0)}, with {'; '.join(swings)}."
+        case "chaos" | "torus":
+            exponents = ", ".join(figure(v, 2) for v in outcome.lyapunov_exponents or ())
+            what = "is chaotic" if outcome.kind == "chaos" else "is quasiperiodic, on a torus"
+            return f"{what}, with Lyapunov exponents {exponents}."
+        case "heteroclinic":
+            return (
+                "nears a heteroclinic loop: species take turns, for ever longer and at ever "
+                "lower troughs."
+            )
+        case "blow_up":
+            speeds = [
+                f"{state} grows like 1/(T - t)" + (f"^{power:.2g}" if abs(power - 1) > 0.02 else "")
+                if power
+                else f"{state} diverges too slowly to give a power"
+                for state, power in (outcome.diverging or {}).items()
+            ]
+            return f"blows up {when}. Just before that time T, {listing(speeds)}."
+        case "unbounded":
+            return f"grows without bound in {outcome.cause}, though it stays finite at every time."
+        case "singular":
+            cause = (
+                f"the denominator {outcome.cause} reaches 0"
+                if outcome.cause
+                else "a rate is undefined"
+            )
+            return f"ends {when}, where {cause}. The model says nothing beyond that."
+        case "negative":
+            return f"makes {outcome.cause} negative {when}, so the model stops making sense."
+    return "has no decided fate."
