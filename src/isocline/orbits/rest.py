@@ -243,7 +243,8 @@ def _stopped(orbit: s.Orbit, k: int, moved: float) -> bool:
         creeping = 0 < size < 1e-4 * rows[s.PACE, i] and abs(rows[s.F, i]) < 1e-11 * rows[s.PACE, i]
         if not (converged or creeping or (k > 1 and pace <= 1e-12 * size and moved < 1e-5)):
             return False
-    return moved <= orbit.clock[0].last_move and _keep_falling(orbit)
+    clock = orbit.clock[0]  # beside a pole, too, a rate is small beside its slope
+    return moved <= clock.last_move and not clock.stalled and _keep_falling(orbit)
 
 
 @inner

@@ -27,7 +27,7 @@ def blocks(model: Model) -> list[Block]:
     if model.parameters:
         columns = 3 if any(p.about for p in model.parameters.values()) else 2
         rows: list[list[Inline]] = [
-            [name(n), printing.exact_text(p.value), p.about][:columns]
+            [name(n), printing.exact_text(p.value), *[p.about][: columns - 2]]
             for n, p in model.parameters.items()
         ]
         found.append(Table("Parameter values.", ["Parameter", "Value", "Meaning"][:columns], rows))

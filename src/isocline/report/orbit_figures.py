@@ -148,13 +148,14 @@ def phase_space(
     figure: Any, portrait: Portrait, orbit: Simulation | None, found: Equilibria | None
 ) -> None:
     ax, states = (
-        figure.add_subplot(projection="3d", computed_zorder=False),
+        figure.add_axes((0.05, 0.04, 0.7, 0.98), projection="3d", computed_zorder=False),
         list(portrait.window)[:3],
     )
     projection(ax, portrait, orbit, states)
     mark_equilibria(ax, found, states)
-    ax.view_init(24, 35)
-    ax.set_box_aspect(None, zoom=0.9)
+    figure.set_layout_engine("none")
+    ax.view_init(22, -50)
+    ax.set_box_aspect(None, zoom=0.95)
     ax.locator_params(nbins=5)
     style.side_legend(ax)
 

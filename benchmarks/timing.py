@@ -1,0 +1,52 @@
+"""What the benchmarks share."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import psutil
+
+from isocline import Model
+from isocline.model import printing
+
+PAPER_MODELS = [
+    "refuge-food-chain", "stage-structured-refuge", "mutualism-amensalism", "explosive-holling3",
+    "explosive-holling4", "explosive-beddington", "explosive-crowley-martin",
+    "explosive-hassell-varley",
+]  # fmt: skip
+
+
+def best_time(work: Callable[[], Any], repeats: int = 5) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def command(*arguments: str, env: Mapping[str, str] | None = None) -> tuple[float, float]:
+    """Seconds, and peak megabytes over the command and its children."""
+    start, peak = time.perf_counter(), 0
+    line = [sys.executable, "-m", "isocline", *arguments]
+    process = psutil.Popen(line, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        try:
+            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
+        except psutil.Error:
+            continue
+        time.sleep(0.02)
+    if process.returncode:
+        raise RuntimeError(f"{arguments} failed")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def python_rates(model: Model) -> Callable[..., list[float]]:
+    """The function that a SciPy user would write by hand. For catalogue models only."""
+    rates = ", ".join(printing.text(rate) for rate in model.bound_rates).replace("^", "**")
+    source = f"def rates(t, state):\n {', '.join(model.states)}, = state\n return [{rates}]"
+    namespace: dict[str, Any] = {}
+    exec("from math import exp\n" + source, namespace)
+    return namespace["rates"]

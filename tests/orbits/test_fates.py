@@ -1,0 +1,91 @@
+import math
+
+import pytest
+
+from isocline import load, parse, simulate
+
+CIRCLE = "{0}' = {0} - {2} {1} - {0}({0}^2 + {1}^2); {1}' = {2} {0} + {1} - {1}({0}^2 + {1}^2)\n"
+
+
+def fate(text):
+    return simulate(parse(text)).outcome
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "time"),
+    [
+        ("x' = x^2; x(0) = 0.5", "blow_up", 2),
+        ("x' = x^1.01", "blow_up", 100),
+        ("x' = exp(x)", "blow_up", math.exp(-1)),
+        ("x' = 1/(2 - x)", "singular", 0.5),
+        ("x' = -1; y' = 1/x", "singular", 1),
+        ("x' = -y; y' = -y; x(0) = 0.5", "negative", math.log(2)),
+        ("x' = -1; x(0) = 0", "negative", 0),
+    ],
+)
+def test_ends_at_the_time_of_the_closed_form(text, kind, time):
+    outcome = fate(text)
+    assert (outcome.kind, outcome.time) == (kind, pytest.approx(time, rel=1e-8))
+
+
+def test_blow_up_says_who_diverges_and_how_fast():
+    assert fate("x' = x^3; y' = -y; z' = 4z x^2").diverging == pytest.approx({"x": 0.5, "z": 2})
+
+
+@pytest.mark.parametrize("rate", ["x", "1", "x log(2x)", "sqrt(x)"])
+def test_growth_without_blow_up(rate):
+    assert fate(f"x' = {rate}").kind == "unbounded"
+
+
+@pytest.mark.parametrize(
+    ("text", "state"),
+    [
+        ("x' = x^2 (1 - x/1e18)", [1e18]),
+        ("x' = x (1 - x); x(0) = 1e-300", [1]),
+        ("x' = x (1 - x + y); y' = -y^2", [1, 0]),
+        ("x' = -sqrt(x)", [0]),
+        ("x' = -y; y' = -y; x(0) = 3", [2, 0]),
+        ("x' = x (1 - x) - 0.25", [0.5]),
+        ("x' = x (1 - x); y' = y; y(0) = 0", [1, 0]),
+        ("signed x, y\nx' = y; y' = -x - y/1000", [0, 0]),
+        ("x' = (1 - x - x y)/1e-9; y' = y (2x - 1); y(0) = 0.1", [0.5, 1]),
+        ("x' = x (1 - x - 2y); y' = y (1 - y - 2x); x(0) = 1.000001", [1, 0]),
+    ],
+)
+def test_comes_to_rest(text, state):
+    outcome = fate(text)
+    assert outcome.kind == "equilibrium"
+    assert list(outcome.state.values()) == pytest.approx(state, rel=1e-5, abs=0)
+
+
+def test_an_epidemic_leaves_the_susceptibles_of_the_final_size_equation():
+    left = fate("S' = -3S I; I' = 3S I - I; S(0) = 0.99; I(0) = 0.01").state["S"]
+    assert left == pytest.approx(0.99 * math.exp(-3 * (1 - left)))
+
+
+def test_a_cycle_has_its_period_and_extremes_and_drops_a_dying_species():
+    outcome = fate("signed x, y\nz' = z (x - 0.1)\n" + CIRCLE.format("x", "y", 2))
+    assert (outcome.kind, outcome.survivors) == ("cycle", ("x", "y"))
+    assert outcome.period == pytest.approx(math.pi)
+    assert outcome.extremes["x"] == pytest.approx((-1, 1))
+
+
+def test_two_unrelated_frequencies_make_a_torus():
+    text = "signed x, y, u, v\n" + CIRCLE.format("x", "y", 1) + CIRCLE.format("u", "v", "sqrt(2)")
+    assert fate(text).kind == "torus"
+
+
+def test_lorenz_has_its_known_exponents():
+    outcome = fate("signed x, y, z\nx' = 10(y - x); y' = x(28 - z) - y; z' = x y - 8z/3")
+    assert outcome.kind == "chaos"
+    assert outcome.lyapunov_exponents == pytest.approx([0.906, 0, -14.572], abs=0.03)
+
+
+def test_may_and_leonard_is_heteroclinic():
+    assert simulate("may-leonard").outcome.kind == "heteroclinic"
+
+
+def test_table_10_of_batabyal_et_al():
+    model = load("explosive-holling3")
+    assert simulate(model.with_values(scenario="fig-2b")).outcome.kind == "blow_up"
+    assert simulate(model).outcome.state == pytest.approx({"X": 1.1, "Y": 1.2, "Z": 0})
