@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from isocline.api.analysis import Analysis, analyze
+    from isocline.api.bifurcations import Bifurcations, find_bifurcations
     from isocline.api.equilibria import Equilibria, find_equilibria
     from isocline.api.simulation import Simulation, simulate
     from isocline.formats.loading import load, parse
@@ -16,11 +17,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "Bifurcations",
     "Equilibria",
     "InputError",
     "Model",
     "Simulation",
     "analyze",
+    "find_bifurcations",
     "find_equilibria",
     "load",
     "parse",
@@ -29,6 +32,7 @@ __all__ = [
 
 _HOMES = {
     "api.analysis": ("Analysis", "analyze"),
+    "api.bifurcations": ("Bifurcations", "find_bifurcations"),
     "api.equilibria": ("Equilibria", "find_equilibria"),
     "api.simulation": ("Simulation", "simulate"),
     "formats.loading": ("load", "parse"),

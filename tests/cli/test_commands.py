@@ -1,3 +1,4 @@
+import csv
 import math
 import subprocess
 import sys
@@ -23,6 +24,14 @@ def test_simulate_writes_csv_and_spares_other_files(run):
     assert Path("x.csv").read_text() == "t,x\n1,2\n"
 
 
+def test_branches_export_as_csv(run):
+    assert run("bifurcations", "constant-harvest", "--vary", "H=0.1:0.4", "--out", "h.csv")[0] == 0
+    rows = list(csv.DictReader(Path("h.csv").read_text().splitlines()))
+    assert {row["stable"] for row in rows} == {"0", "1"}
+    for row in rows:
+        assert float(row["x"]) * (1 - float(row["x"])) == pytest.approx(float(row["H"]))
+
+
 def test_the_catalogue_is_listed(run):
     assert "refuge-food-chain" in run("models")[1]
 
@@ -38,6 +47,10 @@ def test_the_catalogue_is_listed(run):
         ("simulate seir --until nan", "positive"),
         ("simulate seir --at 2,1", "rising"),
         ("simulate", "MODEL"),
+        ("bifurcations seir --vary beta=1:0", "reversed"),
+        ("bifurcations seir --vary beta=1:1", "empty"),
+        ("bifurcations seir --vary bta=0:1", "beta"),
+        ("bifurcations seir --vary S=0:1", "state"),
     ],
 )
 def test_bad_input_exits_with_2(run, arguments, words):

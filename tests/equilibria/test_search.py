@@ -75,6 +75,11 @@ def test_a_pair_too_close_for_floating_point_is_told_apart():
         ("signed x\nx' = -x^2", "unstable"),
         ("signed x\nx' = -x^3", "stable"),
         ("x' = x^3", "unstable"),
+        ("F' = 3sqrt(F M) - F - F (F + M); M' = 3sqrt(F M) - M - M (F + M)", "unstable"),
+        ("x' = sqrt(y) - x; y' = 4x^2 - y", "undecided"),
+        ("x' = x^(2/3) - x", "unstable"),
+        ("x' = x^7 (1 - x - y); y' = -y (1 - x - y)", "undecided"),
+        ("signed x\nx' = tanh(x) - x", "stable"),
         ("x' = -x^2 + 2x y; y' = x - y", "unstable"),
         ("x' = -x^2 + x y/2; y' = x - y", "stable"),
         ("signed x, y\nx' = x y; y' = -y - x^2", "stable"),
@@ -96,6 +101,14 @@ def test_centre_continuum_and_singular_point():
     found = find_equilibria("ratio-dependent")
     assert found.singular == ({"x": 0, "y": 0},)
     assert states(found) == pytest.approx(np.array([(0.5, 1 / 6), (1, 0)]))
+
+
+def test_undefined_points_and_cancellation_give_no_false_equilibria():
+    assert states(find_equilibria(parse("x' = log(1 + x) - x"))).tolist() == [[0]]
+    assert 0 not in states(find_equilibria(parse("x' = x sqrt(x - 1) (2 - x)"), time_limit=1))
+    assert states(find_equilibria(parse("x' = x^x - 1")))[-1] == pytest.approx([1])
+    ivlev = parse("x' = x (1 - x) - 2y (1 - exp(-x/y)); y' = -y (0.1 + exp(-x/y)/2)")
+    assert {"x": 1, "y": 0} in find_equilibria(ivlev).singular
 
 
 def test_running_out_of_time_is_admitted():

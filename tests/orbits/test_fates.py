@@ -17,6 +17,7 @@ def fate(text):
         ("x' = x^2; x(0) = 0.5", "blow_up", 2),
         ("x' = x^1.01", "blow_up", 100),
         ("x' = exp(x)", "blow_up", math.exp(-1)),
+        ("x' = x log(x)^2; x(0) = 2", "blow_up", 1 / math.log(2)),
         ("x' = 1/(2 - x)", "singular", 0.5),
         ("x' = -1; y' = 1/x", "singular", 1),
         ("x' = -y; y' = -y; x(0) = 0.5", "negative", math.log(2)),
@@ -32,7 +33,21 @@ def test_blow_up_says_who_diverges_and_how_fast():
     assert fate("x' = x^3; y' = -y; z' = 4z x^2").diverging == pytest.approx({"x": 0.5, "z": 2})
 
 
-@pytest.mark.parametrize("rate", ["x", "1", "x log(2x)", "sqrt(x)"])
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "x",
+        "1",
+        "x log(2x)",
+        "sqrt(x)",
+        "x y; y' = y/1000",
+        "x (y - 0.5); y' = y (1 - y)/1000; y(0) = 0.1",
+        "x; y' = y (1 - y - x)",
+        "u^2\nsigned u, v\nu' = v; v' = -u",
+        "x (1 + u)\nsigned u, v\nu' = v; v' = -u",
+        "x\nsigned x",
+    ],
+)
 def test_growth_without_blow_up(rate):
     assert fate(f"x' = {rate}").kind == "unbounded"
 
@@ -44,6 +59,9 @@ def test_growth_without_blow_up(rate):
         ("x' = x (1 - x); x(0) = 1e-300", [1]),
         ("x' = x (1 - x + y); y' = -y^2", [1, 0]),
         ("x' = -sqrt(x)", [0]),
+        ("x' = x (1 - x)/1000; y' = y (0.5 - x); x(0) = 0.1", [1, 0]),
+        ("x' = -x; y' = y (1 - y) - 2y x^0.01", [0, 1]),
+        ("x' = 1e-30 - x (1 + x)", [1e-30]),
         ("x' = -y; y' = -y; x(0) = 3", [2, 0]),
         ("x' = x (1 - x) - 0.25", [0.5]),
         ("x' = x (1 - x); y' = y; y(0) = 0", [1, 0]),
@@ -79,6 +97,10 @@ def test_lorenz_has_its_known_exponents():
     outcome = fate("signed x, y, z\nx' = 10(y - x); y' = x(28 - z) - y; z' = x y - 8z/3")
     assert outcome.kind == "chaos"
     assert outcome.lyapunov_exponents == pytest.approx([0.906, 0, -14.572], abs=0.03)
+
+
+def test_an_outward_spiral_is_not_heteroclinic():
+    assert fate("x' = x (1 + 0.1x - y); y' = y (x - 1); x(0) = 2").kind != "heteroclinic"
 
 
 def test_may_and_leonard_is_heteroclinic():

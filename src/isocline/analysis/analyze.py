@@ -2,19 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeVar
 
+import numpy as np
+
 from isocline.analysis.portrait import Portrait, portrait
+from isocline.continuation.elasticities import elasticities
+from isocline.continuation.results import Sweep
+from isocline.continuation.sweep import sweep
 from isocline.equilibria.results import Equilibria
 from isocline.equilibria.search import find_equilibria
 from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
+from isocline.model.phrases import listing
+from isocline.model.spans import parameter_span
 from isocline.orbits.results import Simulation
 from isocline.orbits.simulate import simulate
 
 T = TypeVar("T")
 Progress = Callable[[str], None]
-COMPILED_MODULES = ("isocline.orbits.run", "isocline.equilibria.pruning")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +31,8 @@ class Analysis:
     model: Model = field(repr=False)
     equilibria: Equilibria | None
     simulation: Simulation | None
+    bifurcations: tuple[Sweep, ...]
+    elasticities: dict[str, dict[str, float]] | None
     notes: tuple[str, ...]
     _portrait: Portrait | None = field(repr=False)
 
@@ -47,8 +56,46 @@ class _Steps:
 def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     deadline, steps = Deadline(seconds), _Steps(progress)
     equilibria = steps.run(
-        "Finding equilibria", lambda: find_equilibria(model, deadline.share(0.8))
+        "Finding equilibria", lambda: find_equilibria(model, deadline.share(0.5))
     )
     orbit = steps.run("Following the orbit", lambda: simulate(model))
     picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
-    return Analysis(model, equilibria, orbit, tuple(steps.notes), picture)
+    shifts = steps.run("Finding elasticities", lambda: _elasticities(equilibria, orbit))
+    sweeps = _sweep_all(model, deadline, steps)
+    return Analysis(model, equilibria, orbit, tuple(sweeps), shifts, tuple(steps.notes), picture)
+
+
+def _elasticities(
+    found: Equilibria | None, orbit: Simulation | None
+) -> dict[str, dict[str, float]] | None:
+    """Of the stable equilibrium that the orbit reaches, or else of the richest one."""
+    stable = [
+        p for p in (found.equilibria if found else ()) if p.stability == "stable" and p.present
+    ]
+    reached = orbit.outcome.state if orbit else None
+    stable.sort(
+        key=lambda p: bool(
+            reached and np.allclose([*p.state.values()], [*reached.values()], 1e-4, 0)
+        )
+    )
+    return (
+        elasticities(found.model, stable[-1].state, stable[-1].present)
+        if found and stable
+        else None
+    )
+
+
+def _sweep_all(model: Model, deadline: Deadline, steps: _Steps) -> list[Sweep]:
+    names = [name for name in model.parameters if any(name in rate.names for rate in model.rates)]
+    sweeps = []
+    for k, name in enumerate(names):
+        if not deadline.remaining:
+            steps.notes.append(
+                f"The time ran out before sweeping {listing(names[k:])}. A longer time limit "
+                "would include them."
+            )
+            break
+        share = deadline.share(1 / min(3, len(names) - k))
+        work = partial(sweep, model, parameter_span(model, name), share, thorough=False)
+        sweeps.append(steps.run(f"Varying {name}", work))
+    return [found for found in sweeps if found]

@@ -16,8 +16,10 @@ from isocline.api.base import (
     checked_seconds,
     silent,
 )
+from isocline.api.bifurcations import Bifurcations
 from isocline.api.equilibria import Equilibria
 from isocline.api.simulation import Simulation
+from isocline.continuation.sweep import COMPILED_MODULES
 from isocline.kernels.warm_up import compile_once
 from isocline.model.errors import InputError
 from isocline.report import contents, folder, orbit_figures, style
@@ -56,9 +58,10 @@ class Analysis(Result, engine.Analysis):
 def analyze(model: ModelLike, *, time_limit: float = 20, progress: Progress = silent) -> Analysis:
     """Run every analysis, within about `time_limit` seconds. `progress` hears each step's name."""
     model, seconds = as_model(model), checked_seconds(time_limit)
-    compile_once(engine.COMPILED_MODULES, announce)
+    compile_once(COMPILED_MODULES, announce)
     found = engine.analyze(model, seconds, progress)
     parts: dict[str, Any] = {
         name: kind._of(part) for name, kind in _PARTS.items() if (part := getattr(found, name))
     }
+    parts["bifurcations"] = tuple(map(Bifurcations._of, found.bifurcations))
     return Analysis._of(replace(found, **parts))

@@ -1,17 +1,20 @@
 """What all public results and functions share."""
 
+import json
 import math
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, Self
 
+from isocline.formats.files import refuse_existing, write_text
 from isocline.formats.loading import load
 from isocline.model.errors import InputError
 from isocline.model.model import Model
-from isocline.report.data import as_json
-from isocline.report.document import Block
+from isocline.report.data import as_json, csv_text
+from isocline.report.document import Block, Section
 
 ModelLike = Model | str | os.PathLike[str]
 PathLike = str | os.PathLike[str]
@@ -29,6 +32,20 @@ class Result:
     @classmethod
     def _of(cls, data: Any) -> Self:
         return cls(**{field.name: getattr(data, field.name) for field in fields(data)})
+
+    def _save_page(self, path: PathLike, pictures: list[Block], files: dict[str, str]) -> Path:
+        from isocline.report import folder, methods, model_section
+
+        data: Any = self
+        first, *rest = self._blocks()
+        blocks = [
+            Section("Results", [first, *pictures, *rest]),
+            Section("Model", model_section.blocks(data.model)),
+            Section("Methods", methods.blocks(data.methods)),
+        ]
+        files = files | {"results.json": json.dumps(self.to_dict(), allow_nan=False)}
+        title = data.model.title or "Analysis"
+        return folder.write_report(Path(path), title, data.model.source, blocks, files, silent)
 
     def __repr__(self) -> str:
         from isocline.report import terminal
@@ -49,6 +66,13 @@ def checked_seconds(time_limit: float) -> float:
     if not 0 < time_limit <= math.inf:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}.")
     return time_limit
+
+
+def save_csv(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Path:
+    """An existing file is replaced only if it is the same kind of table."""
+    refuse_existing(Path(path), unless_it_starts=csv_text(header, []))
+    write_text(Path(path), csv_text(header, rows))
+    return Path(path)
 
 
 def announce(message: str) -> None:

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from isocline.api.base import ModelLike, PathLike, Result, announce, as_model
-from isocline.formats.files import refuse_existing, write_text
+from isocline.api.base import ModelLike, PathLike, Result, announce, as_model, save_csv
 from isocline.kernels.warm_up import compile_once
 from isocline.orbits import results
 from isocline.orbits import simulate as engine
 from isocline.report import orbit_figures, style
 from isocline.report import orbit_section as section
-from isocline.report.data import csv_text
 from isocline.report.document import Block, opening
 
 
@@ -27,12 +25,11 @@ class Simulation(Result, results.Simulation):
         ax.legend()
         return ax
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: PathLike) -> Path:
         """Write a CSV file. An existing file is replaced only if it is such a table."""
         header = ["t", *self.values, *(f"log10({state})" for state in self.log10)]
         columns = np.array([self.times, *self.values.values(), *self.log10.values()])
-        refuse_existing(Path(path), unless_it_starts=csv_text(header, []))
-        write_text(Path(path), csv_text(header, columns.T.tolist()))
+        return save_csv(path, header, columns.T.tolist())
 
     def _blocks(self) -> list[Block]:
         return [

@@ -56,6 +56,16 @@ def build_parser() -> argparse.ArgumentParser:
     end.add_argument("--until", type=float, metavar="T", help="stop at this time")
     end.add_argument("--at", metavar="T1,T2", help="give the state at these times only")
     sub.add_argument("--out", metavar="FILE.csv", help="save the orbit")
+
+    sub = command("bifurcations", "Follow every branch, and find its special points.", seconds=60)
+    sub.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="P=LO:HI",
+        help="a parameter and its range",
+    )
+    sub.add_argument("--out", metavar="DIR", help="write a page with diagrams; or a .csv file")
     return parser
 
 

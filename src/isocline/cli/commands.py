@@ -72,3 +72,26 @@ def simulate(arguments: Namespace) -> None:
     if arguments.out:
         result.save(arguments.out)
     show(arguments, result)
+
+
+def bifurcations(arguments: Namespace) -> None:
+    model = options.model_from(arguments)
+    vary = options.ranges(arguments.vary, model)
+    _check_destination(arguments.out)
+    with progress() as update:
+        update("Following branches")
+        result = isocline.find_bifurcations(model, vary, time_limit=arguments.time_limit)
+        saved = result.save(arguments.out) if arguments.out else None
+    show(arguments, result, _where(saved))
+
+
+def _check_destination(out: str | None) -> None:
+    from isocline.report.folder import check_folder
+
+    if out and not Path(out).is_file():
+        check_folder(Path(out))
+
+
+def _where(saved: Path | None) -> list[Paragraph]:
+    advice = f"Wrote {saved}" if saved else "For pictures, add --out FOLDER."
+    return [Paragraph(""), Paragraph(advice)]

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from isocline.cli.arguments import build_parser
@@ -16,7 +17,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, and idle BLAS threads would only compete with ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        return _run(argv)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: print(f"Note: {message}", file=sys.stderr)
+            return _run(argv)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2

@@ -30,3 +30,17 @@ def assignments(options: Sequence[str], flag: str) -> dict[str, str]:
 def numbers(text: str, model: Model, flag: str, separator: str = ",") -> list[float]:
     with located(flag):
         return [float(model.constant(part)) for part in text.split(separator)]
+
+
+def ranges(options: Sequence[str], model: Model) -> dict[str, tuple[float, float] | None]:
+    """From NAME=LO:HI, or NAME alone for its default range."""
+    found: dict[str, tuple[float, float] | None] = {}
+    for option in (part for text in options for part in statements(text, "--vary")):
+        name, equals, text = (part.strip() for part in option.partition("="))
+        if name in found:
+            raise InputError(f"--vary names {name} twice.")
+        if equals and text.count(":") != 1:
+            raise InputError(f"--vary needs NAME=LO:HI, not '{option}'.")
+        ends = numbers(text, model, "--vary", ":") if equals else None
+        found[name] = (ends[0], ends[1]) if ends else None
+    return found

@@ -52,14 +52,14 @@ def _rounded(value: Real) -> float:
 
 
 def _from_floats(spectrum: list[complex]) -> Verdict:
-    if spectrum[0].real > 1e-5 * max(1.0, *map(abs, spectrum)):
+    if spectrum[0].real > 1e-5 * max(1.0, *np.abs(spectrum)):
         return Verdict("unstable", "an eigenvalue has a positive real part", False)
     return Verdict("undecided", "the point is too degenerate to enclose", False)
 
 
 def _snapped(spectrum: list[complex], verdict: Verdict) -> list[complex]:
     """Remove the rounding error from real parts that are proved to be zero."""
-    by_size = sorted(spectrum, key=abs)
+    by_size = sorted(spectrum, key=np.abs)
     rest = sorted(by_size[verdict.zeros :], key=lambda value: abs(value.real))
     imaginary = [complex(0, value.imag) for value in rest[: 2 * verdict.pairs]]
     snapped = [0j] * verdict.zeros + imaginary + rest[2 * verdict.pairs :]
@@ -71,7 +71,7 @@ def _type(spectrum: list[complex], verdict: Verdict) -> str:
         return "centre"
     if verdict.stability == "undecided" or any(value.real == 0 for value in spectrum):
         return "non-hyperbolic"
-    turns = any(abs(value.imag) > 1e-7 * abs(value) for value in spectrum)
+    turns = any(abs(value.imag) > 1e-7 * np.abs(value) for value in spectrum)
     if spectrum[0].real > 0 > spectrum[-1].real:
         return "saddle-focus" if turns else "saddle"
     return "focus" if turns else "node"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from isocline.equilibria.numbers import Real, enclose
+from isocline.equilibria.numbers import Real, enclose, is_zero
 from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import BOX
 from isocline.model.arrays import Floats
@@ -17,10 +17,15 @@ from isocline.model.limits import Deadline
 
 _Point = dict[str, Real]
 _MOST_SURVIVORS = 400
+_CANCELLING = 1e-6  # below this size an unproved root is likelier to be rounding error
 
 
 def enclosed_roots(
-    equations: Sequence[Expr], variables: Sequence[str], signed: Collection[str], deadline: Deadline
+    equations: Sequence[Expr],
+    variables: Sequence[str],
+    signed: Collection[str],
+    deadline: Deadline,
+    beyond_box: bool,
 ) -> tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]:
     """How complete the search was; then proved roots, approximate roots and continua."""
     whole = np.array([(-BOX[1] if s in signed else BOX[0], BOX[1]) for s in variables])
@@ -28,19 +33,24 @@ def enclosed_roots(
     floor = np.array([1e-6 if s in signed else 0.0 for s in variables])
     system = _System(equations, variables, floor)
     proved, approximate, continua = [], [], []
+    origin = dict.fromkeys(variables, arb(0))
     for hull in _clusters(boxes, floor):
         if root := system.prove(hull):
             proved.append(root)
             continue
         finished = False
+        if ((hull[:, 1] < _CANCELLING) & (floor == 0)).any():
+            continue
         if (near := system.settle(hull.mean(axis=1))) is not None:
             point = dict(zip(variables, map(arb, near.tolist())))
             if dimension := system.continuum_dimension(near):
                 continua = [(dimension, point)]
+            elif np.abs(near).max() < 1e-3 and all(map(is_zero, enclose(equations, origin))):
+                proved += [origin] * (not any(p is origin for p in proved))
             else:
                 approximate.append(point)
     complete = "in_box" if finished else "unknown"
-    if finished:
+    if finished and beyond_box:
         effort = deadline.share(0.5, at_most=0.03 * 2 ** len(variables))
         left, finished = surviving_boxes(equations, variables, _surroundings(whole), 1, effort)
         complete = "everywhere" if finished and not len(left) else complete

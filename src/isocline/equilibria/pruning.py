@@ -185,7 +185,8 @@ def _search(
             count += 1
         else:
             _load(box, stack[depth + 1], n)
-            box[widest, 0] = stack[depth + 1, widest, 1] = _middle(box, widest)
+            # The upper half goes first: cancellation near zero can leave endless survivors.
+            box[widest, 1] = stack[depth + 1, widest, 0] = _middle(box, widest)
             depth += 2
     return depth, count
 

@@ -10,7 +10,7 @@ from isocline.equilibria.elimination import Eliminator
 from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose, is_zero
 from isocline.equilibria.polynomials import as_fractions, is_rational
 from isocline.model.expr import ZERO, Expr
-from isocline.model.faces import Face, model_denominators
+from isocline.model.faces import Face, model_denominators, unconditional
 from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
 
@@ -29,7 +29,7 @@ class FaceRoots:
     method: str = "elimination"
 
 
-def roots_on(model: Model, face: Face, deadline: Deadline) -> FaceRoots:
+def roots_on(model: Model, face: Face, deadline: Deadline, beyond_box: bool) -> FaceRoots:
     poles = face.restrict(model_denominators(model))
     if ZERO in poles:
         return FaceRoots("everywhere")
@@ -40,20 +40,27 @@ def roots_on(model: Model, face: Face, deadline: Deadline) -> FaceRoots:
     if is_rational(equations):
         with suppress(OutOfTimeError):
             found = exact_roots(
-                equations, poles, face.present, model, deadline.share(0.5, at_most=2)
+                equations, poles, face.present, model, deadline.share(0.5, at_most=1)
             )
     if not face.present:
         found = found or _origin(equations)
     elif found is None or (found.complete == "unknown" and not found.continua):
         from isocline.equilibria.enclosures import enclosed_roots  # loads Numba
 
-        boxed = enclosed_roots(equations, face.present, model.signed, deadline)
+        boxed = enclosed_roots(equations, face.present, model.signed, deadline, beyond_box)
         found = FaceRoots(*boxed, "intervals") if found is None or boxed[0] != "unknown" else found
     for points in (found.proved, found.approximate):
         whole = [with_absent(point, model) for point in points]
-        points[:] = [p for p in whole if not any(map(is_zero, enclose(poles, p)))]
+        points[:] = [p for p in whole if _is_defined(model, poles, p)]
     found.continua = [(dimension, with_absent(p, model)) for dimension, p in found.continua]
     return found
+
+
+def _is_defined(model: Model, poles: Sequence[Expr], point: Point) -> bool:
+    roots = unconditional(model.bound_rates)
+    bases = [p.args[0] for p in roots if p.op == "pow" and p.args[1].integer is None]
+    negative = any(ball(value) < 0 for value in enclose(bases, point))
+    return not negative and not any(map(is_zero, enclose(poles, point)))
 
 
 def with_absent(point: Point, model: Model) -> Point:

@@ -5,18 +5,21 @@ from collections.abc import Iterator
 from flint import ctx
 
 from isocline.equilibria.describe import as_floats, describe
-from isocline.equilibria.numbers import PRECISION
+from isocline.equilibria.numbers import PRECISION, ball, enclose
 from isocline.equilibria.results import BOX, Continuum, Equilibria, Equilibrium
-from isocline.equilibria.roots import FaceRoots, roots_on
+from isocline.equilibria.roots import FaceRoots, Point, roots_on
 from isocline.equilibria.singular import singular_points
 from isocline.model.faces import Face, possible_faces
 from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
+from isocline.model.per_capita import without_factor
 
 _LEVELS = ("unknown", "in_box", "everywhere")
 
 
-def roots_by_face(model: Model, deadline: Deadline) -> tuple[dict[Face, FaceRoots], bool]:
+def roots_by_face(
+    model: Model, deadline: Deadline, beyond_box: bool = True
+) -> tuple[dict[Face, FaceRoots], bool]:
     """The roots on each face that was reached, and whether all were."""
     faces: list[Face] = []
     reached_all = True
@@ -30,7 +33,9 @@ def roots_by_face(model: Model, deadline: Deadline) -> tuple[dict[Face, FaceRoot
         for k, face in enumerate(sorted(set(faces), key=lambda face: _order(model, face))):
             if not deadline.remaining:
                 return found, False
-            found[face] = roots_on(model, face, deadline.share(1 / min(4, len(faces) - k)))
+            found[face] = roots_on(
+                model, face, deadline.share(1 / min(4, len(faces) - k)), beyond_box
+            )
     return found, reached_all
 
 
@@ -45,13 +50,15 @@ def find_equilibria(model: Model, deadline: Deadline) -> Equilibria:
             for dimension, point in roots.continua
         ]
         for face, roots in by_face.items():
-            near = any(set(face.present) < set(continuum.present) for continuum in continua)
             points = [(p, True) for p in roots.proved] + [(p, False) for p in roots.approximate]
             points.sort(key=lambda item: list(as_floats(item[0]).values()))
             if points and not deadline.remaining and len(equilibria) > 200:
                 reached_all = False
                 break
-            equilibria += [describe(model, face, p, proved, near) for p, proved in points]
+            equilibria += [
+                describe(model, face, p, proved, _touches(model, p, face, continua))
+                for p, proved in points
+            ]
             singular += singular_points(model, face, deadline.share(0.2))
     levels = [roots.complete for roots in by_face.values()]
     complete = min(levels, key=_LEVELS.index, default="everywhere") if reached_all else "unknown"
@@ -69,6 +76,21 @@ def find_equilibria(model: Model, deadline: Deadline) -> Equilibria:
         tuple(_notes(by_face, reached_all)),
         tuple(methods),
     )
+
+
+def _touches(model: Model, point: Point, face: Face, continua: list[Continuum]) -> bool:
+    """Whether the point solves the equations of a continuum on a larger face."""
+    for continuum in continua:
+        if set(face.present) < set(continuum.present):
+            rates = Face.of(model, continuum.present).restrict(model.bound_rates)
+            growth = [
+                without_factor(r, s)[1]
+                for s, r in zip(model.states, rates)
+                if s not in face.present
+            ]
+            if all(ball(value).contains(0) for value in enclose(growth, point)):
+                return True
+    return False
 
 
 def _order(model: Model, face: Face) -> tuple[int, list[int]]:

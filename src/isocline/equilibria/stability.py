@@ -62,6 +62,8 @@ def decide(model: Model, face: Face, point: Mapping[str, Real], near_continuum: 
         attempts.append(dict(point))
     if not _is_smooth(model, attempts[-1]):
         return Verdict("undecided", "the rates have a kink or a jump here", False)
+    if _has_infinite_slope(model, face, attempts[-1]):
+        return _without_linearising(model, face, attempts[0])
     verdict = Verdict("undecided", "an eigenvalue is too near the imaginary axis to place", False)
     for values in attempts:
         with suppress(AmbiguousError, OutOfTimeError):
@@ -75,6 +77,33 @@ def _is_smooth(model: Model, point: Mapping[str, Real]) -> bool:
     switches = [p for p in walk(model.bound_rates) if p.op in ("min", "max", "lt", "le")]
     gaps = enclose([part.args[0] - part.args[1] for part in switches], point)
     return all(map(matrices.known_sign, gaps))
+
+
+def _has_infinite_slope(model: Model, face: Face, point: Mapping[str, Real]) -> bool:
+    """A root of zero is harmless only if it holds absent species that change in proportion."""
+    rates = dict(zip(model.states, model.bound_rates))
+    for part in walk(model.bound_rates):
+        if part.op != "pow" or not part.args[0].names:
+            continue
+        base, exponent = part.args
+        if exponent.op == "num" and (exponent.value >= 1 or exponent.integer is not None):
+            continue
+        if matrices.known_sign(enclose([base], point)[0]):
+            continue
+        proportional = all(per_capita(rates[s], s) for s in face.absent)
+        if not (proportional and face.restrict([base])[0] is ZERO):
+            return True
+    return False
+
+
+def _without_linearising(model: Model, face: Face, point: Mapping[str, Real]) -> Verdict:
+    """See whether absent species grow from traces, one at a time or all together."""
+    rates = dict(zip(model.states, model.bound_rates))
+    for group in [*([state] for state in face.absent), face.absent] if face.absent else ():
+        traces = [{**point, **dict.fromkeys(group, arb(10) ** -k)} for k in (20, 40, 60)]
+        if all(rate > 0 for at in traces for rate in enclose([rates[s] for s in group], at)):
+            return Verdict("unstable", "a rate has an infinite slope, and traces grow", False)
+    return Verdict("undecided", "a rate has an infinite slope here", False)
 
 
 def _decide(model: Model, face: Face, point: dict[str, Real], near_continuum: bool) -> Verdict:

@@ -3,6 +3,7 @@
 import codecs
 import os
 import secrets
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -36,6 +37,12 @@ def read_text(path: Path) -> str:
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
             if "\0" not in text:
+                if encoding == "cp1252":
+                    message = (
+                        f"{path} is not UTF-8, so it is read as Western European text. If letters "
+                        "look wrong, save it as UTF-8."
+                    )
+                    warnings.warn(message, stacklevel=2)
                 return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError("this is not a text file. Save it as plain text, in UTF-8.")
 

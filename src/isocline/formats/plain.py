@@ -54,7 +54,12 @@ def statements(line: str, place: str) -> Iterator[str]:
     for index, letter in enumerate(line + ";"):
         depth += (letter in "([{") - (letter in ")]}")
         if letter == "," and depth <= 0 and re.fullmatch(r"\d,\d", line[index - 1 : index + 2]):
-            raise pointing(f"{place}: write the decimal comma as a point.", line, index)
+            raise pointing(
+                f"{place}: a number holds no comma: write a decimal comma as a point, and "
+                "leave out a thousands comma.",
+                line,
+                index,
+            )
         if (letter in ",;" and depth <= 0) or index == len(line):
             if statement := line[start:index].strip():
                 yield statement

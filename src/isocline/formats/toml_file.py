@@ -52,6 +52,8 @@ def load_document(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
+        if "\xa0" in text:  # a no-break space, from a web page or a word processor
+            return load_document(text.replace("\xa0", " "))
         raise _syntax_error(text, str(error)) from None
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("the file nests too deeply, or holds too long a number.") from None
@@ -120,7 +122,10 @@ def _syntax_error(text: str, message: str) -> InputError:
     elif equals and not re.fullmatch(r"""[\w.-]+|".*"|'.*'""", key, re.ASCII):
         problem = f'this name needs quotes: "{key}" = {value}'
     elif re.fullmatch(r"-?\d+,\d+", value):
-        problem = f"write the decimal comma as a point: {key} = {value.replace(',', '.')}"
+        problem = (
+            "a number holds no comma: write a decimal comma as a point, and leave out a "
+            "thousands comma."
+        )
     elif value and value[0] not in "\"'[{":
         bare = value.strip("“”„‘’")
         problem = f'this value needs straight quotes: {key} = "{bare}"'

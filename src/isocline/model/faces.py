@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from isocline.model.expr import ZERO, Expr, fold, node, substitute, walk
+from isocline.model.expr import ZERO, Expr, substitute, walk
 from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
@@ -51,18 +51,23 @@ def possible_faces(model: Model, deadline: Deadline) -> Iterator[Face]:
             pending += [(*chosen, True), (*chosen, False)]
 
 
+def unconditional(roots: Sequence[Expr]) -> list[Expr]:
+    """The parts that are evaluated whichever way each `if` goes."""
+    order, needed = walk(roots), set(roots)
+    for part in reversed(order):
+        if part in needed:
+            needed.update(part.args[:1] if part.op == "if" else part.args)
+    return [part for part in order if part in needed]
+
+
 def denominators(roots: Sequence[Expr]) -> list[Expr]:
     """What must not vanish for the roots to be defined. Branches of an `if` guard themselves."""
-    unconditional = fold(
-        roots, lambda e, args: ZERO if e.op == "if" else node(e.op, (*args,), e.value)
-    )
-    original = set(walk(roots))
     found: dict[Expr, None] = {}
-    for part in walk(unconditional):
+    for part in unconditional(roots):
         negative_power = part.op == "pow" and part.args[1].op == "num" and part.args[1].value < 0
         if part.op in ("div", "log") or negative_power:
             found[part.args[1 if part.op == "div" else 0]] = None
-    return [part for part in found if part in original]
+    return list(found)
 
 
 def model_denominators(model: Model) -> list[Expr]:

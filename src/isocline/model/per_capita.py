@@ -22,6 +22,14 @@ def per_capita(rate: Expr, state: str) -> Expr | None:
     return fold([rate], visit)[0]
 
 
+def without_factor(rate: Expr, state: str) -> tuple[int, Expr]:
+    """The power k and the rest G in rate = x^k G."""
+    power = 0
+    while power < 12 and rate.names and (divided := per_capita(rate, state)):
+        power, rate = power + 1, divided
+    return power, rate
+
+
 def vanishes_with(expr: Expr, *states: str) -> bool:
     return substitute([expr], dict.fromkeys(states, ZERO))[0] is ZERO
 

@@ -19,10 +19,10 @@ def begin(orbit: s.Orbit, start: Floats) -> None:
     clock, rows, flags = orbit.clock[0], orbit.rows, orbit.flags
     clock.t = clock.depth = clock.last_move = clock.period = clock.end_time = 0.0
     clock.steps = clock.fate = clock.finished = clock.stiff = clock.rejected = clock.stalled = 0
-    clock.returns = clock.tangents = clock.torus_votes = clock.marks = clock.waiting = 0
-    clock.watching, clock.lead, clock.culprit, clock.base_size = 1, -1, -1, 30.0
+    clock.returns = clock.tangents = clock.torus_votes = clock.borderline = clock.waiting = 0
+    clock.watching, clock.lead, clock.culprit, clock.base_size = 1, -1, -1, 80.0
     clock.next_check, clock.next_review, clock.next_trial, clock.trial_gap = 12, 32, 20, 20
-    clock.checked_at = math.inf
+    clock.checked_at, clock.height = math.inf, -math.inf
     clock.measure_at, clock.measure_length = exponents.FIRST_WAIT, exponents.FIRST_LENGTH
     for i in range(orbit.field.n):
         role = flags[s.ROLE_AT_ZERO, i]
@@ -34,7 +34,7 @@ def begin(orbit: s.Orbit, start: Floats) -> None:
         rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.LAST_HIGH, i] = u
         rows[s.UNIT, i] = max(abs(u), 1e-9) if role == s.SIGNED else 1.0
         rows[s.PACE, i] = rows[s.TRAVEL, i] = 0.0
-        clock.base_size = max(clock.base_size, endings.size_of(orbit, s.U, i))
+        clock.base_size = max(clock.base_size, endings.size_of(orbit, s.U, i) + 50)
     rates(orbit, s.U, s.F)
     clock.time_scale = 1 / max(endings.fastest_pace(orbit), 1e-3)
     clock.h = 0.05 * clock.time_scale
@@ -46,12 +46,17 @@ def begin(orbit: s.Orbit, start: Floats) -> None:
 
 
 @inner
+def _reach(u: float) -> float:
+    return max(5.0, -0.5 * u - 10, 0.2 * u - 20)
+
+
+@inner
 def plan(orbit: s.Orbit) -> float:
     """The next step. A rising population may not leap over the range in which it matters."""
     clock, rows = orbit.clock[0], orbit.rows
     h = min(clock.h, clock.longest_step, clock.until - clock.t)
     for i in range(orbit.field.n):
-        reach = max(5.0, -0.5 * rows[s.U, i] - 10)
+        reach = _reach(rows[s.U, i])
         if h * rows[s.F, i] > reach and orbit.flags[s.ROLE, i] == s.POPULATION and not clock.stiff:
             h = reach / rows[s.F, i]
     return float(h)
@@ -64,7 +69,7 @@ def _is_admissible(orbit: s.Orbit, h: float) -> bool:
     for i in range(orbit.field.n):
         if not math.isfinite(rows[s.NEXT_F, i] + rows[s.NEXT_U, i]):
             return False
-        leap = rows[s.NEXT_U, i] - rows[s.U, i] > 1.5 * max(5.0, -0.5 * rows[s.U, i] - 10)
+        leap = rows[s.NEXT_U, i] - rows[s.U, i] > 1.5 * _reach(rows[s.U, i])
         if leap and orbit.flags[s.ROLE, i] == s.POPULATION:
             return False
     for k in range(orbit.field.n, orbit.field.guarded):
@@ -103,7 +108,7 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
     clock = orbit.clock[0]
     returns.record_return(orbit, h)
     if returns.closes(orbit):
-        _settle(orbit, s.CYCLE)
+        _settle(orbit, s.UNBOUNDED if returns.gains_each_turn(orbit) else s.CYCLE)
     elif returns.slows_for_ever(orbit):
         _settle(orbit, s.HETEROCLINIC)
     elif clock.tangents:
@@ -111,6 +116,7 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
     elif clock.returns >= clock.measure_at and orbit.field.n > 2:
         exponents.begin_measuring(orbit)
     clock.turn_low, clock.turn_high, clock.depth = clock.level, clock.level, 0.0
+    clock.height = -math.inf
 
 
 @inner
@@ -134,7 +140,7 @@ def _accept(orbit: s.Orbit, h: float) -> None:
             rows[s.UNIT, i] = max(rows[s.UNIT, i], abs(u))
             u = math.log(abs(u)) if abs(u) > 1e10 else 0.0
         elif orbit.flags[s.ROLE, i] == s.POPULATION:
-            clock.depth = min(clock.depth, u)
+            clock.depth, clock.height = min(clock.depth, u), max(clock.height, u)
         if u > largest:
             top, largest = i, u
     for k in range(orbit.field.guarded):

@@ -12,7 +12,7 @@ from isocline.orbits import state as s
 from isocline.orbits.steps import copy_row, rates, raw_rates
 
 STALL = 1e-12  # a step below this share of the time has stalled the clock
-_MARK = 50.0  # growth is timed over three stretches of this length in the logarithm
+_HUGE = 1e9  # a logarithm at which growth is taken to be endless
 
 
 @inner
@@ -64,42 +64,23 @@ def wake(orbit: s.Orbit) -> None:
 
 @inner
 def watch_growth(orbit: s.Orbit, top: int, size: float) -> None:
-    """Time the largest state's climb. A blow-up's rate grows as a steady power of its size."""
-    clock = orbit.clock[0]
-    if clock.marks < 4 and size > clock.base_size + _MARK * (clock.marks + 1):
-        clock.mark_size[clock.marks], clock.mark_time[clock.marks] = size, clock.t
-        clock.marks += 1
-        if clock.marks == 1 and not clock.stalled:
-            copy_row(orbit, s.U, s.STALLED)
-            clock.stalled_pace = fastest_pace(orbit)
-        if clock.stalled and clock.t + 1e3 * clock.h == clock.t:
-            finish(orbit, s.BLOW_UP, clock.t)
-        elif clock.marks == 4:
-            _judge_growth(orbit, orbit.rows[s.F, top] / orbit.rows[s.UNIT, top])
+    """Judge the largest state, by the time that it has taken and the pace that it has reached.
 
-
-@inner
-def _judge_growth(orbit: s.Orbit, pace: float) -> None:
+    Logarithms do not overflow, so growth is followed far enough to see any later decline.
+    """
     clock = orbit.clock[0]
-    sizes, times = clock.mark_size, clock.mark_time
-    first = (sizes[1] - sizes[0]) / (times[1] - times[0])
-    second = (sizes[2] - sizes[1]) / (times[2] - times[1])
-    third = (sizes[3] - sizes[2]) / (times[3] - times[2])
-    power = math.log(pace / clock.stalled_pace) / (sizes[3] - sizes[0])
-    expected = (
-        -math.expm1(-power * (sizes[3] - sizes[2]))
-        / (power * pace)
-        * math.exp(power * (sizes[3] - sizes[2]))
-    )
-    if power > 1e-5 and first < second < third and abs(expected / (times[3] - times[2]) - 1) < 0.01:
-        finish(orbit, s.BLOW_UP, clock.t + 1 / (power * pace))
-    elif clock.stalled and third > first:
+    haste = orbit.rows[s.F, top] / orbit.rows[s.UNIT, top] * clock.t / size
+    clock.culprit = top
+    if haste > 1e6 and (size > _HUGE or (clock.stalled and clock.t + 1e3 * clock.h == clock.t)):
         finish(orbit, s.BLOW_UP, clock.t)
-    elif third < 1.02 * first * (sizes[3] + sizes[2]) / (sizes[1] + sizes[0]):
-        clock.fate, clock.watching = s.UNBOUNDED, 0  # no faster than x log x
-        clock.finished = clock.until == math.inf
-    else:
-        finish(orbit, s.UNDECIDED, clock.t)
+    elif clock.watching and (
+        size > _HUGE
+        or (size > 200 and clock.t > 1e250)
+        or (size > 650 and orbit.flags[s.ROLE, top] == s.SIGNED)
+    ):
+        slow = 0 < haste < 1.5 * math.log(size) + 3  # no faster than exp(exp(t))
+        clock.fate, clock.watching = s.UNBOUNDED if slow else s.UNDECIDED, 0
+        clock.finished, clock.borderline = clock.until == math.inf, not slow
 
 
 @inner
@@ -137,8 +118,14 @@ def _judge_stall(orbit: s.Orbit) -> None:
     diver, deepest = -1, -20.0
     for i in range(n):
         change = size_of(orbit, s.U, i) - size_of(orbit, s.STALLED, i)
-        if change > 0.5 and size_of(orbit, s.U, i) > 0:
+        haste = rows[s.F, i] / rows[s.UNIT, i] * clock.t
+        if change > 0.5 and size_of(orbit, s.U, i) > 0 and abs(haste) > 1e9:
             return finish(orbit, s.BLOW_UP, clock.t)
+        if (
+            size_of(orbit, s.U, i) > 150 and 0 < abs(haste) < 1e6
+        ):  # slow growth has made a rate overflow
+            clock.culprit = i
+            return finish(orbit, s.UNBOUNDED, clock.t)
         if orbit.flags[s.ROLE, i] == s.POPULATION and change < deepest:
             diver, deepest = i, change
     clock.culprit = -1

@@ -22,7 +22,7 @@ def outcome_of(run: Run) -> Outcome:
     if fate == s.BLOW_UP:
         return Outcome(kind, time=time, diverging=_divergence(run))
     if fate == s.UNBOUNDED:
-        return Outcome(kind, cause=", ".join(_divergence(run)))
+        return Outcome(kind, cause=model.states[culprit])
     if fate in (s.SINGULAR, s.NEGATIVE):
         poles = [p for p in denominators(model.rates) if p.names & set(model.states)]
         causes = list(model.states) if fate == s.NEGATIVE else list(map(printing.text, poles))
@@ -55,8 +55,10 @@ def _why_undecided(run: Run) -> str:
     t, steps = run.clock["t"], run.clock["steps"]
     if not run.clock["finished"]:
         return f"Nothing is settled by t = {t:.6g}. Leave out the end time to follow it further."
-    if run.clock["marks"] == 4:
-        return "It passes 1e100, too near the border between blow-up and unbounded growth to call."
+    if run.clock["borderline"]:
+        return (
+            "It grows enormously, too near the border between blow-up and unbounded growth to call."
+        )
     if run.clock["stalled"]:
         return f"The steps collapse at t = {t:.6g}, as they do where an orbit slides along a jump."
     return f"Nothing is settled after {steps:,} steps, at t = {t:.6g}."

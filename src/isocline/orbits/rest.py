@@ -13,7 +13,9 @@ from isocline.model.arrays import Floats
 from isocline.orbits import state as s
 from isocline.orbits.steps import copy_row, jacobian, rates
 
-_GONE = 40.0  # a fall in the logarithm that leaves no influence on the others
+# Falls in the logarithm. After the first, not even a small power of the population is felt.
+_GONE = 1e5
+_FALLS = (40.0, _GONE, 13.0, 200.0, 4.0, 30.0, 1.5, 8.0, 0.5, 2.0)  # at their own pace; together
 
 
 @inner
@@ -74,7 +76,7 @@ def _keep_falling(orbit: s.Orbit) -> bool:
             slowest = min(slowest, -orbit.rows[s.F, i])
     copy_row(orbit, s.LIMIT, s.TRIAL_U)
     for rung in range(10 if slowest < math.inf else 0):
-        fall = _GONE / 3.0 ** (rung // 2)
+        fall = _FALLS[rung]
         _lower(orbit, s.TRIAL_U, fall * (rung % 2), fall / slowest * (1 - rung % 2))
         rates(orbit, s.TRIAL_U, s.TRIAL_F)
         if not _all_falling(orbit):

@@ -69,6 +69,7 @@ def record_return(orbit: s.Orbit, h: float) -> None:
     for i in range(n):
         slot[i] = rows[s.TRIAL_U, i] + correction * rows[s.TRIAL_F, i]
     slot[n], slot[n + 1] = clock.t + time + correction, clock.depth
+    slot[n + 2] = clock.height
     clock.returns += 1
 
 
@@ -78,11 +79,31 @@ def past(orbit: s.Orbit, back: int, column: int) -> float:
 
 
 @inner
+def _runs_away(orbit: s.Orbit, i: int) -> bool:
+    huge = orbit.flags[s.ROLE, i] == s.POPULATION and past(orbit, 0, i) > 1000
+    return bool(huge or orbit.flags[s.TALLY, i])
+
+
+@inner
+def gains_each_turn(orbit: s.Orbit) -> bool:
+    """After `closes`: whether a state that rides on the cycle grows without bound."""
+    n, lag = orbit.field.n, 1
+    while past(orbit, 0, n) - past(orbit, lag, n) < 0.999 * orbit.clock[0].period:
+        lag += 1
+    for i in range(n):
+        gain = (past(orbit, 0, i) - past(orbit, lag, i)) / orbit.rows[s.UNIT, i]
+        if _runs_away(orbit, i) and abs(gain) > 1e-7:
+            orbit.clock[0].culprit = i
+            return True
+    return False
+
+
+@inner
 def _gap(orbit: s.Orbit, back: int, lag: int) -> float:
     """The distance between two returns, over the species that are not fading."""
     largest = 0.0
     for i in range(orbit.field.n):
-        if not orbit.flags[s.FADING, i]:
+        if not (orbit.flags[s.FADING, i] or _runs_away(orbit, i)):
             here = past(orbit, back, i)
             unit = max(orbit.rows[s.UNIT, i], 1e-2 * abs(here))
             largest = max(largest, abs(here - past(orbit, back + lag, i)) / unit)
@@ -110,6 +131,13 @@ def closes(orbit: s.Orbit) -> bool:
             )
             steady = fall > 100 * near and abs(fall - before) < 0.01 * fall
             orbit.flags[s.FADING, i] = steady and is_negligible(orbit, i)
+            if (
+                fall > 0
+                and orbit.flags[s.ROLE, i] == s.POPULATION
+                and _runs_away(orbit, i)
+                and fall > 100 * near
+            ):
+                return False
         latest = _gap(orbit, 0, lag)
         if latest < 100 * near:
             earlier, earliest = _gap(orbit, lag, lag), _gap(orbit, 2 * lag, lag)
@@ -130,6 +158,8 @@ def slows_for_ever(orbit: s.Orbit) -> bool:
     n = orbit.field.n
     if orbit.clock[0].returns < 7 or past(orbit, 0, n + 1) > -200:
         return False
+    if past(orbit, 0, n + 2) - past(orbit, 2, n + 2) > 1e-3:
+        return False  # the peaks still rise, so it may be spiralling outwards
     later_gain = math.inf
     for back in range(5):
         gain = past(orbit, back, n) - 2 * past(orbit, back + 1, n) + past(orbit, back + 2, n)

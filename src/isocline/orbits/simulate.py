@@ -25,7 +25,7 @@ def simulate(
     if until is not None and at is not None:
         raise InputError("give either an end time or a list of times, not both.")
     if until is not None and not 0 < until < 1e250:
-        raise InputError(f"the end time must be a positive number, not {until}.")
+        raise InputError(f"the end time must be a positive number below 1e250, not {until}.")
     compiled, start = s.CompiledModel(model), list(model.start.values())
     if at is not None:
         run = shown = Run(compiled, start, times=_checked_times(at), budget=TIMED_BUDGET)

@@ -37,24 +37,22 @@ SPAN = 24  # four rows: the section's range in each half of a measurement
 SCRATCH = 28  # two rows
 STAGE = 30  # thirteen rows
 # Rows of `Orbit.flags`.
-ROLE, ROLE_AT_ZERO, FADING, LOST, FOLLOWED, PIVOTS, SURVIVORS = range(7)
+ROLE, ROLE_AT_ZERO, FADING, LOST, FOLLOWED, TALLY, PIVOTS, SURVIVORS = range(8)
 # Planes of `Orbit.matrices`.
 JACOBIAN, FACTORS, TANGENTS, WORK = range(4)
 RETURNS = 256
 
 _REALS = (
-    "t h until longest_step tolerance time_scale stalled_pace level turn_low turn_high depth "
+    "t h until longest_step tolerance time_scale stalled_pace level turn_low turn_high depth height "
     "period end_time base_size measured_since last_move checked_at"
 )
 _COUNTS = (
     "steps budget fate finished watching stiff rejected undefined next_trial trial_gap stalled "
     "next_check next_review lead returns reviewed_returns measure_at measure_until measure_length "
-    "tangents torus_votes marks culprit waiting was_stiff stride recorded"
+    "tangents torus_votes borderline culprit waiting was_stiff stride recorded"
 )
 _CLOCK = np.dtype(
-    [(name, float) for name in _REALS.split()]
-    + [(name, np.int64) for name in _COUNTS.split()]
-    + [("mark_size", float, 4), ("mark_time", float, 4)]
+    [(name, float) for name in _REALS.split()] + [(name, np.int64) for name in _COUNTS.split()]
 )
 
 
@@ -76,7 +74,7 @@ class Orbit(NamedTuple):
     rows: Floats
     flags: Ints
     matrices: Floats
-    returns: Floats  # a ring of section crossings: u, time and depth
+    returns: Floats  # a ring of section crossings: u, time, and the turn's lowest and highest u
 
 
 class CompiledModel:
@@ -86,6 +84,8 @@ class CompiledModel:
             model.rates, model.states, tuple(model.parameters), model.signed
         )
         self._roles = np.array(roles)
+        # A running total, such as the catch so far, on which no rate depends.
+        self._tallies = [all(s not in r.names for r in model.rates) for s in model.states]
         rates, slopes, raw = self._kernels
         self.field = Field(
             rates.address, slopes.address, raw.address, len(roles), rates.size, raw.size
@@ -99,9 +99,10 @@ class CompiledModel:
         clock["until"] = clock["longest_step"] = np.inf
         flags = np.zeros((*count, SURVIVORS + 1, n), np.int64)
         flags[..., ROLE_AT_ZERO, :] = self._roles
+        flags[..., TALLY, :] = self._tallies
         parameters = np.tile(np.array([*self.model.values.values(), 0.0]), (*count, 1))
         rows, matrices = np.zeros((*count, STAGE + 13, width)), np.zeros((*count, WORK + 4, n, n))
-        return clock, parameters, rows, flags, matrices, np.zeros((*count, RETURNS, n + 2))
+        return clock, parameters, rows, flags, matrices, np.zeros((*count, RETURNS, n + 3))
 
     def orbit(self, tolerance: float, budget: int) -> Orbit:
         return Orbit(self.field, *self.memory(tolerance, budget))

@@ -62,6 +62,7 @@ def allowance(orbit: s.Orbit, i: int, new: float) -> float:
 @inner
 def _explicit(orbit: s.Orbit, source: int, target: int, h: float) -> float:
     rows, n = orbit.rows, orbit.field.n
+    address, parameters, roles = orbit.field.rates, orbit.parameters, orbit.flags[s.ROLE]
     for i in range(n):
         rows[s.STAGE, i] = rows[source + 1, i]
     for stage in range(1, 13):
@@ -69,12 +70,14 @@ def _explicit(orbit: s.Orbit, source: int, target: int, h: float) -> float:
             total = 0.0
             for j in range(stage):
                 total += DOP_STAGES[stage, j] * rows[s.STAGE + j, i]
-            rows[target, i] = rows[source, i] + h * total
-        rates(orbit, target, s.STAGE + stage if stage < 12 else target + 1)
+            rows[target, i] = rows[source, i] + (h * total if roles[i] < s.ABSENT else 0.0)
+        if stage < 12:  # straight to the kernel: this is the hot loop
+            call(address, rows[target], parameters, rows[s.STAGE + stage])
+    rates(orbit, target, target + 1)
     fifth = third = 0.0
     for i in range(n):
         a = b = 0.0
-        for j in range(12):
+        for j in range(12 if roles[i] < s.ABSENT else 0):
             a += DOP_ERROR_5[j] * rows[s.STAGE + j, i]
             b += DOP_ERROR_3[j] * rows[s.STAGE + j, i]
         scale = h / allowance(orbit, i, rows[target, i])

@@ -3,7 +3,13 @@
 from typing import Any
 
 from isocline.analysis.analyze import Analysis
-from isocline.report import equilibria_section, methods, model_section, orbit_section
+from isocline.report import (
+    bifurcation_section,
+    equilibria_section,
+    methods,
+    model_section,
+    orbit_section,
+)
 from isocline.report.document import Block, Paragraph, Section, opening
 
 
@@ -14,6 +20,7 @@ def summary(analysis: Analysis) -> list[Block]:
     ]
     findings = [line for section, part in parts if part for line in section.findings(part)]
     warnings = [line for section, part in parts if part for line in section.warnings(part)]
+    findings += bifurcation_section.overall_findings(analysis.bifurcations)
     return opening(findings, [*warnings, *analysis.notes])
 
 
@@ -24,12 +31,18 @@ def whole_report(analysis: Analysis) -> list[Block]:
         dynamics += [Paragraph(orbit_section.findings(orbit)[0]), orbit_section.time_series(orbit)]
     if analysis._portrait:
         dynamics += orbit_section.portraits(analysis._portrait, orbit, found)
-    used = [method for part in (found, orbit) if part for method in part.methods]
+    used = [
+        method for part in (found, orbit, *analysis.bifurcations) if part for method in part.methods
+    ]
     sections = [
         Section("Findings", summary(analysis)),
         Section("Model", model_section.blocks(analysis.model)),
         Section("Equilibria", equilibria_section.blocks(found) if found else []),
         Section("Dynamics", dynamics),
+        Section(
+            "Bifurcations",
+            bifurcation_section.overview(analysis.bifurcations, analysis.elasticities),
+        ),
         Section("Methods", methods.blocks(used)),
     ]
     return [section for section in sections if section.blocks]

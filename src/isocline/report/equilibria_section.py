@@ -1,6 +1,7 @@
 """Equilibria in sentences and tables."""
 
 from isocline.equilibria.results import BOX, Equilibria, Equilibrium
+from isocline.model.phrases import listing, verb
 from isocline.report import words
 from isocline.report.document import Block, Inline, Paragraph, Section, Table, name
 from isocline.report.words import figure
@@ -33,11 +34,11 @@ def findings(found: Equilibria) -> list[str]:
         ("undecided", "of undecided stability"),
     ):
         if names := [f"E{k}" for k, p in enumerate(points) if p.stability == verdict]:
-            lines.append(f"{words.verb(names, 'is', 'are')} {text}.")
+            lines.append(f"{verb(names, 'is', 'are')} {text}.")
     if points and all(p.stability == "unstable" for p in points):
         lines.append(f"No {kind}equilibrium is stable.")
     lines += [
-        f"A continuum of equilibria, of dimension {c.dimension}, has {words.listing(c.present)} "
+        f"A continuum of equilibria, of dimension {c.dimension}, has {listing(c.present)} "
         f"present. One point of it is {words.point(c.example, 4)}."
         for c in found.continua[:4]
     ]
@@ -58,7 +59,7 @@ def warnings(found: Equilibria) -> list[str]:
         ]
         if breaking:
             lines.append(
-                f"{words.verb(breaking, 'breaks', 'break')} the assumption {assumption.text}, "
+                f"{verb(breaking, 'breaks', 'break')} the assumption {assumption.text}, "
                 "so the model does not make sense there."
             )
     return [*lines, *found.notes]

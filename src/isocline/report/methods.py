@@ -43,6 +43,16 @@ _METHODS = {
         "Hairer, E. and Wanner, G. (1996). Solving Ordinary Differential Equations II, 2nd "
         "edition. Springer.",
     ),
+    "continuation": (
+        "Branches were followed by pseudo-arclength continuation (Kuznetsov, 2004), and "
+        "checked against a complete search for equilibria between their special points.",
+        _KUZNETSOV,
+    ),
+    "sotomayor": (
+        "Zero eigenvalues were classified by Sotomayor's theorem (Perko, 2001), and Hopf "
+        "points by the first Lyapunov coefficient.",
+        "Perko, L. (2001). Differential Equations and Dynamical Systems, 3rd edition. Springer.",
+    ),
     "benettin": (
         "Lyapunov exponents were estimated by repeated orthogonalisation (Benettin et al., 1980).",
         "Benettin, G., Galgani, L., Giorgilli, A. and Strelcyn, J.-M. (1980). Lyapunov "

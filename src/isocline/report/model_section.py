@@ -3,7 +3,7 @@
 from isocline.model import printing
 from isocline.model.expr import node, symbol
 from isocline.model.model import Model
-from isocline.report import words
+from isocline.model.phrases import listing
 from isocline.report.document import Block, Display, Inline, Paragraph, Table, formula, name
 
 
@@ -23,7 +23,7 @@ def blocks(model: Model) -> list[Block]:
     for assumption in model.assumptions:
         found += [Paragraph(("The model assumes ", formula(c), ".")) for c in assumption.conditions]
     if signed := [state for state in model.states if state in model.signed]:
-        found.append(Paragraph(f"{words.listing(signed)} may be negative."))
+        found.append(Paragraph(f"{listing(signed)} may be negative."))
     if model.parameters:
         columns = 3 if any(p.about for p in model.parameters.values()) else 2
         rows: list[list[Inline]] = [

@@ -2,6 +2,7 @@
 
 from isocline.analysis.portrait import Portrait
 from isocline.equilibria.results import Equilibria
+from isocline.model.phrases import listing
 from isocline.orbits.results import Simulation
 from isocline.report import orbit_figures as figures
 from isocline.report import words
@@ -21,7 +22,7 @@ def warnings(orbit: Simulation) -> list[str]:
         for text, time in orbit.violates.items()
     ]
     if missing := [state for state in model.states if state not in model.start_formulas]:
-        lines.append(f"No start was given for {words.listing(missing)}, so 1 is used.")
+        lines.append(f"No start was given for {listing(missing)}, so 1 is used.")
     return lines
 
 
@@ -76,7 +77,7 @@ def portraits(
     return [
         Picture(
             "phase-space",
-            f"The phase portrait in {words.listing(states[:3])}.{others}",
+            f"The phase portrait in {listing(states[:3])}.{others}",
             lambda f: figures.phase_space(f, portrait, orbit, found),
             (7, 4.4),
         ),

@@ -36,9 +36,13 @@ def label(name: str) -> str:
     return f"${printing.latex.name(name)}$"
 
 
-def side_legend(ax: Any) -> None:
+def legend_entries(ax: Any) -> dict[str, Any]:
     handles, labels = ax.get_legend_handles_labels()
-    if unique := dict(zip(labels, handles)):
+    return dict(zip(labels, handles))
+
+
+def side_legend(ax: Any) -> None:
+    if unique := legend_entries(ax):
         columns = 1 + len(unique) // 14
         ax.legend(
             unique.values(), unique, loc="upper left", bbox_to_anchor=(1.01, 1), ncols=columns

@@ -4,7 +4,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from isocline.model.model import Model
+from isocline.model.phrases import listing, verb
 from isocline.orbits.results import Outcome
+
+KINDS = {
+    "transcritical": "transcritical",
+    "pitchfork": "pitchfork",
+    "fold": "fold",
+    "hopf": "Hopf",
+}
 
 
 def figure(value: float, digits: int = 6) -> str:
@@ -21,21 +29,12 @@ def spectrum(values: Iterable[complex]) -> str:
     )
 
 
-def listing(items: Iterable[str], none: str = "none") -> str:
-    *first, last = list(items) or [none]
-    return f"{', '.join(first)} and {last}" if first else last
-
-
 def counted(count: int, one: str, many: str) -> str:
     return f"{count or 'no'} {one if count == 1 else many}"
 
 
 def point(state: Mapping[str, float], digits: int = 6) -> str:
     return ", ".join(f"{name} = {figure(value, digits)}" for name, value in state.items())
-
-
-def verb(subjects: Sequence[str], singular: str, plural: str) -> str:
-    return f"{listing(subjects)} {singular if len(subjects) == 1 else plural}"
 
 
 def community(model: Model, present: Sequence[str]) -> str:

@@ -1,0 +1,67 @@
+"""`find_bifurcations` and its result."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from isocline.api.base import (
+    ModelLike,
+    PathLike,
+    Result,
+    announce,
+    as_model,
+    checked_seconds,
+    save_csv,
+)
+from isocline.continuation import results
+from isocline.continuation.sweep import COMPILED_MODULES, sweep
+from isocline.kernels.warm_up import compile_once
+from isocline.model.errors import InputError, unknown_name
+from isocline.model.limits import Deadline
+from isocline.model.spans import parameter_span
+from isocline.report import bifurcation_figures, style
+from isocline.report import bifurcation_section as section
+from isocline.report.data import csv_text
+from isocline.report.document import Block, opening
+
+
+class Bifurcations(Result, results.Sweep):
+    """The `branches`, special `points` and `intervals` along one parameter."""
+
+    def plot(self, ax: Any = None, *, state: str | None = None) -> Any:
+        """Draw one state's bifurcation diagram on a Matplotlib axis. Returns the axis."""
+        if state is not None and state not in self.model.states:
+            raise unknown_name("state", state, self.model.states)
+        ax = ax or style.new_axis()
+        bifurcation_figures.diagram(ax, self, state or self.model.states[0])
+        style.side_legend(ax)
+        return ax
+
+    def save(self, path: PathLike) -> Path:
+        """Write the branches to a .csv file; or to any other path, a folder with a page too."""
+        if Path(path).suffix.lower() == ".csv":
+            return save_csv(path, *section.branch_table(self))
+        files = {"branches.csv": csv_text(*section.branch_table(self))}
+        return self._save_page(path, [section.picture(self)], files)
+
+    def _blocks(self) -> list[Block]:
+        return opening(section.findings(self), self.notes) + section.tables(self)
+
+
+def find_bifurcations(
+    model: ModelLike,
+    vary: str | Mapping[str, tuple[float, float] | None],
+    *,
+    time_limit: float = 60,
+) -> Bifurcations:
+    """Follow every branch, and find its special points, with no starting guess.
+
+    `vary` is a parameter's name, or maps it to a range such as `{"K": (0.1, 30)}`.
+    """
+    model, seconds = as_model(model), checked_seconds(time_limit)
+    ranges = {vary: None} if isinstance(vary, str) else vary
+    spans = [parameter_span(model, name, ends) for name, ends in ranges.items()]
+    if len(spans) != 1:
+        raise InputError("vary one parameter.")
+    compile_once(COMPILED_MODULES, announce)
+    return Bifurcations._of(sweep(model, spans[0], Deadline(seconds)))

@@ -1,0 +1,143 @@
+"""Every branch of equilibria in one parameter, with no starting point."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from isocline.continuation import events, seeds
+from isocline.continuation.curve import Curve
+from isocline.continuation.results import Branch, SpecialPoint
+from isocline.continuation.special import classify
+from isocline.continuation.system import Present, system_for
+from isocline.model.arrays import Floats
+from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.model import Model
+from isocline.model.phrases import listing
+from isocline.model.spans import Span
+
+_DOUBTS = {
+    "incomplete": (
+        "The search for equilibria was incomplete at some values, so a branch may be missing."
+    ),
+    "continuum": "The model has a continuum of equilibria, which is not followed.",
+    "degenerate": "An equilibrium is too degenerate to follow.",
+    "time": "The time ran out before the branches were all checked, so one may be missing.",
+}
+_ENDINGS = {
+    "infinity": "runs off to infinity",
+    "pole": "runs into a pole",
+    "stuck": "could not be followed further, as happens at a kink or a degenerate point,",
+    "length": "was too long to finish, and stops",
+}
+
+
+def distinct(values: Iterable[float], span: Span) -> list[float]:
+    """The range's ends and the values between them, in order, with near repeats dropped."""
+    kept = [span.low]
+    for value in sorted(values):
+        if min(value - kept[-1], span.high - value) > 1e-8 * span.unit(value):
+            kept.append(value)
+    return [*kept, span.high]
+
+
+class Branches:
+    def __init__(self, model: Model, span: Span) -> None:
+        self.model, self.span, self.system = model, span, system_for(model)
+        self.index = self.system.names.index(span.name)
+        self.curves: list[Curve] = []
+        self.points: list[SpecialPoint] = []
+        self.doubts: set[str] = set()
+
+    def follow(self, present: Present, seed: Floats) -> None:
+        if any(curve.present == present and curve.holds(seed) for curve in self.curves):
+            return
+        curve = Curve(self.system, present, [self.span], seed)
+        if len(curve.points) < 2:
+            self.doubts.add("degenerate")
+            return
+        places: list[tuple[float, list[int]]] = []
+        for crossing in events.crossings(curve):
+            if not any(abs(crossing.place - p) < 1e-7 and crossing.block == b for p, b in places):
+                places.append((crossing.place, crossing.block))
+                self.add_point(classify(curve, crossing))
+        curve.insert([place for place, _ in places])
+        self.curves.append(curve)
+
+    def add_point(self, point: SpecialPoint) -> None:
+        """A point where two branches cross is met on both, and one of them may turn there."""
+        for k, other in enumerate(self.points):
+            near = abs(other.value - point.value) < 1e-7 * self.span.unit(point.value)
+            alike = (other.present, other.invaders) == (point.present, point.invaders)
+            if not (near and alike and (other.kind == "hopf") == (point.kind == "hopf")):
+                continue
+            slack = 0 if point.kind == other.kind == "fold" or point.invaders else 1e-5
+            if np.allclose([*other.state.values()], [*point.state.values()], 1e-5, slack):
+                self.points[k] = point if other.kind == "fold" else other
+                return
+        self.points.append(point)
+
+    def thresholds(self) -> list[float]:
+        ends = [
+            curve.points[k, self.index]
+            for curve in self.curves
+            for k in (0, -1)
+            if curve.ends[k] != "closed"
+        ]
+        return [*(point.value for point in self.points), *map(float, ends)]
+
+    def search(self, deadline: Deadline, samples: int, hunt_isolas: bool) -> None:
+        """Seed from evenly spread values, then between all thresholds until none is new."""
+        span = self.span
+        wanted = [
+            seeds.short_decimal(span.at(k / samples), span.at((k + 1) / samples))
+            for k in range(samples)
+        ]
+        checked: list[Fraction] = []
+        folds: list[float] = []
+        with suppress(OutOfTimeError):
+            folds.extend(
+                seeds.fold_values(self.model, self.system, span, deadline.share(0.2))
+                if hunt_isolas
+                else ()
+            )
+        while wanted and len(checked) < 200:
+            for value in wanted:
+                if not deadline.remaining:
+                    self.doubts.add("time")
+                    return
+                found, doubts = seeds.seeds_at(self.model, span.name, value, deadline.share(0.4))
+                self.doubts |= doubts
+                for present, seed in found:
+                    self.follow(present, seed)
+            checked += wanted
+            wanted = [
+                seeds.short_decimal(low, high)
+                for low, high in pairwise(distinct([*self.thresholds(), *folds], span))
+                if not any(low < value < high for value in checked)
+                and high - low > 1e-6 * span.unit(low)
+            ]
+
+    def results(self) -> list[Branch]:
+        found = []
+        for curve in sorted(self.curves, key=lambda curve: (len(curve.present), curve.present)):
+            columns = dict(zip(self.system.states, curve.points.T))
+            present, values = self.system.named(curve.present), curve.points[:, self.index]
+            stable = events.stable_points(curve) & ~np.isin(
+                values, [p.value for p in self.points if p.present == present]
+            )
+            found.append(Branch("equilibrium", present, values, columns, stable, curve.ends))
+        return found
+
+    def notes(self) -> list[str]:
+        lines = [text for doubt, text in _DOUBTS.items() if doubt in self.doubts]
+        for curve in self.curves:
+            lines += [
+                f"The branch with {listing(self.system.named(curve.present), 'no species')} "
+                f"{_ENDINGS[curve.ends[k]]} at {self.span.name} = {curve.points[k, self.index]:.6g}."
+                for k in (0, -1)
+                if curve.ends[k] in _ENDINGS
+            ]
+        return list(dict.fromkeys(lines))

@@ -1,0 +1,83 @@
+"""Where eigenvalues cross the imaginary axis along a curve.
+
+The test functions are the real parts themselves, in falling order. Unlike determinants they
+cannot mistake a neutral saddle for a Hopf point, nor miss two pairs that cross together.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from isocline.continuation.curve import Curve
+from isocline.model.arrays import Flags, Floats
+
+
+class Crossing(NamedTuple):
+    place: float
+    block: list[int]
+    eigenvalue: complex
+    rising: bool  # the real part, as the parameter rises
+
+
+def block_eigenvalues(matrices: Floats, block: Sequence[int]) -> Any:
+    """For each matrix, by falling real part."""
+    part = matrices[:, block][:, :, block]
+    if len(block) == 1:
+        return part[:, 0].astype(complex)
+    return np.sort_complex(np.linalg.eigvals(part))[:, ::-1]
+
+
+def noise_of(eigenvalues: Any) -> Floats:
+    sizes = np.abs(eigenvalues)
+    noise: Floats = 1e-10 * sizes + 1e-14 * sizes.max(axis=1, keepdims=True, initial=0)
+    return noise
+
+
+def spectra(curve: Curve) -> list[tuple[list[int], Any]]:
+    """The present block and each group of invaders, with their eigenvalues at every point."""
+    matrices = curve.system.jacobians(curve.points, curve.present)
+    groups = [list(curve.present), *curve.system.invaders(matrices, curve.present)]
+    return [(block, block_eigenvalues(matrices, block)) for block in groups if block]
+
+
+def stable_points(curve: Curve) -> Flags:
+    stable = np.ones(len(curve.points), bool)
+    for _, values in spectra(curve):
+        stable &= values[:, 0].real < -noise_of(values)[:, 0]
+    for end, neighbour in ((0, 1), (-1, -2)):
+        if curve.ends[end] == "face" and len(stable) > 1:
+            stable[end] = stable[neighbour]
+    return stable
+
+
+def crossings(curve: Curve, invaders_only: bool = False) -> Iterator[Crossing]:
+    for block, values in spectra(curve):
+        is_present = block == list(curve.present)
+        if is_present and invaders_only:
+            continue
+        noise = noise_of(values) + 1e-13 * np.median(np.abs(values), axis=0)
+        for end in (0, -1):
+            if curve.ends[end] == "face" and is_present:
+                noise[end] = np.inf
+
+        def spectrum_at(place: float, block: list[int] = block) -> Any:
+            return block_eigenvalues(
+                curve.system.jacobians(curve.at(place)[None], curve.present), block
+            )[0]
+
+        # Among invaders only the leading eigenvalue leads to a non-negative state.
+        for rank in range(len(block) if is_present else 1):
+            if rank and np.array_equal(values[:, rank].real, values[:, rank - 1].real):
+                continue
+            test = lambda place, rank=rank: float(spectrum_at(place)[rank].real)  # noqa: E731
+            for place, sign in curve.zeros(values[:, rank].real, noise[:, rank], test):
+                value, k = spectrum_at(place)[rank], min(int(place), len(values) - 2)
+                jumps = (
+                    abs(value.real)
+                    > 1e-3 * np.abs(values[k : k + 2, rank].real).max()
+                    + 100 * noise[k : k + 2, rank].min()
+                )
+                if not jumps:
+                    forward = curve.points[k + 1, curve.free[-1]] > curve.points[k, curve.free[-1]]
+                    yield Crossing(place, block, complex(value), bool((sign > 0) == forward))

@@ -1,0 +1,66 @@
+"""What continuation returns. All of it is numerical evidence."""
+
+from dataclasses import dataclass, field
+
+from isocline.model.arrays import Flags, Floats
+from isocline.model.model import Model
+from isocline.model.spans import Span
+
+
+@dataclass(frozen=True)
+class SpecialPoint:
+    """`attracting` means that every other direction decays, so the point changes what is observed.
+
+    At a zero eigenvalue, with null vectors v (right, of length 1) and w (left, w.v = 1),
+    `sotomayor` holds w.f_p, w.(Df_p v) and w.D2f(v, v). At a Hopf point, `crossing_speed` is the
+    derivative of the real part, and `first_lyapunov` is for an eigenvector of length 1.
+    """
+
+    kind: str
+    value: float
+    state: dict[str, float]
+    present: tuple[str, ...]
+    attracting: bool
+    meaning: str
+    invaders: tuple[str, ...] | None = None
+    right_null_vector: dict[str, float] | None = None
+    left_null_vector: dict[str, float] | None = None
+    sotomayor: tuple[float, float, float] | None = None
+    frequency: float | None = None
+    period: float | None = None
+    crossing_speed: float | None = None
+    first_lyapunov: float | None = None
+    criticality: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """A curve of equilibria. `ends` says why it stops at its first and its last point."""
+
+    kind: str
+    present: tuple[str, ...]
+    values: Floats
+    states: dict[str, Floats]
+    stable: Flags
+    ends: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A stretch of the parameter; `stable` lists who is present in each stable equilibrium."""
+
+    low: float
+    high: float
+    stable: tuple[tuple[str, ...], ...]
+    bistable: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    model: Model = field(repr=False)
+    parameter: Span
+    branches: tuple[Branch, ...]
+    points: tuple[SpecialPoint, ...]
+    intervals: tuple[Interval, ...]
+    notes: tuple[str, ...]
+    methods: tuple[str, ...]

@@ -1,0 +1,81 @@
+"""Starting points for branches, from the complete search for equilibria."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import permutations
+
+import numpy as np
+
+from isocline.continuation.system import Present, System
+from isocline.equilibria.describe import as_floats
+from isocline.equilibria.pruning import surviving_boxes
+from isocline.equilibria.results import BOX
+from isocline.equilibria.search import roots_by_face
+from isocline.model.arrays import Floats
+from isocline.model.calculus import jacobian
+from isocline.model.errors import InputError
+from isocline.model.expr import ONE, ZERO, Expr, number, substitute
+from isocline.model.faces import Face, possible_faces
+from isocline.model.limits import Deadline
+from isocline.model.model import Model
+from isocline.model.spans import Span
+
+_MOST_FOLD_STATES = 4
+
+
+def short_decimal(low: float, high: float) -> Fraction:
+    """A number near the middle. Few digits keep exact work fast; too few land on thresholds."""
+    middle = low + 0.4871 * (high - low)
+    texts = (f"{middle:.{digits}e}" for digits in range(3, 17))
+    return Fraction(
+        next((t for t in texts if abs(float(t) - middle) < 0.01 * (high - low)), middle)
+    )
+
+
+def seeds_at(
+    model: Model, name: str, value: Fraction, deadline: Deadline
+) -> tuple[list[tuple[Present, Floats]], set[str]]:
+    """The isolated equilibria at one value, and what is doubtful about that list."""
+    try:
+        here = model.with_values({name: value}, start=dict.fromkeys(model.states, 1))
+    except InputError:
+        return [], {"incomplete"}
+    by_face, reached_all = roots_by_face(here, deadline, beyond_box=False)
+    seeds, doubts = [], set() if reached_all else {"incomplete"}
+    for face, roots in by_face.items():
+        if roots.continua or roots.complete == "unknown":
+            doubts.add("continuum" if roots.continua else "incomplete")
+        present = tuple(map(model.states.index, face.present))
+        for point in roots.proved:
+            seeds.append((present, np.array([*as_floats(point).values(), *here.values.values()])))
+    return seeds, doubts
+
+
+def fold_values(model: Model, system: System, span: Span, deadline: Deadline) -> Iterator[float]:
+    """Values at which a face's Jacobian may be singular. Every isola lies between two of them."""
+    fixed = {n: number(p.value) for n, p in model.parameters.items() if n != span.name}
+    growth = dict(zip(model.states, substitute(system.growth, fixed)))
+    faces = (
+        {*possible_faces(model, deadline), Face.of(model, model.states)} if system.n < 8 else set()
+    )
+    for face in sorted(faces, key=lambda face: (len(face.present), face.present)):
+        equations = face.restrict([growth[state] for state in face.present])
+        if 0 < len(equations) <= _MOST_FOLD_STATES and any(span.name in e.names for e in equations):
+            singular = _determinant(jacobian(equations, face.present))
+            box = [(-BOX[1] if s in model.signed else 1e-9, BOX[1]) for s in face.present]
+            boxes, _ = surviving_boxes(
+                [*equations, singular], [*face.present, span.name],
+                np.array([[*box, (span.low, span.high)]]), 12, deadline.share(0.3, at_most=0.1),
+            )  # fmt: skip
+            yield from boxes[:, -1].mean(axis=1).tolist()
+
+
+def _determinant(matrix: list[list[Expr]]) -> Expr:
+    total = ZERO
+    for order in permutations(range(len(matrix))):
+        term = ONE
+        for row, column in enumerate(order):
+            term = term * matrix[row][column]
+        swaps = sum(a > b for k, a in enumerate(order) for b in order[k:])
+        total = total - term if swaps % 2 else total + term
+    return total

@@ -1,0 +1,140 @@
+"""The quantities that classify a bifurcation of equilibria (Kuznetsov, 2004; Sotomayor, 1973)."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from isocline.continuation import meaning
+from isocline.continuation.curve import Curve
+from isocline.continuation.events import Crossing
+from isocline.continuation.results import SpecialPoint
+from isocline.continuation.system import Present, System
+from isocline.equilibria.normal_forms import hopf_cubic
+from isocline.model.arrays import Floats
+
+
+def eigenvectors(matrix: Floats, value: complex) -> tuple[Any, Any]:
+    """Right, of length 1, and left, with product 1, for the eigenvalue nearest `value`."""
+    found = []
+    for side in (matrix, matrix.T):
+        values, vectors = np.linalg.eig(side)
+        found.append(vectors[:, np.argmin(np.abs(values - value))])
+    right, left = found
+    return right, left / (left @ right or 1)
+
+
+def first_lyapunov(
+    system: System, y: Floats, present: Present, frequency: float
+) -> tuple[float, float]:
+    """The coefficient l1, and the size of the terms that it is the sum of."""
+    index = list(present)
+    matrix = system.jacobians(y[None], present)[0][index][:, index]
+    q, p = eigenvectors(matrix, 1j * frequency)
+    sizes = []
+
+    def form(*vectors: Any) -> Any:
+        whole = np.zeros((len(vectors), system.n), complex)
+        whole[:, index] = vectors
+        sizes.append(np.abs(p) @ np.abs(value := system.form(y, present, *whole)[index]))
+        return value
+
+    def shifted_solve(multiple: int, vector: Any) -> Any:
+        return np.linalg.lstsq(
+            1j * multiple * frequency * np.eye(len(index)) - matrix, vector, rcond=1e-300
+        )[0]
+
+    cubic = hopf_cubic(form, shifted_solve, q, q.conj())
+    return float((p @ cubic).real / (2 * frequency)), float(sum(sizes[2:]) / (2 * frequency))
+
+
+def classify(curve: Curve, crossing: Crossing) -> SpecialPoint:
+    system, present, y = curve.system, curve.present, curve.at(crossing.place)
+    slopes = system.jacobians(y[None], present)[0]
+    matrix, frequency = slopes[:, : system.n], abs(crossing.eigenvalue.imag)
+    spectrum = np.linalg.eigvals(matrix)
+    is_hopf = (
+        frequency > 1e-7 * np.abs(spectrum).max()
+        or frequency > 1e3 * abs(crossing.eigenvalue.real) > 0
+    )
+    others = spectrum[np.argsort(np.abs(spectrum.real + 1j * (np.abs(spectrum.imag) - frequency)))][
+        1 + is_hopf :
+    ]
+    common: dict[str, Any] = {
+        "value": float(y[curve.free[-1]]),
+        "state": system.state(y),
+        "present": system.named(present),
+        "attracting": bool((others.real < 0).all()),
+    }
+    if is_hopf:
+        return _hopf(curve, crossing, y, matrix, common)
+    return _zero_eigenvalue(curve, crossing, y, slopes, common)
+
+
+def _hopf(
+    curve: Curve, crossing: Crossing, y: Floats, matrix: Floats, common: dict[str, Any]
+) -> SpecialPoint:
+    frequency = abs(crossing.eigenvalue.imag)
+    q, p = eigenvectors(matrix, 1j * frequency)
+    tangent, drift = curve.at_with_tangent(crossing.place)[1], np.zeros(len(y))
+    drift[curve.free] = tangent / tangent[-1]
+    speed = float((p @ curve.system.form(y, curve.present, drift, q)).real)
+    l1, size = first_lyapunov(curve.system, y, curve.present, frequency)
+    criticality = None if abs(l1) <= 1e-8 * size else "supercritical" if l1 < 0 else "subcritical"
+    period = 2 * np.pi / frequency
+    words = meaning.hopf(curve.spans[-1].name, common, speed > 0, criticality, period)
+    return SpecialPoint(
+        "hopf", **common, meaning=words, frequency=frequency, period=period,
+        crossing_speed=speed, first_lyapunov=l1, criticality=criticality,
+    )  # fmt: skip
+
+
+def _zero_eigenvalue(
+    curve: Curve, crossing: Crossing, y: Floats, slopes: Floats, common: dict[str, Any]
+) -> SpecialPoint:
+    system, parameter = curve.system, int(curve.free[-1])
+    invading = crossing.block != list(curve.present)
+    index = sorted({*curve.present, *crossing.block})
+    v, w = np.zeros((2, system.n))
+    v[index], w[index] = (part.real for part in eigenvectors(slopes[index][:, index], 0))
+    lead = crossing.block[int(np.argmax(np.abs(v[crossing.block])))]
+    v, w = v * np.sign(v[lead]), w * np.sign(v[lead])
+    form = partial(system.form, y, curve.present)
+    curvature = form(v, v)
+    sotomayor = (
+        0.0 if invading else float(w @ slopes[:, parameter]),
+        float(w @ form(np.eye(len(y))[parameter], v)),
+        float(w @ curvature),
+    )
+    # Each coefficient is judged beside the others, over a step of natural size.
+    units = curve.units(y)
+    reach = 1 / np.max(np.abs(v[list(curve.present)]) / units[:-1], initial=1e-30)
+    k = min(int(crossing.place), len(curve.points) - 2)
+    turns = curve.tangents[k, -1] * curve.tangents[k + 1, -1] < 0
+    moves = abs(sotomayor[0]) > 1e-6 * (
+        abs(sotomayor[1]) * reach + abs(sotomayor[2]) * reach**2 / units[-1]
+    )
+    if not invading and (turns or moves):
+        kind, words = (
+            "fold",
+            meaning.fold(curve.spans[-1].name, common, sotomayor[0] * sotomayor[2] > 0),
+        )
+    else:
+        bend = np.linalg.lstsq(slopes[:, : system.n] + np.outer(v, w), curvature, rcond=None)[0]
+        cubic = w @ (form(v, v, v) - 3 * form(v, bend))
+        flat = abs(sotomayor[2]) < 1e-6 * abs(cubic) * min(reach, 1 + np.abs(y[: system.n]).max())
+        kind = (
+            "pitchfork"
+            if flat
+            and abs(cubic) * min(reach, 1e3) ** 2 > 1e-7 * np.abs(slopes[:, : system.n]).max()
+            else "transcritical"
+        )
+        common["invaders"] = system.named(crossing.block) if invading else None
+        gentle = (cubic if kind == "pitchfork" else sotomayor[2]) < -1e-9 * np.abs(w) @ np.abs(
+            curvature
+        )
+        words = meaning.branching(curve.spans[-1].name, common, kind, crossing.rising, bool(gentle))
+    return SpecialPoint(
+        kind, **common, meaning=words, right_null_vector=system.state(v),
+        left_null_vector=system.state(w), sotomayor=sotomayor,
+    )  # fmt: skip

@@ -1,0 +1,128 @@
+"""A model's equations as functions of one vector: its states, then its parameters."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from isocline.continuation.tracer import evaluate_all
+from isocline.kernels.machine import Kernel, compile_kernel
+from isocline.model.arrays import Floats
+from isocline.model.calculus import along, jacobian
+from isocline.model.expr import Expr, symbol
+from isocline.model.faces import denominators
+from isocline.model.model import Model
+from isocline.model.per_capita import without_factor
+from isocline.model.spectra import blocks
+
+Present = tuple[int, ...]
+_NO_PARAMETERS = np.zeros(1)
+
+
+@lru_cache(maxsize=16)
+def system_of(
+    rates: tuple[Expr, ...],
+    states: tuple[str, ...],
+    parameters: tuple[str, ...],
+    signed: frozenset[str],
+) -> "System":
+    return System(rates, states, parameters, signed)
+
+
+def system_for(model: Model) -> "System":
+    return system_of(model.rates, model.states, tuple(model.parameters), model.signed)
+
+
+class System:
+    """Each rate is written x^power G, and G is what continuation solves.
+
+    Dividing out every factor of x keeps a branch regular where it meets a face, and gives an
+    absent species with a rate like Z^2 G a meaningful sign in place of a zero eigenvalue.
+    """
+
+    def __init__(
+        self,
+        rates: tuple[Expr, ...],
+        states: tuple[str, ...],
+        parameters: tuple[str, ...],
+        signed: frozenset[str],
+    ) -> None:
+        self.rates, self.states, self.signed = rates, states, signed
+        self.names, self.n = (*states, *parameters), len(states)
+        parts = [(0, r) if s in signed else without_factor(r, s) for s, r in zip(states, rates)]
+        self.growth = [growth for _, growth in parts]
+        self.powers = np.array([power for power, _ in parts], np.int64)
+        self.poles = [pole for pole in denominators(rates) if pole.names]
+        slopes = [entry for row in jacobian(self.growth, self.names) for entry in row]
+        self.kernel = compile_kernel([*self.growth, *slopes, *self.poles], self.names, ())
+        self._forms: dict[tuple[int, ...], Kernel] = {}
+
+    def named(self, indices: Sequence[int]) -> tuple[str, ...]:
+        return tuple(self.states[i] for i in indices)
+
+    def state(self, y: Floats) -> dict[str, float]:
+        return dict(zip(self.states, (y[: self.n] + 0.0).tolist()))
+
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """At each row: G, its derivatives by all of the row, and the denominators."""
+        outputs, end = np.empty((len(points), self.kernel.size)), self.n * (1 + len(self.names))
+        evaluate_all(self.kernel.address, np.ascontiguousarray(points), outputs)
+        slopes = outputs[:, self.n : end].reshape(len(points), self.n, -1)
+        return outputs[:, : self.n], slopes, outputs[:, end:]
+
+    def jacobians(self, points: Floats, present: Present) -> Floats:
+        """At equilibria; with derivatives by the parameters in the later columns."""
+        growth, slopes, _ = self.evaluate(points)
+        matrices = np.nan_to_num(slopes) * (points[:, : self.n] ** self.powers)[:, :, None]
+        for i in range(self.n):
+            if self.powers[i] and i not in present:
+                matrices[:, i, i] = growth[:, i]
+        return matrices
+
+    def invaders(self, matrices: Floats, present: Present) -> list[list[int]]:
+        """The absent states, in groups that can only invade together."""
+        absent = [i for i in range(self.n) if i not in present]
+        if all(self.powers[absent]):
+            return [[i] for i in absent]
+        pattern = (matrices[:, absent][:, :, absent] != 0).any(axis=0)
+        return [[absent[k] for k in group] for group in blocks(pattern)]
+
+    def form(self, y: Floats, present: Present, *vectors: Any) -> Any:
+        """The second or third derivative of the rates, applied to real or complex vectors.
+
+        The first vector may go on to move the parameters.
+        """
+        lowered = tuple(i for i in self._steep if i not in present)
+        if lowered not in self._forms:
+            self._forms[lowered] = self._compile_forms(lowered)
+        kernel, width, order = self._forms[lowered], len(y), len(vectors)
+        parts = [[(1, v.real), (1j, v.imag)] if np.iscomplexobj(v) else [(1, v)] for v in vectors]
+        inputs = np.zeros((4, width))
+        total: Any = 0
+        inputs[0] = y
+        for choice in product(*parts):
+            weight: complex = 1
+            for k, (factor, vector) in enumerate(choice):
+                inputs[k + 1, : len(vector)], weight = vector, weight * factor
+            total = (
+                total + weight * kernel(inputs, _NO_PARAMETERS)[(order - 2) * self.n :][: self.n]
+            )
+        return np.nan_to_num(total)
+
+    @cached_property
+    def _steep(self) -> list[int]:
+        return np.flatnonzero(self.powers > 1).tolist()
+
+    def _compile_forms(self, lowered: tuple[int, ...]) -> Kernel:
+        form = [
+            symbol(self.states[i]) * self.growth[i] if i in lowered else rate
+            for i, rate in enumerate(self.rates)
+        ]
+        forms = []
+        for k, moving in enumerate((self.names, self.states, self.states)):
+            form = along(form, {name: symbol(f"{name}#{k}") for name in moving})
+            forms += form if k else []
+        inputs = [*self.names, *(f"{name}#{k}" for k in range(3) for name in self.names)]
+        return compile_kernel(forms, inputs, ())
