@@ -5,8 +5,8 @@ import shutil
 import matplotlib
 import pytest
 
+from isocline.analysis.sweep import COMPILED_MODULES
 from isocline.cli.main import main
-from isocline.continuation.sweep import COMPILED_MODULES
 from isocline.kernels.warm_up import compile_once
 
 matplotlib.use("agg")

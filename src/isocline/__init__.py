@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from isocline.api.analysis import Analysis, analyze
-    from isocline.api.bifurcations import Bifurcations, find_bifurcations
+    from isocline.api.bifurcations import BifurcationPlane, Bifurcations, find_bifurcations
     from isocline.api.equilibria import Equilibria, find_equilibria
     from isocline.api.simulation import Simulation, simulate
     from isocline.formats.loading import load, parse
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "BifurcationPlane",
     "Bifurcations",
     "Equilibria",
     "InputError",
@@ -32,7 +33,7 @@ __all__ = [
 
 _HOMES = {
     "api.analysis": ("Analysis", "analyze"),
-    "api.bifurcations": ("Bifurcations", "find_bifurcations"),
+    "api.bifurcations": ("BifurcationPlane", "Bifurcations", "find_bifurcations"),
     "api.equilibria": ("Equilibria", "find_equilibria"),
     "api.simulation": ("Simulation", "simulate"),
     "formats.loading": ("load", "parse"),

@@ -8,9 +8,9 @@ from typing import TypeVar
 import numpy as np
 
 from isocline.analysis.portrait import Portrait, portrait
+from isocline.analysis.sweep import sweep
 from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Sweep
-from isocline.continuation.sweep import sweep
 from isocline.equilibria.results import Equilibria
 from isocline.equilibria.search import find_equilibria
 from isocline.model.limits import Deadline, OutOfTimeError

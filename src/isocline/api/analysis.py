@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from isocline.analysis import analyze as engine
+from isocline.analysis.sweep import COMPILED_MODULES
 from isocline.api.base import (
     ModelLike,
     PathLike,
@@ -19,7 +20,6 @@ from isocline.api.base import (
 from isocline.api.bifurcations import Bifurcations
 from isocline.api.equilibria import Equilibria
 from isocline.api.simulation import Simulation
-from isocline.continuation.sweep import COMPILED_MODULES
 from isocline.kernels.warm_up import compile_once
 from isocline.model.errors import InputError
 from isocline.report import contents, folder, orbit_figures, style

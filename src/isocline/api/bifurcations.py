@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from isocline.analysis import plane
+from isocline.analysis.sweep import COMPILED_MODULES, sweep
 from isocline.api.base import (
     ModelLike,
     PathLike,
@@ -14,12 +16,11 @@ from isocline.api.base import (
     save_csv,
 )
 from isocline.continuation import results
-from isocline.continuation.sweep import COMPILED_MODULES, sweep
 from isocline.kernels.warm_up import compile_once
 from isocline.model.errors import InputError, unknown_name
 from isocline.model.limits import Deadline
 from isocline.model.spans import parameter_span
-from isocline.report import bifurcation_figures, style
+from isocline.report import bifurcation_figures, plane_section, style
 from isocline.report import bifurcation_section as section
 from isocline.report.data import csv_text
 from isocline.report.document import Block, opening
@@ -48,20 +49,43 @@ class Bifurcations(Result, results.Sweep):
         return opening(section.findings(self), self.notes) + section.tables(self)
 
 
+class BifurcationPlane(Result, plane.Plane):
+    """The `curves`, special `points` and `regions` in two parameters."""
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the diagram on a Matplotlib axis. Returns the axis."""
+        ax = ax or style.new_axis()
+        plane_section.draw(ax, self)
+        return ax
+
+    def save(self, path: PathLike) -> Path:
+        """Write the curves to a .csv file; or to any other path, a folder with a page too."""
+        if Path(path).suffix.lower() == ".csv":
+            return save_csv(path, *plane_section.curve_table(self))
+        files = {"curves.csv": csv_text(*plane_section.curve_table(self))}
+        return self._save_page(path, [plane_section.picture(self)], files)
+
+    def _blocks(self) -> list[Block]:
+        return opening(plane_section.findings(self), self.notes) + plane_section.tables(self)
+
+
 def find_bifurcations(
     model: ModelLike,
     vary: str | Mapping[str, tuple[float, float] | None],
     *,
     time_limit: float = 60,
-) -> Bifurcations:
+) -> Bifurcations | BifurcationPlane:
     """Follow every branch, and find its special points, with no starting guess.
 
-    `vary` is a parameter's name, or maps it to a range such as `{"K": (0.1, 30)}`.
+    `vary` is a parameter's name, or maps it to a range such as `{"K": (0.1, 30)}`. Two parameters
+    give a `BifurcationPlane`.
     """
     model, seconds = as_model(model), checked_seconds(time_limit)
     ranges = {vary: None} if isinstance(vary, str) else vary
     spans = [parameter_span(model, name, ends) for name, ends in ranges.items()]
-    if len(spans) != 1:
-        raise InputError("vary one parameter.")
+    if len(spans) not in (1, 2):
+        raise InputError("vary one parameter, or two.")
     compile_once(COMPILED_MODULES, announce)
+    if len(spans) == 2:
+        return BifurcationPlane._of(plane.plane(model, (spans[0], spans[1]), Deadline(seconds)))
     return Bifurcations._of(sweep(model, spans[0], Deadline(seconds)))

@@ -63,7 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
         action="append",
         required=True,
         metavar="P=LO:HI",
-        help="a parameter and its range",
+        help="a parameter and its range; give it twice for a plane",
     )
     sub.add_argument("--out", metavar="DIR", help="write a page with diagrams; or a .csv file")
     return parser

@@ -74,7 +74,7 @@ class Curve:
         )
         self.points = np.concatenate([back[0][:0:-1], ahead[0]])
         self.tangents = np.concatenate([-back[1][:0:-1], ahead[1]])
-        self.ends = back[2], ahead[2]
+        self.ends, self.seed = (back[2], ahead[2]), len(back[0]) - 1
 
     def _trace(self, seed: Floats, tangent: Floats) -> tuple[Floats, Floats, str]:
         points, tangents = (
@@ -184,7 +184,7 @@ class Curve:
         dips = (middle <= np.minimum(*sides)) & (2 * middle < np.maximum(*sides))
         for k in np.flatnonzero(dips & (signs[:-2] == signs[1:-1]) & (signs[2:] == signs[1:-1])):
             start, stop, sign = known[k], known[k + 2], signs[k]
-            place, depth = lowest_point(lambda p, sign=sign: sign * test(p), start, stop)  # type: ignore[misc]
+            place, depth = lowest_point(lambda p, sign=sign: sign * test(p), start, stop)
             if depth < -max(100 * noise[known[k + 1]], 1e-8 * max(sizes[k], sizes[k + 2])):
                 yield bracketed_root(test, start, place), -sign
                 yield bracketed_root(test, place, stop), sign

@@ -51,10 +51,22 @@ def stable_points(curve: Curve) -> Flags:
     return stable
 
 
-def crossings(curve: Curve, invaders_only: bool = False) -> Iterator[Crossing]:
+def stable_values(curve: Curve, values: Floats) -> list[int]:
+    """The indices of the parameter values at which the curve is stable, by interpolation."""
+    growth = np.max([v[:, 0].real + noise_of(v)[:, 0] for _, v in spectra(curve)], axis=0)
+    along = curve.points[:, curve.free[-1]]
+    steps, chosen = np.nonzero(np.diff(along[:, None] > values, axis=0))
+    shares = (values[chosen] - along[steps]) / np.diff(along)[steps]
+    found: list[int] = chosen[growth[steps] + shares * np.diff(growth)[steps] < 0].tolist()
+    return found
+
+
+def crossings(
+    curve: Curve, invaders_only: bool = False, skip: Sequence[int] = ()
+) -> Iterator[Crossing]:
     for block, values in spectra(curve):
         is_present = block == list(curve.present)
-        if is_present and invaders_only:
+        if (is_present and invaders_only) or block == skip:
             continue
         noise = noise_of(values) + 1e-13 * np.median(np.abs(values), axis=0)
         for end in (0, -1):

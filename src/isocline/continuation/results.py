@@ -1,6 +1,7 @@
 """What continuation returns. All of it is numerical evidence."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from isocline.model.arrays import Flags, Floats
 from isocline.model.model import Model
@@ -31,11 +32,17 @@ class SpecialPoint:
     crossing_speed: float | None = None
     first_lyapunov: float | None = None
     criticality: str | None = None
+    maxima: dict[str, float] | None = None
+    multipliers: tuple[complex, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """A curve of equilibria. `ends` says why it stops at its first and its last point."""
+    """A curve of equilibria or a family of cycles. `ends` says why it stops at each end.
+
+    For cycles `states` holds the maxima. `multipliers` leaves out the trivial one, whose distance
+    from 1 is in `multiplier_errors`.
+    """
 
     kind: str
     present: tuple[str, ...]
@@ -43,6 +50,11 @@ class Branch:
     states: dict[str, Floats]
     stable: Flags
     ends: tuple[str, str]
+    minima: dict[str, Floats] | None = None
+    periods: Floats | None = None
+    multipliers: Any = None
+    multiplier_errors: Floats | None = None
+    invasion_rates: dict[str, Floats] | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +64,7 @@ class Interval:
     low: float
     high: float
     stable: tuple[tuple[str, ...], ...]
+    stable_cycles: tuple[tuple[str, ...], ...]
     bistable: bool
 
 

@@ -18,7 +18,13 @@ from isocline.model.per_capita import without_factor
 from isocline.model.spectra import blocks
 
 Present = tuple[int, ...]
-_NO_PARAMETERS = np.zeros(1)
+
+
+@lru_cache
+def _real_and_imaginary(order: int) -> tuple[Any, Any]:
+    """Every way to take one part of each of `order` vectors, with the factor that it carries."""
+    choices = np.array(list(product((0, 1), repeat=order))).T
+    return choices, 1j ** choices.sum(axis=0)
 
 
 @lru_cache(maxsize=16)
@@ -75,7 +81,8 @@ class System:
     def jacobians(self, points: Floats, present: Present) -> Floats:
         """At equilibria; with derivatives by the parameters in the later columns."""
         growth, slopes, _ = self.evaluate(points)
-        matrices = np.nan_to_num(slopes) * (points[:, : self.n] ** self.powers)[:, :, None]
+        slopes[slopes != slopes] = 0  # only by an absent state, where it moves no eigenvalue
+        matrices = slopes * (points[:, : self.n] ** self.powers)[:, :, None]
         for i in range(self.n):
             if self.powers[i] and i not in present:
                 matrices[:, i, i] = growth[:, i]
@@ -97,19 +104,16 @@ class System:
         lowered = tuple(i for i in self._steep if i not in present)
         if lowered not in self._forms:
             self._forms[lowered] = self._compile_forms(lowered)
-        kernel, width, order = self._forms[lowered], len(y), len(vectors)
-        parts = [[(1, v.real), (1j, v.imag)] if np.iscomplexobj(v) else [(1, v)] for v in vectors]
-        inputs = np.zeros((4, width))
-        total: Any = 0
-        inputs[0] = y
-        for choice in product(*parts):
-            weight: complex = 1
-            for k, (factor, vector) in enumerate(choice):
-                inputs[k + 1, : len(vector)], weight = vector, weight * factor
-            total = (
-                total + weight * kernel(inputs, _NO_PARAMETERS)[(order - 2) * self.n :][: self.n]
-            )
-        return np.nan_to_num(total)
+        kernel, order = self._forms[lowered], len(vectors)
+        choices, weights = _real_and_imaginary(order)
+        inputs, outputs = np.zeros((len(weights), 4, len(y))), np.empty((len(weights), kernel.size))
+        inputs[:, 0] = y
+        for k, vector in enumerate(vectors):
+            inputs[:, k + 1, : len(vector)] = np.array([vector.real, vector.imag])[choices[k]]
+        evaluate_all(kernel.address, inputs.reshape(len(weights), -1), outputs)
+        outputs[outputs != outputs] = 0
+        total = weights @ outputs[:, (order - 2) * self.n : (order - 1) * self.n]
+        return total if np.iscomplexobj(vectors[-1]) else total.real
 
     @cached_property
     def _steep(self) -> list[int]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 
 def bracketed_root(
-    function: Callable[[float], float], start: float, stop: float, tolerance: float = 1e-11
+    function: Callable[..., float], start: float, stop: float, tolerance: float = 1e-11
 ) -> float:
     """Anderson and Björck's regula falsi. Without a change of sign, the better end."""
     a, b = float(start), float(stop)
@@ -29,9 +29,7 @@ def bracketed_root(
     return b
 
 
-def lowest_point(
-    function: Callable[[float], float], start: float, stop: float
-) -> tuple[float, float]:
+def lowest_point(function: Callable[..., float], start: float, stop: float) -> tuple[float, float]:
     """Golden-section search for a minimum: its place and value."""
     a, b = float(start), float(stop)
     c = a + 0.381966 * (b - a)

@@ -80,6 +80,7 @@ class Orbit(NamedTuple):
 class CompiledModel:
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.parameters = np.array([*model.values.values(), 0.0])  # never empty
         self._kernels, roles = _kernels(
             model.rates, model.states, tuple(model.parameters), model.signed
         )
@@ -100,7 +101,7 @@ class CompiledModel:
         flags = np.zeros((*count, SURVIVORS + 1, n), np.int64)
         flags[..., ROLE_AT_ZERO, :] = self._roles
         flags[..., TALLY, :] = self._tallies
-        parameters = np.tile(np.array([*self.model.values.values(), 0.0]), (*count, 1))
+        parameters = np.tile(self.parameters, (*count, 1))
         rows, matrices = np.zeros((*count, STAGE + 13, width)), np.zeros((*count, WORK + 4, n, n))
         return clock, parameters, rows, flags, matrices, np.zeros((*count, RETURNS, n + 3))
 

@@ -14,6 +14,12 @@ SYMBOLS = {
     "pitchfork": ("PF", "P"),
     "fold": ("F", "^"),
     "hopf": ("H", "o"),
+    "period_doubling": ("PD", "D"),
+    "cycle_fold": ("FC", "v"),
+    "cycle_transcritical": ("CI", "p"),
+    "torus": ("NS", "h"),
+    "homoclinic": ("Hom", "*"),
+    "heteroclinic": ("Het", "X"),
 }
 MOST_PANELS = 8
 
@@ -55,7 +61,7 @@ def mark(
 
 
 def _curves(branch: Any, state: str) -> list[Any]:
-    return [branch.states[state]]
+    return [branch.states[state], *([branch.minima[state]] if branch.minima else [])]
 
 
 def _value_range(sweep: Sweep, state: str) -> tuple[float, float]:
@@ -80,17 +86,26 @@ def diagram(ax: Any, sweep: Sweep, state: str) -> None:
                 stretch.high,
                 color="0.92",
                 linewidth=0,
-                label="several stable equilibria",
+                label="several stable states",
             )
     for branch in sweep.branches:
         colour = style.colour(len(faces) - 1 - faces.index(branch.present))
         ax.plot(
             [], [], color=colour, label=", ".join(map(style.label, branch.present)) or "no species"
         )
+        if branch.minima:
+            if branch.ends[0] == "hopf":
+                ax.fill_between(
+                    branch.values, *_curves(branch, state), color=colour, alpha=0.1, linewidth=0
+                )
+            ax.fill([], [], color="0.5", alpha=0.25, linewidth=0, label="range of a cycle")
         steps = branch.stable[:-1] | branch.stable[1:]
         for stable in (False, True):
             x, rows = np.repeat(branch.values, 2)[1:-1], np.repeat(steps == stable, 2)
-            pen = {"linestyle": "-" if stable else (0, (3, 2)), "linewidth": 1.9 if stable else 0.9}
+            pen = {
+                "linestyle": "-" if stable else (0, (3, 2)),
+                "linewidth": (1.9 if stable else 0.9) * (0.6 if branch.minima else 1),
+            }
             for curve in _curves(branch, state) if rows.any() else ():
                 ax.plot(
                     x,
@@ -110,7 +125,7 @@ def diagram(ax: Any, sweep: Sweep, state: str) -> None:
     )
     for kind in dict.fromkeys(point.kind for point in sweep.points):
         chosen = [point for point in sweep.points if point.kind == kind]
-        mark(ax, kind, [p.value for p in chosen], [p.state[state] for p in chosen])
+        mark(ax, kind, [p.value for p in chosen], [(p.maxima or p.state)[state] for p in chosen])
 
 
 def layout(sweep: Sweep) -> tuple[int, int]:

@@ -23,12 +23,15 @@ def findings(sweep: Sweep) -> list[str]:
     count = words.counted(len(sweep.points), "bifurcation was", "bifurcations were")
     lines = [f"For {sweep.parameter.name} from {_extent(sweep)}, {count} found."]
     lines += [point.meaning for point in visible[:12]]
+    lines += [f"{len(visible) - 12} more change a stable state; see the table."] * (
+        len(visible) > 12
+    )
     lines += [
         f"Between {sweep.parameter.name} = {figure(s.low)} and {figure(s.high)} there are "
-        f"{len(s.stable)} stable equilibria, so the outcome depends on the start."
+        f"several stable states, so the outcome depends on the start."
         for s in sweep.intervals
-        if s.bistable
-    ]
+        if s.bistable and s.high - s.low > 1e-3 * (sweep.parameter.high - sweep.parameter.low)
+    ][:4]
     return lines
 
 
@@ -41,6 +44,8 @@ def picture(sweep: Sweep, index: int = 1) -> Picture:
         f"Equilibria against {sweep.parameter.name}. Solid curves are stable and dashed ones "
         "unstable; the colour shows which species are present."
     )
+    if any(branch.minima for branch in sweep.branches):
+        caption += " Thin curves are the maxima and minima of cycles."
     # Numbered, since a1 and A1 are one file name on Windows and macOS.
     size = (7, 0.7 + 2.3 * figures.layout(sweep)[0])
     return Picture(f"bifurcations-{index}", caption, lambda f: figures.diagrams(f, sweep), size)
@@ -61,16 +66,23 @@ def _quantities(point: SpecialPoint) -> str:
         "crossing speed": point.crossing_speed,
         "first Lyapunov coefficient": point.first_lyapunov,
     }
-    return "; ".join(f"{label} {figure(x, 5)}" for label, x in labelled.items() if x is not None)
+    parts = [f"{label} {figure(x, 5)}" for label, x in labelled.items() if x is not None]
+    return "; ".join(parts + [f"multipliers {words.spectrum(m)}" for m in [point.multipliers] if m])
 
 
 def tables(sweep: Sweep) -> list[Block]:
     parameter = name(sweep.parameter.name)
     stretches = Table(
-        f"The stable equilibria along {sweep.parameter.name}, by the species present in each.",
-        ["From", "To", "Stable equilibria"],
+        f"The stable states along {sweep.parameter.name}, by the species present in each.",
+        ["From", "To", "Stable equilibria", "Stable cycles", ""],
         [
-            [figure(s.low), figure(s.high), _stable_sets(s.stable) + ": bistable" * s.bistable]
+            [
+                figure(s.low),
+                figure(s.high),
+                _stable_sets(s.stable),
+                _stable_sets(s.stable_cycles),
+                "bistable" * s.bistable,
+            ]
             for s in sweep.intervals
         ],
     )
@@ -101,6 +113,7 @@ def branch_table(sweep: Sweep) -> tuple[list[str], Iterator[list[Any]]]:
     """For CSV."""
     states = sweep.model.states
     header = ["branch", "kind", "present", "stable", sweep.parameter.name, *states]
+    header += [*(f"min({state})" for state in states), "period"]
     rows = (
         [
             number,
@@ -109,6 +122,8 @@ def branch_table(sweep: Sweep) -> tuple[list[str], Iterator[list[Any]]]:
             int(branch.stable[k]),
             float(value),
             *(float(branch.states[s][k]) for s in states),
+            *(float(branch.minima[s][k]) if branch.minima else "" for s in states),
+            "" if branch.periods is None else float(branch.periods[k]),
         ]
         for number, branch in enumerate(sweep.branches, 1)
         for k, value in enumerate(branch.values)

@@ -53,6 +53,13 @@ _METHODS = {
         "points by the first Lyapunov coefficient.",
         "Perko, L. (2001). Differential Equations and Dynamical Systems, 3rd edition. Springer.",
     ),
+    "collocation": (
+        "Cycles were continued by adaptive Gauss collocation (Doedel, Keller and Kernévez, "
+        "1991), with the trivial Floquet multiplier as the gauge of error.",
+        "Doedel, E., Keller, H. B. and Kernévez, J. P. (1991). Numerical analysis and "
+        "control of bifurcation problems II. International Journal of Bifurcation and Chaos "
+        "1, 745–772.",
+    ),
     "benettin": (
         "Lyapunov exponents were estimated by repeated orthogonalisation (Benettin et al., 1980).",
         "Benettin, G., Galgani, L., Giorgilli, A. and Strelcyn, J.-M. (1980). Lyapunov "

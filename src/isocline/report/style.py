@@ -6,6 +6,7 @@ from isocline.model import printing
 
 # Okabe and Ito's palette, which readers with any colour vision can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933")
+_TINTS = "#CFE6F5 #FBE3C5 #CDEBDD #F3D9E8 #F7F3BF #DCD6F0 #DDDDDD #B5D0C4 #E8C4B8 #B9C4E3".split()
 _DASHES = ("-", "--", ":", "-.")
 JOURNAL: Any = {
     "font.family": "STIXGeneral",
@@ -28,6 +29,11 @@ def colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
 
 
+def tint(index: int) -> str:
+    """A pale fill, on which curves stay visible."""
+    return _TINTS[index % len(_TINTS)]
+
+
 def line(index: int) -> dict[str, str]:
     return {"color": colour(index), "linestyle": _DASHES[index // len(_COLOURS) % len(_DASHES)]}
 
@@ -41,11 +47,16 @@ def legend_entries(ax: Any) -> dict[str, Any]:
     return dict(zip(labels, handles))
 
 
-def side_legend(ax: Any) -> None:
+def side_legend(ax: Any, **options: Any) -> None:
     if unique := legend_entries(ax):
-        columns = 1 + len(unique) // 14
+        columns = 1 + len(unique) // 22
         ax.legend(
-            unique.values(), unique, loc="upper left", bbox_to_anchor=(1.01, 1), ncols=columns
+            unique.values(),
+            unique,
+            loc="upper left",
+            bbox_to_anchor=(1.01, 1),
+            ncols=columns,
+            **options,
         )
 
 

@@ -12,6 +12,20 @@ KINDS = {
     "pitchfork": "pitchfork",
     "fold": "fold",
     "hopf": "Hopf",
+    "period_doubling": "period doubling",
+    "cycle_fold": "fold of cycles",
+    "cycle_transcritical": "cycle invasion",
+    "torus": "torus",
+    "homoclinic": "homoclinic",
+    "heteroclinic": "heteroclinic",
+    "cusp": "cusp",
+    "bogdanov_takens": "Bogdanov–Takens",
+    "generalized_hopf": "generalized Hopf",
+    "zero_hopf": "zero-Hopf",
+    "double_hopf": "double Hopf",
+    "fold_transcritical": "fold meets a face",
+    "hopf_transcritical": "Hopf meets a face",
+    "double_transcritical": "two invasions meet",
 }
 
 

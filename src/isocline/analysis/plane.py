@@ -1,0 +1,245 @@
+"""The bifurcation diagram in two parameters: curves from several cuts, their points, and regions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from isocline.analysis.sweep import find_cycles
+from isocline.continuation import codim2, events, seeds, tracer
+from isocline.continuation.branches import Branches
+from isocline.continuation.curve import Curve
+from isocline.continuation.results import SpecialPoint
+from isocline.continuation.system import system_for
+from isocline.cycles.curves import curve_through
+from isocline.cycles.solver import Solver
+from isocline.model.arrays import Floats, Ints
+from isocline.model.errors import InputError
+from isocline.model.limits import Deadline
+from isocline.model.model import Model
+from isocline.model.phrases import listing
+from isocline.model.spans import Span
+
+_CUTS = (0.5, 0.27, 0.73, 0.1, 0.9, 0.39, 0.61, 0.01, 0.99)
+_CYCLE_CUTS, _ROWS, _COLUMNS = 6, 160, 320
+_ENDINGS = {
+    "stuck": "could not be followed further",
+    "time": "was stopped by the time limit",
+    "length": "was too long to finish",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class BifurcationCurve:
+    """`states` holds the equilibrium at each point; a curve of cycles has `periods`."""
+
+    kind: str
+    present: tuple[str, ...]
+    parameters: dict[str, Floats]
+    ends: tuple[str, str]
+    states: dict[str, Floats] | None = None
+    periods: Floats | None = None
+    invaders: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class OrganisingPoint:
+    kind: str
+    parameters: dict[str, float]
+    state: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """`regions` lists each set of stable equilibria that occurs, by who is present in each."""
+
+    model: Model = field(repr=False)
+    parameters: tuple[Span, Span]
+    curves: tuple[BifurcationCurve, ...]
+    points: tuple[OrganisingPoint, ...]
+    regions: tuple[tuple[tuple[str, ...], ...], ...]
+    notes: tuple[str, ...]
+    methods: tuple[str, ...]
+    _cells: Ints = field(repr=False)  # indices into `regions`, one row per value of the second
+
+
+def plane(model: Model, spans: tuple[Span, Span], deadline: Deadline) -> Plane:
+    work = _Work(model, spans)
+    cuts = list(work.cuts(deadline.share(0.5)))
+    for cut in cuts:
+        for point in cut.points:
+            work.follow(cut.model, cut.span, point)
+    regions, cells = work.shade([cut for cut in cuts if cut.span is spans[1]], deadline.share(0.5))
+    for cut in cuts[:_CYCLE_CUTS]:
+        work.follow_cycles(cut, deadline.share(0.4))
+    if any(cut.doubts & {"time", "incomplete"} for cut in cuts) or not deadline.remaining:
+        work.notes.append(
+            "The search was incomplete or ran out of time, so a curve may be missing."
+        )
+    for curve in work.curves:
+        work.notes += [
+            f"A {curve.kind.replace('_', ' ')} curve with "
+            f"{listing(curve.present, 'no species')} {_ENDINGS[end]}."
+            for end in curve.ends
+            if end in _ENDINGS
+        ]
+    methods = ("continuation", *["collocation"] * any(c.periods is not None for c in work.curves))
+    return Plane(
+        model,
+        spans,
+        tuple(work.curves),
+        tuple(work.points),
+        regions,
+        tuple(dict.fromkeys(work.notes)),
+        methods,
+        cells,
+    )
+
+
+class _Work:
+    def __init__(self, model: Model, spans: tuple[Span, Span]) -> None:
+        self.model, self.spans, self.system = model, spans, system_for(model)
+        self.places = [self.system.names.index(span.name) for span in spans]
+        self.traced: list[tuple[str, Curve]] = []
+        self.curves: list[BifurcationCurve] = []
+        self.points: list[OrganisingPoint] = []
+        self.notes: list[str] = []
+
+    def cuts(self, deadline: Deadline) -> Iterator[Branches]:
+        for share in _CUTS:
+            for varied, fixed in (self.spans, self.spans[::-1]):
+                value = seeds.short_decimal(fixed.at(share - 0.005), fixed.at(share + 0.005))
+                try:
+                    cut = Branches(self.model.with_values({fixed.name: value}), varied)
+                except InputError:
+                    continue
+                cut.search(deadline.share(0.3), samples=5, hunt_isolas=False)
+                yield cut
+
+    def follow(self, model: Model, span: Span, point: SpecialPoint) -> None:
+        system = self.system
+        y = np.array([*point.state.values(), *(model.values | {span.name: point.value}).values()])
+        present, block = (
+            tuple(map(system.states.index, names))
+            for names in (point.present, point.invaders or point.present)
+        )
+        kind = "transcritical" if point.invaders else point.kind
+        if any(
+            (k, c.present, tuple(c.problem.block)) == (kind, present, block) and c.holds(y)
+            for k, c in self.traced
+        ):
+            return
+        test = tracer.OPPOSITE_PAIR if kind == "hopf" else tracer.SINGULAR_BLOCK
+        curve = Curve(system, present, self.spans, y, test, block)
+        if len(curve.points) < 2:
+            self.notes.append(f"A curve of {kind} points is too degenerate to follow.")
+            return
+        for name, at in codim2.points_on(kind, curve):
+            self._add_point(name, at)
+        self.traced.append((kind, curve))
+        columns = dict(zip(system.names, curve.points.T))
+        parameters, states = (
+            {s.name: columns[s.name] for s in self.spans},
+            {s: columns[s] for s in system.states},
+        )
+        self.curves.append(
+            BifurcationCurve(
+                kind, point.present, parameters, curve.ends, states, invaders=point.invaders
+            )
+        )
+
+    def _add_point(self, kind: str, y: Floats) -> None:
+        values = {span.name: float(y[k]) for span, k in zip(self.spans, self.places)}
+        for other in self.points:
+            near = all(
+                abs(other.parameters[s.name] - values[s.name]) < 1e-5 * s.unit(values[s.name])
+                for s in self.spans
+            )
+            if (
+                near
+                and other.kind == kind
+                and np.allclose([*other.state.values()], y[: self.system.n], 1e-2, 1e-6)
+            ):
+                return
+        self.points.append(OrganisingPoint(kind, values, self.system.state(y)))
+
+    def follow_cycles(self, cut: Branches, deadline: Deadline) -> None:
+        """Only the first doubling of a cascade is followed: the rest lie close beside it."""
+        spans = self.spans if cut.span is self.spans[0] else self.spans[::-1]
+        for family in find_cycles(cut, deadline.share(0.4), samples=0, most_turns=1).families:
+            solver = Solver(self.system, family.solver.present, spans, family.solver.y)
+            present = self.system.named(solver.present)
+            for kind, cycle, _ in family.events:
+                if kind not in ("period_doubling", "cycle_fold"):
+                    continue
+                vector, units = cycle.vector.copy(), solver.units(cycle)
+                vector[-1] = cut.model.values[spans[1].name]
+                if self._is_known(
+                    str(kind),
+                    present,
+                    dict(zip((s.name for s in spans), vector[-2:])),
+                    cycle.period,
+                ):
+                    continue
+                if seed := solver.solve(
+                    cycle, vector, [solver.covector(cycle, cycle.slopes[0], units)], units, 1e-9
+                ):
+                    cycles, ends = curve_through(solver, str(kind), seed, deadline.share(0.6))
+                    logs, *values = np.array([c.vector[-3:] for c in cycles]).T
+                    named = dict(zip((s.name for s in spans), values))
+                    ordered = {s.name: named[s.name] for s in self.spans}
+                    self.curves.append(
+                        BifurcationCurve(str(kind), present, ordered, ends, periods=np.exp(logs))
+                    )
+
+    def _is_known(
+        self, kind: str, present: tuple[str, ...], at: dict[str, float], period: float
+    ) -> bool:
+        for curve in self.curves:
+            if (curve.kind, curve.present) == (kind, present) and curve.periods is not None:
+                offsets = [
+                    (curve.parameters[s.name] - at[s.name]) / s.unit(at[s.name]) for s in self.spans
+                ]
+                path = np.transpose([*offsets, np.log(curve.periods / period)])
+                chords = np.diff(path, axis=0)
+                shares = (
+                    -(path[:-1] * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300)
+                ).clip(0, 1)
+                if np.abs(path[:-1] + shares[:, None] * chords).max(axis=1).min(initial=1) < 4e-3:
+                    return True
+        return False
+
+    def shade(
+        self, columns: list[Branches], deadline: Deadline
+    ) -> tuple[tuple[tuple[tuple[str, ...], ...], ...], Ints]:
+        """Along each row, follow the branches that the cuts and the curves lead to."""
+        across, up = self.spans
+        values = np.array([across.at((k + 0.5) / _COLUMNS) for k in range(_COLUMNS)])
+        sources = [curve for cut in columns for curve in cut.curves] + [
+            c for kind, c in self.traced if kind == "fold"
+        ]
+        regions: dict[tuple[tuple[str, ...], ...], int] = {}
+        cells = np.full((_ROWS, _COLUMNS), -1)
+        for row in sorted(
+            range(_ROWS), key=lambda k: f"{k:08b}"[::-1]
+        ):  # coarse first, in case time runs out
+            if not deadline.remaining:
+                break
+            branches: list[Curve] = []
+            stable: list[list[tuple[str, ...]]] = [[] for _ in values]
+            for source in sources:
+                for y in map(source.at, source.where(self.places[1], up.at((row + 0.5) / _ROWS))):
+                    if not any(b.present == source.present and b.holds(y) for b in branches):
+                        branch = Curve(self.system, source.present, [across], y)
+                        branches += [branch] * (len(branch.points) > 1)
+            for branch in branches:
+                for k in events.stable_values(branch, values):
+                    stable[k].append(self.system.named(branch.present))
+            cells[row] = [regions.setdefault(tuple(sorted(sets)), len(regions)) for sets in stable]
+        done = np.flatnonzero(cells[:, 0] >= 0)
+        nearest = (
+            done[np.abs(np.arange(_ROWS)[:, None] - done).argmin(axis=1)]
+            if len(done)
+            else slice(None)
+        )
+        return tuple(regions), cells[nearest]

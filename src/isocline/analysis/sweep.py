@@ -1,0 +1,111 @@
+"""The whole bifurcation analysis in one parameter."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from isocline.continuation.branches import Branches, distinct
+from isocline.continuation.results import Branch, Interval, SpecialPoint, Sweep
+from isocline.cycles import describe
+from isocline.cycles.search import Families
+from isocline.model.limits import Deadline
+from isocline.model.model import Model
+from isocline.model.spans import Span
+
+COMPILED_MODULES = (
+    "isocline.orbits.run",
+    "isocline.cycles.solver",
+    "isocline.equilibria.pruning",
+    "isocline.continuation.curve",
+)
+
+
+def sweep(model: Model, span: Span, deadline: Deadline, thorough: bool = True) -> Sweep:
+    found = Branches(model, span)
+    found.search(deadline.share(0.6), samples=16 if thorough else 4, hunt_isolas=thorough)
+    cycles = find_cycles(found, deadline, *((12, 16) if thorough else (3, 2)))
+    families = [family for family in cycles.families if len(family.cycles) > 1]
+    branches, points = [*found.results(), *map(describe.branch, families)], list(found.points)
+    for point in (point for family in families for point in describe.special_points(family)):
+        if not any(_same(point, other, span) for other in points):
+            points.append(point)
+    points.sort(key=lambda point: point.value)
+    notes = [
+        *found.notes(),
+        *(line for family in cycles.families for line in describe.note(family)),
+    ]
+    if cycles.unstarted:
+        notes.append(
+            f"The time ran out before {cycles.unstarted} more families of cycles were begun."
+        )
+    unfinished = [f.cycles[-1].value for f in families if describe.note(f)]
+    stretches = intervals(
+        branches, distinct([*found.thresholds(), *(p.value for p in points), *unfinished], span)
+    )
+    points = [_with_alternatives(point, stretches) for point in points]
+    methods = (
+        "continuation",
+        *["sotomayor"] * bool(found.points),
+        *["collocation"] * bool(families),
+    )
+    return Sweep(
+        model, span, tuple(branches), tuple(points), stretches, tuple(dict.fromkeys(notes)), methods
+    )
+
+
+def find_cycles(found: Branches, deadline: Deadline, samples: int, most_turns: int) -> Families:
+    """Simulations look for cycles that no Hopf point explains, from small, usual and large starts."""
+    model, span = found.model, found.span
+    cycles = Families(model, span, deadline, most_turns)
+    if len(model.states) > 1:
+        cycles.from_hopf_points(found.points)
+        start = np.array([*model.start.values()])
+        sizes = [np.median(np.abs(curve.points[:, : len(start)]), axis=0) for curve in found.curves]
+        large = 1.3 * np.max([np.abs(start), *sizes], axis=0)
+        values = [span.at((k + 0.45) / samples) for k in range(samples)]
+        cycles.from_simulations(values, np.array([start, large, 0.05 * large]))
+    return cycles
+
+
+def _same(a: SpecialPoint, b: SpecialPoint, span: Span) -> bool:
+    near = abs(a.value - b.value) < (1e-6 if a.period else 1e-4) * span.unit(a.value)
+    return (
+        near
+        and (a.kind, a.present, a.invaders) == (b.kind, b.present, b.invaders)
+        and math.isclose(a.period or 0, b.period or 0, rel_tol=1e-3)
+    )
+
+
+def _with_alternatives(point: SpecialPoint, stretches: Sequence[Interval]) -> SpecialPoint:
+    """A species that dies out in one stable state may live on in another."""
+    beside = [s for s in stretches if point.value in (s.low, s.high)]
+    if point.attracting and point.invaders and beside and all(s.bistable for s in beside):
+        return replace(point, meaning=point.meaning + " Another stable state is unaffected.")
+    return point
+
+
+def stable_at(branches: Sequence[Branch], value: float, kind: str) -> tuple[tuple[str, ...], ...]:
+    """Special points are among a branch's points, so a step is stable if either end is."""
+    return tuple(
+        branch.present
+        for branch in branches
+        if branch.kind == kind
+        for k in np.flatnonzero(np.diff(branch.values > value))
+        if branch.stable[k : k + 2].any()
+    )
+
+
+def intervals(branches: Sequence[Branch], thresholds: Sequence[float]) -> tuple[Interval, ...]:
+    found: list[Interval] = []
+    for low, high in pairwise(thresholds):
+        stable, cycles = (
+            stable_at(branches, (low + high) / 2, kind) for kind in ("equilibrium", "cycle")
+        )
+        if found and (found[-1].stable, found[-1].stable_cycles) == (stable, cycles):
+            found[-1] = replace(found[-1], high=high)
+        else:
+            found.append(Interval(low, high, stable, cycles, len(stable + cycles) > 1))
+    return tuple(found)

@@ -1,0 +1,1 @@
+"""Families of limit cycles, and their special points."""

@@ -1,0 +1,126 @@
+"""Families of cycles as branches, special points and notes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from isocline.continuation.meaning import side
+from isocline.continuation.results import Branch, SpecialPoint
+from isocline.cycles import mesh as meshes
+from isocline.cycles.family import TRUSTED_ERROR, Event, Family
+from isocline.cycles.invasion import invasion_rates
+from isocline.cycles.loops import resting_places
+from isocline.cycles.solver import Cycle
+from isocline.model.phrases import listing
+
+_ENDINGS = {
+    "stuck": "could not be followed past",
+    "time": "was stopped by the time limit at",
+    "length": "was too long to finish, and stops at",
+    "long": "has a period that grows out of reach near",
+    "infinity": "grows without bound near",
+}
+
+
+def branch(family: Family) -> Branch:
+    solver, cycles, system = family.solver, family.cycles, family.solver.system
+    bounds = np.array([solver.plain(c, np.array(meshes.extremes(c.nodes))) for c in cycles])
+    rates = [invasion_rates(solver, cycle) for cycle in cycles]
+    by_state = {
+        system.states[i]: np.array([r.get(g, np.nan) for r in rates]) for g in rates[0] for i in g
+    }
+    multipliers, errors = (
+        np.array([c.multipliers for c in cycles]),
+        np.array([c.error for c in cycles]),
+    )
+    stable = np.abs(multipliers[:, 0]) < 1
+    for k in np.flatnonzero(
+        errors[1:] > 10 * TRUSTED_ERROR
+    ):  # keep the last verdict that was sound
+        stable[k + 1] = stable[k]
+    for rate in by_state.values():
+        stable &= rate < 0
+    stable &= [all(cycle is not event.cycle for event in family.events) for cycle in cycles]
+    return Branch(
+        "cycle", system.named(solver.present), np.array([c.value for c in cycles]),
+        dict(zip(system.states, bounds[:, 1].T)), stable, (family.origin, family.end),
+        minima=dict(zip(system.states, bounds[:, 0].T)), periods=np.array([c.period for c in cycles]),
+        multipliers=multipliers, multiplier_errors=errors, invasion_rates=by_state or None,
+    )  # fmt: skip
+
+
+def special_points(family: Family) -> Iterator[SpecialPoint]:
+    solver, name = family.solver, family.solver.spans[0].name
+    for event in family.events:
+        facts = _facts(family, event.cycle, event.key)
+        kind = event.key if isinstance(event.key, str) else "cycle_transcritical"
+        if not isinstance(event.key, str):
+            facts["invaders"] = solver.system.named(event.key)
+        yield SpecialPoint(
+            kind,
+            **facts,
+            meaning=_meaning(family, event, facts),
+            multipliers=tuple(event.cycle.multipliers.tolist()),
+        )
+    if family.end in ("homoclinic", "heteroclinic"):
+        last, places = family.cycles[-1], resting_places(solver, family.cycles[-1])
+        facts = _facts(family, last, None) | {
+            "state": solver.system.state(places[0]),
+            "period": None,
+        }
+        facts["attracting"] = bool(branch(family).stable[-1])
+        through = "one equilibrium" if len(places) == 1 else f"{len(places)} equilibria"
+        meaning = (
+            f"At {name} = {last.value:.6g} "
+            f"{'a stable' if facts['attracting'] else 'an unstable'} cycle with "
+            f"{listing(facts['present'])} ends on a loop through {through}; its period grows "
+            "without bound."
+        )
+        yield SpecialPoint(family.end, **facts, meaning=meaning)
+
+
+def _facts(family: Family, cycle: Cycle, key: object) -> dict[str, Any]:
+    solver = family.solver
+    highest = solver.plain(cycle, meshes.extremes(cycle.nodes)[1][None])[0]
+    others = [rate for group, rate in invasion_rates(solver, cycle).items() if group != key]
+    return {
+        "value": cycle.value,
+        "state": solver.system.state(solver.plain(cycle, cycle.nodes[:1])[0]),
+        "maxima": solver.system.state(highest),
+        "present": solver.system.named(solver.present),
+        "attracting": bool(abs(cycle.multipliers[0]) < 1.01 and max(others, default=-1) < 0),
+        "period": cycle.period,
+    }
+
+
+def _meaning(family: Family, event: Event, facts: dict[str, Any]) -> str:
+    name, who = family.solver.spans[0].name, listing(facts["present"])
+    cycle = f"{'a stable' if facts['attracting'] else 'an unstable'} cycle with {who}"
+    at = f"At {name} = {facts['value']:.6g}"
+    if event.key == "cycle_fold":
+        place = family.cycles.index(event.cycle)
+        neighbour = family.cycles[place - 1 if place else 1]
+        return (
+            f"{side(neighbour.value < event.cycle.value, name, facts)} {cycle} merges with "
+            "another and vanishes."
+        )
+    if event.key == "period_doubling":
+        return f"{at} {cycle} doubles its period, from {event.cycle.period:.4g}."
+    if event.key == "torus":
+        return f"{at} {cycle} gains a second frequency."
+    return f"{side(event.rising, name, facts)} {listing(facts['invaders'])} can invade {cycle}."
+
+
+def note(family: Family) -> list[str]:
+    if family.end not in _ENDINGS:
+        return []
+    who, name = (
+        listing(family.solver.system.named(family.solver.present)),
+        family.solver.spans[0].name,
+    )
+    if not family.cycles:
+        return [f"A family of cycles with {who} could not be started."]
+    return [
+        f"A family of cycles with {who} {_ENDINGS[family.end]} {name} = {family.cycles[-1].value:.6g}."
+    ]

@@ -1,0 +1,208 @@
+"""Periodic orbits on one face, as points of a space in which they can be continued."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from isocline.continuation.system import Present, System, system_for
+from isocline.continuation.tracer import evaluate_all
+from isocline.cycles import collocation
+from isocline.cycles import mesh as meshes
+from isocline.cycles.collocation import DEGREE, SCALARS
+from isocline.formats.loading import parse
+from isocline.kernels.machine import Kernel, compile_kernel
+from isocline.model.arrays import Floats
+from isocline.model.calculus import jacobian
+from isocline.model.log_rates import log_rates
+from isocline.model.spans import Span
+from isocline.orbits.state import LOG_ZERO
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """`vector` holds the nodes (logarithms, for populations), log period and two parameters.
+
+    `slopes` are its derivatives along the family, and across it towards the second parameter.
+    """
+
+    mesh: Floats
+    vector: Floats
+    slopes: Floats
+    multipliers: Any = None  # without the trivial one, by falling size
+    error: float = 0.0  # the trivial multiplier's distance from 1
+    iterations: int = 0
+
+    @property
+    def nodes(self) -> Floats:
+        return self.shaped(self.vector)
+
+    def shaped(self, vector: Floats) -> Floats:
+        return vector[:-SCALARS].reshape(DEGREE * (len(self.mesh) - 1), -1)
+
+    @property
+    def period(self) -> float:
+        return float(np.exp(self.vector[-3]))
+
+    @property
+    def value(self) -> float:
+        return float(self.vector[-2])
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return self.mesh[1:] - self.mesh[:-1]
+
+    @cached_property
+    def extremes(self) -> tuple[Floats, Floats]:
+        columns = np.ascontiguousarray(self.nodes.T)
+        return columns.min(axis=1), columns.max(axis=1)
+
+    def on_mesh(self, mesh: Floats) -> "Cycle":
+        vectors, k = [self.vector, *self.slopes], self.nodes.shape[1]
+        stacked = np.hstack([self.shaped(vector) for vector in vectors])
+        moved = meshes.values_at(self.mesh, stacked, meshes.node_times(mesh))
+        new = [
+            np.concatenate([moved[:, j * k : (j + 1) * k].ravel(), v[-SCALARS:]])
+            for j, v in enumerate(vectors)
+        ]
+        return replace(self, mesh=mesh, vector=new[0], slopes=np.array(new[1:]))
+
+
+@lru_cache(maxsize=16)
+def _kernel(system: System) -> Kernel:
+    rates = log_rates(system.rates, system.states, system.signed)
+    slopes = [entry for row in jacobian(rates, system.names) for entry in row]
+    return compile_kernel([*rates, *slopes], system.names, ())
+
+
+class Solver:
+    def __init__(self, system: System, present: Present, spans: Sequence[Span], y: Floats) -> None:
+        self.system, self.present, self.spans, self.y = system, present, spans, y.copy()
+        self.index, k = list(present), len(present)
+        self.signed = np.array([system.states[i] in system.signed for i in present])
+        self.varied = [system.names.index(span.name) for span in (spans[0], spans[-1])]
+        self.kernel, logs = _kernel(system), y.copy()
+        logs[: system.n] = LOG_ZERO
+        self.problem = collocation.Problem(
+            self.kernel.address, system.n, np.array(present, np.int64), np.array(self.varied, np.int64),
+            logs, np.empty(self.kernel.size), np.empty((DEGREE * k, (DEGREE + 1) * k + SCALARS + 1)),
+            np.zeros((2 * k + SCALARS, 3 * k + SCALARS + 1)), np.empty(k + SCALARS, np.int64),
+            np.empty(k + SCALARS),
+        )  # fmt: skip
+
+    def units(self, cycle: Cycle) -> Floats:
+        """Sizes of a large change in each state and scalar. Deep troughs must not dominate."""
+        low, high = cycle.extremes
+        states = np.where(
+            self.signed,
+            np.maximum(-low, high) + 1e-3 * (high - low).max() + 0.1,
+            1 + 0.5 * (high - low),
+        )
+        values = cycle.vector[-2:].tolist()
+        scalars = [1.5, 0.5 * self.spans[0].unit(values[0]), 0.5 * self.spans[-1].unit(values[1])]
+        return np.concatenate([states, scalars])
+
+    def covector(self, cycle: Cycle, vector: Floats, units: Floats) -> Floats:
+        """The inner product with `vector`, as a row on the mesh points and scalars."""
+        weights = (cycle.lengths + np.concatenate([cycle.lengths[-1:], cycle.lengths[:-1]]))[
+            :, None
+        ] / 2
+        body = cycle.shaped(vector)[::DEGREE] * (weights / units[:-SCALARS] ** 2)
+        return np.concatenate([body.ravel(), vector[-SCALARS:] / units[-SCALARS:] ** 2])
+
+    def product(self, cycle: Cycle, row: Floats, vector: Floats) -> float:
+        return float(
+            row[:-SCALARS] @ cycle.shaped(vector)[::DEGREE].ravel()
+            + row[-SCALARS:] @ vector[-SCALARS:]
+        )
+
+    def solve(
+        self,
+        near: Cycle,
+        guess: Floats,
+        rows: Sequence[Floats],
+        units: Floats,
+        tolerance: float = 1e-6,
+    ) -> Cycle | None:
+        """Correct `guess` on the mesh of `near`, keeping its phase and its products with `rows`.
+
+        With one row, the second parameter is kept too.
+        """
+        k, count, vector = len(self.present), len(near.lengths), guess.copy()
+        nodes, conditions = near.shaped(vector), np.zeros((SCALARS, count * k + SCALARS))
+        conditions[0, :-SCALARS] = (
+            (nodes[1::DEGREE] - nodes[np.arange(-1, len(nodes) - 1, DEGREE)]) / units[:k] ** 2
+        ).ravel()
+        conditions[2, -1] = 1
+        conditions[1 : 1 + len(rows)] = rows
+        responses, kept = (
+            np.empty((count, DEGREE * k, k + SCALARS + 1)),
+            np.empty((count, k, 3 * k + SCALARS + 1)),
+        )
+        changes, matrices = np.empty((SCALARS, len(vector))), np.empty((2, k, k))
+        iterations = collocation.newton(
+            self.problem,
+            near.lengths,
+            vector,
+            nodes,
+            conditions,
+            units,
+            tolerance,
+            responses,
+            kept,
+            changes,
+        )
+        self.responses = responses  # of the latest solve
+        if not iterations:
+            return None
+        scale, trivial = collocation.transverse_monodromy(self.problem, nodes, responses, matrices)
+        if not np.isfinite(matrices[0]).all():
+            return None
+        values = np.linalg.eigvals(matrices[0]).astype(complex)
+        multipliers = values[np.argsort(-np.abs(values))][:-1] * np.exp(min(scale, 200))
+        return Cycle(near.mesh, vector, changes[1:], multipliers, abs(trivial - 1), iterations)
+
+    def remeshed(self, cycle: Cycle) -> Cycle:
+        n, middles = self.system.n, cycle.nodes[2::DEGREE]
+        points, outputs = (
+            np.tile(self.problem.y, (len(middles), 1)),
+            np.empty((len(middles), self.kernel.size)),
+        )
+        points[:, self.index] = middles
+        evaluate_all(self.kernel.address, points, outputs)
+        slopes = outputs[:, n:].reshape(len(middles), n, -1)[:, self.index][:, :, self.index]
+        pace = np.sqrt(np.abs(slopes * slopes.swapaxes(1, 2)).sum(axis=(1, 2))) + 1e-300
+        low, high = cycle.extremes
+        swing = (high - low) + 1e-6 * (high - low).max()
+        sizes = np.where(self.signed, swing, np.minimum(swing, 1 + 0.02 * swing))
+        return cycle.on_mesh(
+            meshes.adapted(cycle.mesh, cycle.nodes, sizes, pace * cycle.lengths * cycle.period)
+        )
+
+    def plain(self, cycle: Cycle, values: Floats) -> Floats:
+        """Rows of all states and parameters, from rows of this face's coordinates."""
+        points = np.tile(self.y, (len(values), 1))
+        points[:, : self.system.n] = 0
+        points[:, self.index] = np.where(self.signed, values, np.exp(np.minimum(values, 700)))
+        points[:, self.varied[1]], points[:, self.varied[0]] = cycle.vector[-1], cycle.vector[-2]
+        return points
+
+    def coordinates(self, points: Floats) -> Floats:
+        values = points[..., self.index]
+        return np.where(self.signed, values, np.log(np.maximum(values, 1e-300)))
+
+
+LOOPS = (collocation.newton, collocation.transverse_monodromy)
+
+
+def warm_up() -> None:
+    model = parse("signed x, y\nx' = x (a - x^2 - y^2) - y; y' = y (a - x^2 - y^2) + x; a = 1")
+    solver, mesh = (
+        Solver(system_for(model), (0, 1), [Span("a", 0, 2)], np.ones(3)),
+        np.linspace(0, 1, 9),
+    )
+    angles = 2 * np.pi * meshes.node_times(mesh)
+    vector = np.concatenate([np.c_[np.cos(angles), np.sin(angles)].ravel(), [1.84, 1, 1]])
+    solver.solve(Cycle(mesh, vector, vector), vector, [np.eye(19)[-2]], np.ones(5))
