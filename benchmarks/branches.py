@@ -91,7 +91,7 @@ def compare(name: str, span: Span) -> None:
 
     # AUTO would go round a closed family for ever, so it gets just enough steps for one pass.
     values = np.array([point.value for point in their_cycles(300)[1].points])
-    steps = int(np.argmax(values > our_cycles().cycles[-1].value - 2e-3)) + 1
+    steps = int(np.argmax(np.diff(values[1:], append=0) < 0)) + 2
     slow, fast = min(their_cycles(steps)[0] for _ in range(3)), best_time(our_cycles)
     print(f"{name}, cycles: {fast * 1e3:.0f} ms, {slow / fast:.1f} times xpplab ({steps} steps)")
 

@@ -5,7 +5,7 @@ import shutil
 import matplotlib
 import pytest
 
-from isocline.analysis.sweep import COMPILED_MODULES
+from isocline.analysis.analyze import COMPILED_MODULES
 from isocline.cli.main import main
 from isocline.kernels.warm_up import compile_once
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from isocline.api.analysis import Analysis, analyze
     from isocline.api.bifurcations import BifurcationPlane, Bifurcations, find_bifurcations
     from isocline.api.equilibria import Equilibria, find_equilibria
+    from isocline.api.maps import FateMap, map_fates
     from isocline.api.simulation import Simulation, simulate
     from isocline.formats.loading import load, parse
     from isocline.model.errors import InputError
@@ -20,6 +21,7 @@ __all__ = [
     "BifurcationPlane",
     "Bifurcations",
     "Equilibria",
+    "FateMap",
     "InputError",
     "Model",
     "Simulation",
@@ -27,6 +29,7 @@ __all__ = [
     "find_bifurcations",
     "find_equilibria",
     "load",
+    "map_fates",
     "parse",
     "simulate",
 ]
@@ -35,6 +38,7 @@ _HOMES = {
     "api.analysis": ("Analysis", "analyze"),
     "api.bifurcations": ("BifurcationPlane", "Bifurcations", "find_bifurcations"),
     "api.equilibria": ("Equilibria", "find_equilibria"),
+    "api.maps": ("FateMap", "map_fates"),
     "api.simulation": ("Simulation", "simulate"),
     "formats.loading": ("load", "parse"),
     "model.errors": ("InputError",),

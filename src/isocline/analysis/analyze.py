@@ -7,8 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from isocline.analysis.portrait import Portrait, portrait
-from isocline.analysis.sweep import sweep
+from isocline.analysis.attractors import Attractors, find_attractors
+from isocline.analysis.portrait import Portrait, portrait, viewing_window
+from isocline.analysis.sweep import SWEEP_MODULES, sweep
 from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Sweep
 from isocline.equilibria.results import Equilibria
@@ -20,6 +21,7 @@ from isocline.model.spans import parameter_span
 from isocline.orbits.results import Simulation
 from isocline.orbits.simulate import simulate
 
+COMPILED_MODULES = ("isocline.maps.engine", *SWEEP_MODULES[1:])
 T = TypeVar("T")
 Progress = Callable[[str], None]
 
@@ -31,6 +33,7 @@ class Analysis:
     model: Model = field(repr=False)
     equilibria: Equilibria | None
     simulation: Simulation | None
+    attractors: Attractors | None
     bifurcations: tuple[Sweep, ...]
     elasticities: dict[str, dict[str, float]] | None
     notes: tuple[str, ...]
@@ -61,8 +64,14 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     orbit = steps.run("Following the orbit", lambda: simulate(model))
     picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
     shifts = steps.run("Finding elasticities", lambda: _elasticities(equilibria, orbit))
+    window = viewing_window(model, equilibria, orbit)
+    fates = steps.run(
+        "Searching for attractors", lambda: find_attractors(model, window, deadline.share(0.3))
+    )
     sweeps = _sweep_all(model, deadline, steps)
-    return Analysis(model, equilibria, orbit, tuple(sweeps), shifts, tuple(steps.notes), picture)
+    return Analysis(
+        model, equilibria, orbit, fates, tuple(sweeps), shifts, tuple(steps.notes), picture
+    )
 
 
 def _elasticities(

@@ -15,7 +15,7 @@ from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.spans import Span
 
-COMPILED_MODULES = (
+SWEEP_MODULES = (
     "isocline.orbits.run",
     "isocline.cycles.solver",
     "isocline.equilibria.pruning",

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from isocline.analysis import analyze as engine
-from isocline.analysis.sweep import COMPILED_MODULES
 from isocline.api.base import (
     ModelLike,
     PathLike,
@@ -58,7 +57,7 @@ class Analysis(Result, engine.Analysis):
 def analyze(model: ModelLike, *, time_limit: float = 20, progress: Progress = silent) -> Analysis:
     """Run every analysis, within about `time_limit` seconds. `progress` hears each step's name."""
     model, seconds = as_model(model), checked_seconds(time_limit)
-    compile_once(COMPILED_MODULES, announce)
+    compile_once(engine.COMPILED_MODULES, announce)
     found = engine.analyze(model, seconds, progress)
     parts: dict[str, Any] = {
         name: kind._of(part) for name, kind in _PARTS.items() if (part := getattr(found, name))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from isocline.analysis import plane
-from isocline.analysis.sweep import COMPILED_MODULES, sweep
+from isocline.analysis.sweep import SWEEP_MODULES, sweep
 from isocline.api.base import (
     ModelLike,
     PathLike,
@@ -85,7 +85,7 @@ def find_bifurcations(
     spans = [parameter_span(model, name, ends) for name, ends in ranges.items()]
     if len(spans) not in (1, 2):
         raise InputError("vary one parameter, or two.")
-    compile_once(COMPILED_MODULES, announce)
+    compile_once(SWEEP_MODULES, announce)
     if len(spans) == 2:
         return BifurcationPlane._of(plane.plane(model, (spans[0], spans[1]), Deadline(seconds)))
     return Bifurcations._of(sweep(model, spans[0], Deadline(seconds)))

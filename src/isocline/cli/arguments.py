@@ -66,6 +66,32 @@ def build_parser() -> argparse.ArgumentParser:
         help="a parameter and its range; give it twice for a plane",
     )
     sub.add_argument("--out", metavar="DIR", help="write a page with diagrams; or a .csv file")
+
+    sub = command("map", "Find the fate in each cell of a grid of parameters or starts.")
+    sub.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="A=LO:HI:N[:log]",
+        help="an axis: a parameter, or a state's start",
+    )
+    sub.add_argument(
+        "--out",
+        metavar="DIR",
+        help="write a page with pictures; or a .csv file; or a .nc file, which can resume",
+    )
+    sub.add_argument(
+        "--show",
+        action="append",
+        default=[],
+        metavar="WHAT",
+        help="add a heat map of time, period, exponent or a state's mean",
+    )
+    sub.add_argument(
+        "--until", type=float, metavar="T", help="give the states at this time instead"
+    )
+    sub.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     return parser
 
 

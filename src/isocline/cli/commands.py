@@ -85,10 +85,33 @@ def bifurcations(arguments: Namespace) -> None:
     show(arguments, result, _where(saved))
 
 
+def map(arguments: Namespace) -> None:
+    from isocline.maps.results import check_quantity
+
+    model, out = options.model_from(arguments), arguments.out
+    suffix = Path(out or "").suffix.lower()
+    shown = [name.strip() for option in arguments.show for name in option.split(",")]
+    for name in shown:
+        check_quantity(model, name)
+    if shown and (not out or suffix in (".nc", ".csv")):
+        raise InputError("--show draws pictures, so it needs --out FOLDER.")
+    _check_destination(out)
+    with progress() as update:
+        result = isocline.map_fates(
+            model, options.axes(arguments.vary, model), until=arguments.until,
+            file=out if suffix == ".nc" else None, threads=arguments.threads,
+            scheduler=arguments.scheduler, progress=update,
+        )  # fmt: skip
+        saved = result.save(out, show=shown) if out else None
+    show(arguments, result, _where(saved))
+
+
 def _check_destination(out: str | None) -> None:
     from isocline.report.folder import check_folder
 
-    if out and not Path(out).is_file():
+    if out and Path(out).suffix.lower() in (".png", ".pdf", ".svg", ".html"):
+        raise InputError(f"--out {out}: name a folder. The page and its pictures go inside it.")
+    if out and Path(out).suffix.lower() not in (".csv", ".nc"):
         check_folder(Path(out))
 
 

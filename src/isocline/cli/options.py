@@ -32,15 +32,32 @@ def numbers(text: str, model: Model, flag: str, separator: str = ",") -> list[fl
         return [float(model.constant(part)) for part in text.split(separator)]
 
 
+def _varied(options: Sequence[str]) -> dict[str, str]:
+    found = {}
+    for option in (part for text in options for part in statements(text, "--vary")):
+        name, _, text = (part.strip() for part in option.partition("="))
+        if name in found:
+            raise InputError(f"--vary names {name} twice.")
+        found[name] = text
+    return found
+
+
 def ranges(options: Sequence[str], model: Model) -> dict[str, tuple[float, float] | None]:
     """From NAME=LO:HI, or NAME alone for its default range."""
     found: dict[str, tuple[float, float] | None] = {}
-    for option in (part for text in options for part in statements(text, "--vary")):
-        name, equals, text = (part.strip() for part in option.partition("="))
-        if name in found:
-            raise InputError(f"--vary names {name} twice.")
-        if equals and text.count(":") != 1:
-            raise InputError(f"--vary needs NAME=LO:HI, not '{option}'.")
-        ends = numbers(text, model, "--vary", ":") if equals else None
+    for name, text in _varied(options).items():
+        if text and text.count(":") != 1:
+            raise InputError(f"--vary needs NAME=LO:HI, not '{name}={text}'.")
+        ends = numbers(text, model, "--vary", ":") if text else None
         found[name] = (ends[0], ends[1]) if ends else None
+    return found
+
+
+def axes(options: Sequence[str], model: Model) -> dict[str, list[float | str]]:
+    found: dict[str, list[float | str]] = {}
+    for name, text in _varied(options).items():
+        parts = text.split(":")
+        if len(parts) not in (3, 4):
+            raise InputError(f"--vary needs NAME=LO:HI:N, such as {name}=0.1:2:200, not '{text}'.")
+        found[name] = [*numbers(":".join(parts[:3]), model, "--vary", ":"), *parts[3:]]
     return found

@@ -88,6 +88,19 @@ class System:
                 matrices[:, i, i] = growth[:, i]
         return matrices
 
+    def leading_real_parts(self, points: Floats) -> Floats:
+        """Of the true Jacobian's eigenvalues, on any face."""
+        growth, slopes, _ = self.evaluate(points)
+        x, powers = points[:, : self.n], self.powers
+        matrices = np.nan_to_num(
+            slopes[:, :, : self.n] * (x**powers)[:, :, None], posinf=0, neginf=0
+        )
+        matrices[:, range(self.n), range(self.n)] += np.nan_to_num(
+            powers * x ** np.maximum(powers - 1, 0) * growth
+        )
+        leading: Floats = np.linalg.eigvals(matrices).real.max(axis=1)
+        return leading
+
     def invaders(self, matrices: Floats, present: Present) -> list[list[int]]:
         """The absent states, in groups that can only invade together."""
         absent = [i for i in range(self.n) if i not in present]

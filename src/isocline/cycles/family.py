@@ -198,7 +198,7 @@ class Family:
         ).any():
             return "face"
         if cycle.period > 1e4 * first.period or len(cycle.mesh) > meshes.MOST:
-            return "long"
+            return loop_reached(self.solver, self.cycles, True) or "long"
         if self.turns > 2 and self.events and np.abs(cycle.multipliers[0]) > 30:
             return "unstable"
         if (

@@ -20,6 +20,7 @@ class Emitter:
     def __init__(self, builder: Any) -> None:
         self.builder = builder
         self.kind: Any = DOUBLE
+        self.flags: tuple[str, ...] = ()
 
     def emit(self, roots: Sequence[Expr], values: Mapping[str, Any]) -> list[Any]:
         def visit(current: Expr, args: list[Any]) -> Any:
@@ -35,7 +36,7 @@ class Emitter:
         return ir.Constant(self.kind, float(value))
 
     def arithmetic(self, op: str, a: Any, b: Any) -> Any:
-        return getattr(self.builder, _ARITHMETIC[op])(a, b)
+        return getattr(self.builder, _ARITHMETIC[op])(a, b, flags=self.flags)
 
     def function(self, name: str, *args: Any) -> Any:
         """A function of the C library."""

@@ -17,12 +17,14 @@ _STALLED_TOLERANCE = 1e-6  # by then the time of the end is known to twelve digi
 def begin(orbit: s.Orbit, start: Floats) -> None:
     """Reset everything but the clock's settings: tolerance, budget, until and longest step."""
     clock, rows, flags = orbit.clock[0], orbit.rows, orbit.flags
+    clock.undefined = clock.reviewed_returns = 0
     clock.t = clock.depth = clock.last_move = clock.period = clock.end_time = 0.0
     clock.steps = clock.fate = clock.finished = clock.stiff = clock.rejected = clock.stalled = 0
     clock.returns = clock.tangents = clock.torus_votes = clock.borderline = clock.waiting = 0
     clock.watching, clock.lead, clock.culprit, clock.base_size = 1, -1, -1, 80.0
     clock.next_check, clock.next_review, clock.next_trial, clock.trial_gap = 12, 32, 20, 20
     clock.checked_at, clock.height = math.inf, -math.inf
+    clock.turn_low = clock.turn_high = 0.0
     clock.measure_at, clock.measure_length = exponents.FIRST_WAIT, exponents.FIRST_LENGTH
     for i in range(orbit.field.n):
         role = flags[s.ROLE_AT_ZERO, i]

@@ -47,7 +47,7 @@ def begin_measuring(orbit: s.Orbit) -> None:
 def carry_tangents(orbit: s.Orbit, h: float) -> None:
     """Along the step from U to NEXT_U, with Gram-Schmidt at its end."""
     rows, tangents, n = orbit.rows, orbit.matrices[s.TANGENTS], orbit.field.n
-    for k in range(orbit.clock[0].tangents):
+    for k in range(min(orbit.clock[0].tangents, orbit.clock[0].most_tangents)):
         copy_row(orbit, s.U, s.SHIFTED_U)
         for i in range(n):
             rows[s.SHIFTED_U, i] += _NUDGE * rows[s.UNIT, i] * tangents[k, i]

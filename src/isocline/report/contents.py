@@ -6,6 +6,7 @@ from isocline.analysis.analyze import Analysis
 from isocline.report import (
     bifurcation_section,
     equilibria_section,
+    map_section,
     methods,
     model_section,
     orbit_section,
@@ -20,6 +21,7 @@ def summary(analysis: Analysis) -> list[Block]:
     ]
     findings = [line for section, part in parts if part for line in section.findings(part)]
     warnings = [line for section, part in parts if part for line in section.warnings(part)]
+    findings += map_section.attractor_findings(analysis.attractors) if analysis.attractors else []
     findings += bifurcation_section.overall_findings(analysis.bifurcations)
     return opening(findings, [*warnings, *analysis.notes])
 
@@ -39,6 +41,10 @@ def whole_report(analysis: Analysis) -> list[Block]:
         Section("Model", model_section.blocks(analysis.model)),
         Section("Equilibria", equilibria_section.blocks(found) if found else []),
         Section("Dynamics", dynamics),
+        Section(
+            "Attractors",
+            map_section.attractor_blocks(analysis.attractors) if analysis.attractors else [],
+        ),
         Section(
             "Bifurcations",
             bifurcation_section.overview(analysis.bifurcations, analysis.elasticities),

@@ -1,7 +1,8 @@
 """Numbers, states and fates in words."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from isocline.model.model import Model
 from isocline.model.phrases import listing, verb
@@ -26,6 +27,13 @@ KINDS = {
     "fold_transcritical": "fold meets a face",
     "hopf_transcritical": "Hopf meets a face",
     "double_transcritical": "two invasions meet",
+}
+_REGIMES = {
+    "blow_up": "blow-up",
+    "heteroclinic": "heteroclinic loop",
+    "unbounded": "unbounded growth",
+    "singular": "meets a pole",
+    "negative": "turns negative",
 }
 
 
@@ -58,6 +66,20 @@ def community(model: Model, present: Sequence[str]) -> str:
         f"only {listing(present)}"
         if 0 < len(present) < len(model.states)
         else listing(present, "no species")
+    )
+
+
+def regime(found: Any, spell: Callable[[str], str] = str, until: float | None = None) -> str:
+    """A map's regime, in a few words."""
+    if until and found.kind == "undecided":
+        return f"still going at t = {figure(until)}"
+    text = _REGIMES.get(found.kind, found.kind) + (f" {found.attractor}" if found.attractor else "")
+    if found.survivors is None:
+        return text
+    return (
+        f"{text} with {', '.join(map(spell, found.survivors))}"
+        if found.survivors
+        else "all die out"
     )
 
 

@@ -1,0 +1,198 @@
+"""One whole DOP853 step as vector code, in which every lane has its own step and parameters.
+
+Arrays hold one row per quantity and one column per lane.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from llvmlite import ir
+
+from isocline.kernels.emit import DOUBLE
+from isocline.kernels.machine import Kernel, new_function
+from isocline.kernels.tableaus import DOP_ERROR_3, DOP_ERROR_5, DOP_STAGES
+from isocline.kernels.vector import VectorEmitter
+from isocline.model.expr import ONE, Expr, build, fold, symbol, walk
+
+# Rows of a timed step's clock.
+TIME, STEP, END, TOLERANCE, COUNT, STATUS = range(6)
+RUNNING, ARRIVED, TROUBLED = range(3)
+_MOST_STEPS = 50_000
+
+
+def split_constants(roots: Sequence[Expr], states: Sequence[str]) -> tuple[list[Expr], list[Expr]]:
+    """The roots in terms of `#k`, and what each `#k` is: the parts that no state changes."""
+    moving = set(states)
+
+    def without_division(part: Expr, args: list[Expr]) -> Expr:
+        if part.op == "div" and args[0].names & moving and not args[1].names & moving:
+            return args[0] * (ONE / args[1])
+        return build(part.op, *args, value=part.value) if args else part
+
+    roots = fold(roots, without_division)
+    wanted = [*roots, *(a for part in walk(roots) if part.names & moving for a in part.args)]
+    fixed = [
+        p
+        for p in dict.fromkeys(wanted)
+        if p.names and not p.names & moving and p.op not in ("lt", "le")
+    ]
+    fixed += [
+        a
+        for p in wanted
+        if p.op in ("lt", "le") and not p.names & moving
+        for a in p.args
+        if a.names
+    ]
+    names = {part: symbol(f"#{k}") for k, part in enumerate(fixed)}
+
+    def named(part: Expr, args: list[Expr]) -> Expr:
+        return names.get(part) or (build(part.op, *args, value=part.value) if args else part)
+
+    return fold(roots, named), fixed
+
+
+class _Step:
+    """Emits the stages. The rates are a function of their own, which keeps compilation short."""
+
+    def __init__(self, roots: Sequence[Expr], states: Sequence[str], lanes: int) -> None:
+        self.function, self.builder = new_function()
+        self.out, self.n, self.size = VectorEmitter(self.builder, lanes), len(states), len(roots)
+        self.rates = ir.Function(self.function.module, self.function.ftype, "rates")
+        for argument in self.rates.args:
+            argument.add_attribute("noalias")
+        inner = VectorEmitter(ir.IRBuilder(self.rates.append_basic_block()), lanes)
+        values = {state: inner.load(self.rates.args[0], i) for i, state in enumerate(states)}
+        for name in frozenset().union(*(root.names for root in roots)) - set(states):
+            values[name] = inner.load(self.rates.args[1], int(name[1:]))
+        for row, value in enumerate(inner.emit(roots, values)):
+            inner.store(value, self.rates.args[2], row)
+        inner.builder.ret_void()
+        self.point, *self.stages = (self._scratch(rows) for rows in [self.n] + [self.size] * 12)
+
+    def _scratch(self, rows: int) -> Any:
+        array = self.builder.alloca(ir.ArrayType(DOUBLE, rows * self.out.lanes))
+        array.align = 64
+        return self.builder.bitcast(array, DOUBLE.as_pointer())
+
+    def slope(self, weights: Any, i: int) -> Any:
+        """A weighted sum of the stages. The first is the rate that follows u in the input."""
+        out, total = self.out, None
+        for j, weight in enumerate(weights):
+            if weight:
+                stage = (
+                    out.load(self.stages[j - 1], i)
+                    if j
+                    else out.load(self.function.args[0], self.n + i)
+                )
+                term = out.arithmetic("mul", out.constant(weight), stage)
+                total = term if total is None else out.arithmetic("add", total, term)
+        return total
+
+    def run(self, h: Any, live: Sequence[Any] | None) -> None:
+        """Leaves the new u in `point`, and its rates in the last stage."""
+        out, source = self.out, self.function.args[0]
+        for stage in range(1, 13):
+            for i in range(self.n):
+                change = out.arithmetic("mul", h, self.slope(DOP_STAGES[stage], i))
+                change = out.where(live[i], ">", 0, change, 0) if live else change
+                out.store(out.arithmetic("add", out.load(source, i), change), self.point, i)
+            self.builder.call(
+                self.rates, [self.point, self.function.args[1], self.stages[stage - 1]]
+            )
+
+    def error(self, scales: Sequence[Any]) -> Any:
+        """`scales` holds the step over each allowance; where it is 0, the state does not count."""
+        out, op = self.out, self.out.arithmetic
+        fifth = third = out.constant(1e-300)
+        for i, scale in enumerate(scales):
+            a, b = (
+                out.where(scale, "==", 0, 0, op("mul", self.slope(w, i), scale))
+                for w in (DOP_ERROR_5, DOP_ERROR_3)
+            )
+            fifth, third = op("add", fifth, op("mul", a, a)), op("add", third, op("mul", b, b))
+        return op(
+            "div",
+            fifth,
+            out.function("sqrt", op("add", fifth, op("mul", out.constant(0.01), third))),
+        )
+
+    def finish(self) -> Kernel:
+        self.builder.ret_void()
+        return Kernel(self.function, self.size, optimisation=2)
+
+
+@lru_cache(maxsize=16)
+def logarithmic_step(roots: tuple[Expr, ...], states: tuple[str, ...], lanes: int) -> Kernel:
+    """In: u, f, the reciprocal of each allowance (0 if absent), h. Out: u, all roots, the error."""
+    step, n = _Step(roots, states, lanes), len(states)
+    out, (source, _, target) = step.out, step.function.args
+    h, weights = out.load(source, 3 * n), [out.load(source, 2 * n + i) for i in range(n)]
+    step.run(h, weights)
+    for i in range(n):
+        out.store(out.load(step.point, i), target, i)
+    for k in range(len(roots)):
+        value = out.load(step.stages[-1], k)
+        out.store(out.where(weights[k], ">", 0, value, 0) if k < n else value, target, n + k)
+    out.store(step.error([out.arithmetic("mul", h, w) for w in weights]), target, n + len(roots))
+    return step.finish()
+
+
+@lru_cache(maxsize=16)
+def timed_step(
+    roots: tuple[Expr, ...], states: tuple[str, ...], signed: frozenset[str], lanes: int
+) -> Kernel:
+    """A step in plain coordinates with its own control, in place on x, the roots and the clock.
+
+    The error is relative, so populations keep their sign. A lane is TROUBLED, and needs the full
+    solver, if it nears underflow, explodes, crosses a pole or takes too many steps.
+    """
+    step, n = _Step(roots, states, lanes), len(states)
+    out, (rows, _, clock) = step.out, step.function.args
+    op, number, where = out.arithmetic, out.constant, out.where
+    t, h, end, tolerance, count = (out.load(clock, row) for row in range(STATUS))
+    left = op("sub", end, t)
+    h = where(h, "<", left, h, left)
+    step.run(h, None)
+    scales, trouble, reach = [], where(count, ">", _MOST_STEPS, 1, 0), op("div", h, tolerance)
+    new = [out.load(step.point, i) for i in range(n)] + [
+        out.load(step.stages[-1], k) for k in range(len(roots))
+    ]
+    old = [out.load(rows, k) for k in range(len(new))]
+    for i, state in enumerate(states):
+        size = out.function("fabs", old[i])
+        floor = (
+            op("add", number(1e-12), op("mul", h, out.function("fabs", old[n + i])))
+            if state in signed
+            else number(1e-280)
+        )
+        scales.append(
+            op(
+                "div",
+                reach,
+                op("add", where(size, ">", 0, size, out.function("fabs", new[i])), floor),
+            )
+        )
+        trouble = where(size, "<", 1e30, trouble, 1)
+        if state not in signed:
+            trouble = where(old[i], ">", 1e-250, trouble, where(old[i], "==", 0, trouble, 1))
+    error = step.error(scales)
+    for k, value in enumerate(new):
+        out.store(where(error, "<=", 1, value, old[k]), rows, k)
+        if k >= 2 * n or (k < n and states[k] not in signed):
+            trouble = where(
+                error, "<=", 1, where(op("mul", value, old[k]), "<", 0, 1, trouble), trouble
+            )
+    root = out.function("sqrt", out.function("sqrt", out.function("sqrt", error)))
+    growth = op("div", number(0.85), where(root, "<", 0.17, 0.17, where(root, "<", 4, root, 4)))
+    t = where(error, "<=", 1, where(h, "<", left, op("add", t, h), end), t)
+    trouble = where(op("mul", h, number(1e13)), "<", t, where(h, "<", left, 1, trouble), trouble)
+    status = where(trouble, ">", 0, TROUBLED, where(t, ">=", end, ARRIVED, RUNNING))
+    for row, value in (
+        (TIME, t),
+        (STEP, op("mul", h, growth)),
+        (COUNT, op("add", count, number(1))),
+        (STATUS, status),
+    ):
+        out.store(value, clock, row)
+    return step.finish()

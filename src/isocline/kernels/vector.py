@@ -1,0 +1,120 @@
+"""Expressions on a whole vector of lanes at once, with our own exp and log."""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+
+from isocline.kernels.emit import DOUBLE, Emitter
+from isocline.kernels.machine import host
+
+_LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+_ROUNDER = 1.5 * 2**52  # adding this leaves the nearest whole number in the low bits
+
+
+def lane_count() -> int:
+    """Four registers' worth, so that one lane's wait for a result is another's turn."""
+    features = host()[1]
+    return 32 if "+avx512f" in features else 16 if "+avx" in features else 8
+
+
+class VectorEmitter(Emitter):
+    def __init__(self, builder: Any, lanes: int) -> None:
+        super().__init__(builder)
+        self.lanes, self.kind, self.bits = (
+            lanes,
+            ir.VectorType(DOUBLE, lanes),
+            ir.VectorType(ir.IntType(64), lanes),
+        )
+        self.flags = ("contract",)
+
+    def constant(self, value: float) -> Any:
+        return self._splat(self.kind, float(value))
+
+    def _splat(self, kind: Any, value: float) -> Any:
+        vector = ir.FormattedConstant(kind, "")  # spelt once, not once per lane
+        vector.constant = f"<{', '.join([str(ir.Constant(kind.element, value))] * self.lanes)}>"
+        return vector
+
+    def address(self, array: Any, row: int) -> Any:
+        start = self.builder.gep(array, [ir.Constant(ir.IntType(32), row * self.lanes)])
+        return self.builder.bitcast(start, self.kind.as_pointer())
+
+    def load(self, array: Any, row: int) -> Any:
+        return self.builder.load(self.address(array, row), align=8)
+
+    def store(self, value: Any, array: Any, row: int) -> None:
+        self.builder.store(value, self.address(array, row), align=8)
+
+    def where(self, a: Any, comparison: str, b: Any, chosen: Any, otherwise: Any) -> Any:
+        a, b, chosen, otherwise = (
+            self.constant(v) if isinstance(v, int | float) else v for v in (a, b, chosen, otherwise)
+        )
+        return self.builder.select(self.builder.fcmp_ordered(comparison, a, b), chosen, otherwise)
+
+    def function(self, name: str, *args: Any) -> Any:
+        builder = self.builder
+        if name in ("sqrt", "fabs"):
+            name = f"llvm.{name}.v{self.lanes}f64"
+            known = builder.module.globals.get(name)
+            return builder.call(
+                known or ir.Function(builder.module, ir.FunctionType(self.kind, [self.kind]), name),
+                args,
+            )
+        if name in ("exp", "log"):
+            return getattr(self, f"_{name}")(*args)
+        if name == "pow":  # a negative base has a power only if the exponent is whole
+            base, exponent = args
+            whole = self.arithmetic(
+                "sub",
+                self.arithmetic("add", exponent, self.constant(_ROUNDER)),
+                self.constant(_ROUNDER),
+            )
+            size = self._exp(
+                self.arithmetic("mul", exponent, self._log(self.function("fabs", base)))
+            )
+            odd = builder.trunc(
+                builder.fptosi(whole, self.bits), ir.VectorType(ir.IntType(1), self.lanes)
+            )
+            below = self.where(
+                whole, "==", exponent, builder.select(odd, builder.fneg(size), size), math.nan
+            )
+            return self.where(exponent, "==", 0, 1, self.where(base, "<", 0, below, size))
+        result = self.constant(0)
+        for lane in (ir.Constant(ir.IntType(32), k) for k in range(self.lanes)):
+            value = super().function(name, *(builder.extract_element(a, lane) for a in args))
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    def _exp(self, x: Any) -> Any:
+        """exp(x) = 2^k exp(r) with |r| below ln(2)/2, where the series needs twelve terms."""
+        builder, op, number = self.builder, self.arithmetic, self.constant
+        shifted = op("add", op("mul", x, number(1 / math.log(2))), number(_ROUNDER))
+        k = op("sub", shifted, number(_ROUNDER))
+        r = op("sub", op("sub", x, op("mul", k, number(_LN2_HIGH))), op("mul", k, number(_LN2_LOW)))
+        series = self.polynomial(r, [1 / math.factorial(j) for j in range(13)])
+        exponent = builder.shl(builder.bitcast(shifted, self.bits), self._splat(self.bits, 52))
+        scaled = builder.bitcast(
+            builder.add(builder.bitcast(series, self.bits), exponent), self.kind
+        )
+        beyond = self.where(x, "<", 0, 0, op("mul", x, number(math.inf)))
+        return self.where(self.function("fabs", x), "<", 707, scaled, beyond)
+
+    def _log(self, x: Any) -> Any:
+        """log(x) = k ln(2) + 2 atanh((m - 1)/(m + 1)), with m between 1/sqrt(2) and sqrt(2)."""
+        builder, op, number = self.builder, self.arithmetic, self.constant
+        bits, shift = builder.bitcast(x, self.bits), self._splat(self.bits, 52)
+        k = builder.ashr(builder.sub(bits, self._splat(self.bits, 0x3FE6A09E667F3BCD)), shift)
+        m = builder.bitcast(builder.sub(bits, builder.shl(k, shift)), self.kind)
+        s = op("div", op("sub", m, number(1)), op("add", m, number(1)))
+        series = op(
+            "mul", s, self.polynomial(op("mul", s, s), [2 / (2 * j + 1) for j in range(11)])
+        )
+        value = op("add", op("mul", builder.sitofp(k, self.kind), number(math.log(2))), series)
+        return self.where(
+            x,
+            ">",
+            0,
+            self.where(x, "<", math.inf, value, x),
+            self.where(x, "==", 0, -math.inf, math.nan),
+        )

@@ -1,0 +1,1 @@
+"""The fates of many orbits at once: maps, orbit diagrams and basins."""

@@ -1,0 +1,70 @@
+"""A whole map: compute or resume its chunks, then name its regimes."""
+
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from isocline.maps import regimes, workers
+from isocline.maps.engine import TURNING_POINTS, Engine, Fates
+from isocline.maps.grid import Grid
+from isocline.maps.results import FateMap
+from isocline.maps.storage import Store
+from isocline.model.limits import Deadline
+
+
+def _blank(grid: Grid) -> Fates:
+    count, n = grid.count, len(grid.model.states)
+    time, exponent, size = np.empty((3, count), np.float32)
+    means = np.empty((count, n), np.float32 if grid.until is None else float)
+    turning = np.empty((count, n, TURNING_POINTS * grid.keeps_turning_points), np.float32)
+    return Fates(
+        np.zeros(count, np.int8), np.zeros(count, np.int64), time, exponent, size, means, turning
+    )
+
+
+def compute_map(
+    grid: Grid,
+    *,
+    threads: int | None = None,
+    scheduler: Any = None,
+    path: Path | None = None,
+    deadline: Deadline | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> FateMap:
+    model, fates = grid.model, _blank(grid)
+    store = Store(path, grid) if path else None
+    done = store.fill(fates) if store else set()
+    left = [k for k in range(len(grid.chunks)) if k not in done]
+    if scheduler is None:
+        engine = Engine(model)
+        work = partial(workers.chunk_of, engine, grid)
+        finished = workers.in_threads(
+            engine, work, left, threads or workers.core_count(), deadline or Deadline(inf)
+        )
+    else:
+        finished = workers.on_cluster(grid, left, scheduler)
+    with closing(finished):
+        for index, chunk in finished:
+            for whole, part in zip(fates, chunk):
+                whole[grid.chunks[index]] = part
+            if store:
+                store.keep(index, chunk)
+            done.add(index)
+            progress(f"Mapping: {len(done) / len(grid.chunks):.0%}")
+    names, cells = regimes.label(
+        model, fates, grid.shape, [a.name in model.parameters for a in grid.axes]
+    )
+    values = (
+        {s: v.reshape(grid.shape) for s, v in zip(model.states, fates.means.T)}
+        if grid.until
+        else None
+    )
+    found = FateMap(model, grid.axes, names, cells, grid.until, values, ("dop853",), fates)
+    if store:
+        store.finish(found)
+    return found

@@ -1,0 +1,152 @@
+"""The fates of a batch of orbits."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from isocline.formats.loading import parse
+from isocline.kernels import lanes
+from isocline.kernels.vector import lane_count
+from isocline.maps import loops, survey
+from isocline.model.arrays import Floats, Ints
+from isocline.model.evaluate import evaluate
+from isocline.model.expr import Expr
+from isocline.model.faces import denominators
+from isocline.model.model import Model
+from isocline.orbits import run
+from isocline.orbits import state as s
+
+TOLERANCE, BUDGET = 1e-9, 1_000_000
+TURNING_POINTS = 120  # kept for each state in an orbit diagram
+
+
+class Fates(NamedTuple):
+    """One entry per orbit. `time` is a cycle's period, or when the orbit ends."""
+
+    kind: Any
+    survivors: Ints
+    time: Any
+    exponent: Any
+    size: Any
+    means: Any
+    turning: Any
+
+
+def _aligned(rows: int, width: int) -> Floats:
+    """A vector that straddles two cache lines is loaded twice."""
+    spare = np.zeros(max(rows, 1) * width + 8)
+    skip = -spare.ctypes.data % 64 // 8
+    return spare[skip : skip + rows * width].reshape(rows, width)
+
+
+def _table(roots: Sequence[Expr], values: Mapping[str, Any], count: int) -> Floats:
+    table = np.empty((count, len(roots)))
+    for column, value in enumerate(evaluate(roots, values)):
+        table[:, column] = value
+    return table
+
+
+class Engine:
+    """Safe to use from several threads. Setting `stop[0]` makes all of them return."""
+
+    def __init__(self, model: Model, tolerance: float = TOLERANCE, budget: int = BUDGET) -> None:
+        self.model, self.tolerance, self.budget = model, tolerance, budget
+        self.compiled, self.width = s.CompiledModel(model), lane_count()
+        self.stop = np.zeros(1, np.int64)
+        guarded = s.guarded_log_rates(model.rates, model.states, model.signed)
+        self._roots, self._constants = lanes.split_constants(guarded, model.states)
+
+    def starts(self, varied: Mapping[str, Floats], count: int) -> Floats:
+        """A start that is a formula follows the parameters."""
+        model = self.model
+        formulas = {name: model.expand(formula) for name, formula in model.start_formulas.items()}
+        values = (
+            model.start
+            | dict(zip(formulas, evaluate([*formulas.values()], model.values | {**varied})))
+            | {**varied}
+        )
+        return np.column_stack(
+            [np.broadcast_to(values[state], count) for state in model.states]
+        ).astype(float)
+
+    def fates(
+        self, varied: Mapping[str, Floats], *, turning: bool = False, until: float = np.inf
+    ) -> Fates:
+        """`varied` gives a value for each orbit, of any parameters and starts."""
+        count, n = len(next(iter(varied.values()))), len(self.model.states)
+        values, width = self.model.values | {**varied}, min(self.width, 16)
+        parameters = np.zeros((count, len(self.compiled.parameters)))
+        for k, name in enumerate(self.model.parameters):
+            parameters[:, k] = values[name]
+        cells = loops.Cells(
+            self.starts(varied, count), parameters, _table(self._constants, values, count),
+            np.zeros((count, survey.MEANS + n)), np.zeros(count, np.int64),
+            np.full((count, n, TURNING_POINTS * turning), np.nan),
+        )  # fmt: skip
+        kernel = lanes.logarithmic_step(tuple(self._roots), self.model.states, width)
+        memory = self.compiled.memory(self.tolerance, self.budget, width)
+        memory[0]["until"], memory[0]["most_tangents"] = until, 2
+        work = self._lanes(
+            kernel.address, width, 3 * n + 1, len(self._constants), n + len(self._roots) + 1
+        )
+        loops.settle(self.compiled.field, memory, work, cells)
+        with np.errstate(over="ignore"):
+            records = cells.records.astype(np.float32)
+        time, exponent, size = records[:, survey.TIME : survey.MEANS].T
+        means = (cells.records if until < np.inf else records)[:, survey.MEANS :]
+        kind = records[:, survey.FATE].astype(np.int8)
+        return Fates(
+            kind, cells.survivors, time, exponent, size, means, cells.turning.astype(np.float32)
+        )
+
+    def snapshot(self, varied: Mapping[str, Floats], time: float) -> Fates:
+        """Each orbit's state at one time, in `means`. The few in trouble go to the full solver."""
+        model, count = self.model, len(next(iter(varied.values())))
+        guarded = [
+            *model.rates,
+            *(p for p in denominators(model.rates) if p.names & set(model.states)),
+        ]
+        roots, constants = lanes.split_constants(guarded, model.states)
+        kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
+        starts = self.starts(varied, count)
+        values = model.values | {**varied} | dict(zip(model.states, starts.T))
+        firsts = np.hstack([starts, _table(guarded, values, count)])
+        work = self._lanes(
+            kernel.address, self.width, firsts.shape[1], len(constants), lanes.STATUS + 1
+        )
+        work.outputs[lanes.TOLERANCE], work.outputs[lanes.STATUS] = self.tolerance, lanes.ARRIVED
+        ends, status = np.empty_like(starts), np.zeros(count, np.int64)
+        loops.carry(work, firsts, _table(constants, values, count), float(time), ends, status)
+        blank = np.full((3, count), np.nan, np.float32)
+        found = Fates(
+            np.zeros(count, np.int8),
+            np.zeros(count, np.int64),
+            blank[0],
+            blank[1],
+            blank[2],
+            ends,
+            np.empty((count, len(starts.T), 0), np.float32),
+        )
+        if (troubled := status == lanes.TROUBLED).any():
+            redone = self.fates(
+                {name: column[troubled] for name, column in varied.items()}, until=time
+            )
+            for whole, part in zip(found, redone):
+                whole[troubled] = part
+        return found
+
+    def _lanes(self, kernel: int, width: int, *rows: int) -> loops.Lanes:
+        inputs, constants, outputs = (_aligned(count, width) for count in rows)
+        return loops.Lanes(kernel, inputs, constants, outputs, np.full(width, -1), self.stop)
+
+
+LOOPS = (loops.settle, loops.carry, *run.LOOPS)
+
+
+def warm_up() -> None:
+    """These share most of their code with a single orbit's loop, so they compile together."""
+    run.warm_up()
+    engine = Engine(parse("x' = -a x; a = 1"))
+    engine.fates({"x": np.ones(1)})
+    engine.snapshot({"x": np.ones(1)}, 1)

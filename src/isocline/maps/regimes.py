@@ -1,0 +1,173 @@
+"""From each cell's fate to regimes, which tell apart attractors with the same survivors.
+
+At fixed parameters, attractors differ if their mean, size or period does. Where a parameter
+varies, an attractor moves, so it is tracked from one value to the next, and differs only at a jump.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from isocline.maps.engine import Fates
+from isocline.model.model import Model
+from isocline.orbits import state as s
+
+_MOST_ATTRACTORS = 16  # more than this at one set of parameters are taken for a continuum
+_ALIKE = {s.EQUILIBRIUM: 1e-3, s.CYCLE: 0.02, s.TORUS: 0.25, s.CHAOS: 0.25}
+
+
+@dataclass(frozen=True)
+class Regime:
+    """`attractor` numbers those with the same kind and survivors; `mean` is one cell's."""
+
+    kind: str
+    survivors: tuple[str, ...] | None = None
+    attractor: int | None = None
+    mean: dict[str, float] | None = None
+
+
+class _Comparer:
+    def __init__(self, model: Model, fates: Fates, kind: int) -> None:
+        self.fates, self.kind = fates, kind
+        self.slack = np.array(
+            [1e-3 * (state in model.signed) for state in model.states], np.float32
+        )
+
+    def distance(self, a: Any, b: Any) -> Any:
+        """Between cells, relative to the attractors' size."""
+        first, second, size = self.fates.means[a], self.fates.means[b], self.fates.size
+        if self.kind == s.EQUILIBRIUM:
+            scale = np.maximum(np.abs(first), np.abs(second))
+            scale += self.slack * (1e-3 + scale.max(axis=-1, keepdims=True)) + 1e-37
+            return (np.abs(first - second) / scale).max(axis=-1)
+        apart = np.abs(first - second).max(axis=-1) + np.abs(size[a] - size[b])
+        apart /= np.maximum(size[a], size[b]) + 1e-37
+        return apart + (
+            np.abs(np.log(self.fates.time[a] / self.fates.time[b])) if self.kind == s.CYCLE else 0
+        )
+
+    def clusters(self, cells: Any) -> list[Any]:
+        found: list[Any] = []
+        left = cells
+        while len(left) and len(found) < _MOST_ATTRACTORS:
+            pieces = np.array_split(left, 1 + len(left) // 200_000)
+            same = np.concatenate(
+                [~(self.distance(piece, left[0]) > _ALIKE[self.kind]) for piece in pieces]
+            )
+            found.append(left[same])
+            left = left[~same]
+        return [cells] if len(left) else found
+
+
+def label(
+    model: Model, fates: Fates, shape: Sequence[int], is_parameter: Sequence[bool]
+) -> tuple[tuple[Regime, ...], Any]:
+    """The regimes, and each cell's index into them."""
+    cells = np.zeros(len(fates.kind), np.int32)
+    regimes: list[Regime] = []
+    for kind in np.flatnonzero(np.bincount(fates.kind)).tolist():
+        for bits in np.unique(fates.survivors[fates.kind == kind]).tolist():
+            chosen = (fates.kind == kind) & (fates.survivors == bits)
+            numbers = np.zeros(len(cells), np.int8)
+            if kind in _ALIKE:
+                _number(_Comparer(model, fates, kind), chosen.reshape(shape), is_parameter, numbers)
+            survivors = tuple(state for i, state in enumerate(model.states) if bits >> i & 1)
+            used = np.flatnonzero(np.bincount(numbers[chosen])).tolist()
+            for rank, number in enumerate(used, 1):
+                members = chosen & (numbers == number)
+                cells[members] = len(regimes)
+                mean = dict(zip(model.states, fates.means[members.argmax()].tolist()))
+                regimes.append(
+                    Regime(
+                        s.KINDS[kind],
+                        survivors if s.EQUILIBRIUM <= kind <= s.HETEROCLINIC else None,
+                        rank if len(used) > 1 else None,
+                        mean
+                        if kind in _ALIKE and (len(used) > 1 or not any(is_parameter))
+                        else None,
+                    )
+                )
+    return tuple(regimes), cells.reshape(shape)
+
+
+def _number(comparer: _Comparer, chosen: Any, is_parameter: Sequence[bool], numbers: Any) -> None:
+    if not any(is_parameter):
+        for number, members in enumerate(
+            comparer.clusters(np.flatnonzero(chosen).astype(np.int32))
+        ):
+            numbers[members] = number
+    elif not all(is_parameter):
+        _track(comparer, chosen, list(is_parameter).index(True), numbers)
+    elif comparer.kind in (s.EQUILIBRIUM, s.CYCLE):
+        _split_at_jumps(comparer, np.atleast_2d(chosen), numbers)
+
+
+def _lines(chosen: Any, axis: int) -> Any:
+    """The flat indices of each line across `axis`, and which of them are chosen."""
+    rows, columns = chosen.shape
+    for k in range(chosen.shape[axis]):
+        yield (
+            (k * columns + np.arange(columns), chosen[k])
+            if axis == 0
+            else (k + columns * np.arange(rows), chosen[:, k])
+        )
+
+
+def _track(comparer: _Comparer, chosen: Any, axis: int, numbers: Any) -> None:
+    previous: dict[int, int] = {}  # from an attractor's number to a cell of it on the last line
+    for line, here in _lines(chosen, axis):
+        groups, current = comparer.clusters(line[here]), {}
+        pairs = sorted(
+            (float(comparer.distance(g[0], cell)), k, number)
+            for k, g in enumerate(groups)
+            for number, cell in previous.items()
+        )
+        matched: dict[int, int] = {}
+        for _, k, number in pairs:
+            if k not in matched and number not in matched.values():
+                matched[k] = number
+        for k, group in enumerate(groups):
+            number = matched.setdefault(
+                k, min(set(range(_MOST_ATTRACTORS + 1)) - set(matched.values()))
+            )
+            numbers[group], current[number] = number, group[0]
+        previous = current
+
+
+def _split_at_jumps(comparer: _Comparer, chosen: Any, numbers: Any) -> None:
+    """Patches that are joined only by jumps get different numbers."""
+    jumps = []
+    for axis in (0, 1):
+        for line, here in _lines(chosen, axis):
+            if here.sum() > 3:
+                steps = np.where(
+                    here[:-1] & here[1:], comparer.distance(line[:-1], line[1:]), np.nan
+                )
+                sudden = 1 + np.flatnonzero(
+                    (steps[1:-1] > 0.1) & (steps[1:-1] > 4 * np.maximum(steps[:-2], steps[2:]))
+                )
+                jumps += [line[k - 1 : k + 3] for k in sudden]
+    if not jumps:
+        return
+    from scipy import ndimage
+
+    before, left, right, after = np.transpose(jumps)
+    smooth = chosen.copy()
+    smooth.flat[left] = smooth.flat[right] = False
+    patches, count = ndimage.label(smooth)
+    patches = patches.ravel()
+    patches[left], patches[right] = patches[before], patches[after]
+    rivals = {(a, b) for a, b in zip(patches[left].tolist(), patches[right].tolist()) if a != b}
+    sizes, colours = np.bincount(patches), np.zeros(count + 1, np.int8)
+    done: set[int] = set()
+    for patch in sorted(
+        {p for pair in rivals for p in pair if p and sizes[p] > 2}, key=lambda p: -sizes[p]
+    ):
+        taken = {
+            colours[a + b - patch] for a, b in rivals if patch in (a, b) and a + b - patch in done
+        }
+        colours[patch] = min(set(range(len(taken) + 1)) - taken)
+        done.add(patch)
+    numbers[:] = colours[patches]

@@ -1,0 +1,67 @@
+"""What a map holds."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from isocline.continuation.system import system_for
+from isocline.maps.engine import Fates
+from isocline.maps.grid import Axis, Grid
+from isocline.maps.regimes import Regime
+from isocline.model.errors import unknown_name
+from isocline.model.model import Model
+from isocline.orbits import state as s
+
+
+@dataclass(frozen=True, eq=False)
+class FateMap:
+    """`cells` indexes `regimes`, with the first axis outermost. `values` is given with `until`."""
+
+    model: Model = field(repr=False)
+    axes: tuple[Axis, ...]
+    regimes: tuple[Regime, ...]
+    cells: Any
+    until: float | None
+    values: dict[str, Any] | None
+    methods: tuple[str, ...]
+    _fates: Fates = field(repr=False)
+
+    def quantity(self, name: str) -> Any:
+        """An array over the cells, NaN where it does not apply.
+
+        `time` is when an orbit ends, as by blowing up; `period`; `exponent` is the largest
+        Lyapunov exponent; a state's name gives its mean on the attractor.
+        """
+        check_quantity(self.model, name)
+        fates = self._fates
+        if name in self.model.states:
+            found = fates.means[:, self.model.states.index(name)]
+        elif name == "exponent":
+            found = self._exponents()
+        else:
+            found = np.where((fates.kind == s.CYCLE) == (name == "period"), fates.time, np.nan)
+        return found.reshape(self.cells.shape)
+
+    def _exponents(self) -> Any:
+        """At an equilibrium it is the leading eigenvalue's real part."""
+        grid, fates, system = Grid(self.model, self.axes), self._fates, system_for(self.model)
+        found = fates.exponent.copy()
+        for chunk in grid.chunks:
+            if (resting := fates.kind[chunk] == s.EQUILIBRIUM).any():
+                values = (
+                    self.model.values
+                    | grid.varied(chunk)
+                    | dict(zip(system.states, fates.means[chunk].T))
+                )
+                points = np.column_stack(
+                    np.broadcast_arrays(*(values[name] for name in system.names))
+                )
+                found[chunk][resting] = system.leading_real_parts(points[resting].astype(float))
+        return found
+
+
+def check_quantity(model: Model, name: str) -> None:
+    known = ["time", "period", "exponent", *model.states]
+    if name not in known:
+        raise unknown_name("quantity", name, known)
