@@ -29,6 +29,11 @@ def inner(function: F) -> F:
     return cast(F, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
 
 
+def hot(function: F) -> F:
+    """An inner function of every step, for which passing an orbit would cost more than its work."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_SETTINGS)(function))
+
+
 def _call_kernel(context: Any, address: Any, inputs: Any, parameters: Any, outputs: Any) -> Any:
     def emit(target: Any, builder: Any, signature: Any, values: Any) -> None:
         pointers = [

@@ -92,7 +92,7 @@ class VectorEmitter(Emitter):
         shifted = op("add", op("mul", x, number(1 / math.log(2))), number(_ROUNDER))
         k = op("sub", shifted, number(_ROUNDER))
         r = op("sub", op("sub", x, op("mul", k, number(_LN2_HIGH))), op("mul", k, number(_LN2_LOW)))
-        series = self.polynomial(r, [1 / math.factorial(j) for j in range(13)])
+        series = self.polynomial(r, [1 / math.factorial(j) for j in range(12)])
         exponent = builder.shl(builder.bitcast(shifted, self.bits), self._splat(self.bits, 52))
         scaled = builder.bitcast(
             builder.add(builder.bitcast(series, self.bits), exponent), self.kind

@@ -17,7 +17,8 @@ from isocline.model.model import Model
 from isocline.orbits import run
 from isocline.orbits import state as s
 
-TOLERANCE, BUDGET = 1e-9, 1_000_000
+TOLERANCE, BUDGET = 1e-8, 1_000_000
+_CLOSENESS = 1e-4  # of its swing, to which a cycle must have converged
 TURNING_POINTS = 120  # kept for each state in an orbit diagram
 
 
@@ -86,7 +87,12 @@ class Engine:
         )  # fmt: skip
         kernel = lanes.logarithmic_step(tuple(self._roots), self.model.states, width)
         memory = self.compiled.memory(self.tolerance, self.budget, width)
-        memory[0]["until"], memory[0]["most_tangents"] = until, 2
+        memory[0]["until"], memory[0]["most_tangents"], memory[0]["closeness"] = (
+            until,
+            2,
+            _CLOSENESS,
+        )
+        memory[0]["leaping"] = until == np.inf
         work = self._lanes(
             kernel.address, width, 3 * n + 1, len(self._constants), n + len(self._roots) + 1
         )

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from isocline.kernels import lanes, linear
-from isocline.kernels.jit import call, compiled, inner
+from isocline.kernels.jit import call, compiled, hot
 from isocline.maps import survey
 from isocline.model.arrays import Floats, Ints
 from isocline.orbits import driver
@@ -31,14 +31,14 @@ class Lanes(NamedTuple):
     stop: Ints  # another thread sets this to end the work
 
 
-@inner
+@hot
 def _orbit(field: s.Field, memory: Any, k: int) -> s.Orbit:
     return s.Orbit(
         field, memory[0][k], memory[1][k], memory[2][k], memory[3][k], memory[4][k], memory[5][k]
     )
 
 
-@inner
+@hot
 def _is_over(orbit: s.Orbit) -> bool:
     return bool(orbit.clock[0].finished or orbit.clock[0].t >= orbit.clock[0].until)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from isocline.kernels.jit import compiled, inner
+from isocline.kernels.jit import compiled, hot, inner
 from isocline.model.arrays import Floats
 from isocline.orbits import endings, exponents, returns
 from isocline.orbits import state as s
@@ -47,12 +47,12 @@ def begin(orbit: s.Orbit, start: Floats) -> None:
             endings.finish(orbit, s.SINGULAR, 0.0)
 
 
-@inner
+@hot
 def _reach(u: float) -> float:
     return max(5.0, -0.5 * u - 10, 0.2 * u - 20)
 
 
-@inner
+@hot
 def plan(orbit: s.Orbit) -> float:
     """The next step. A rising population may not leap over the range in which it matters."""
     clock, rows = orbit.clock[0], orbit.rows
@@ -64,7 +64,7 @@ def plan(orbit: s.Orbit) -> float:
     return float(h)
 
 
-@inner
+@hot
 def _is_admissible(orbit: s.Orbit, h: float) -> bool:
     """The step stays where the rates are defined, on its side of each pole, and misses no inflow."""
     clock, rows = orbit.clock[0], orbit.rows
@@ -117,11 +117,13 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
         _settle(orbit, exponents.judge_measurement(orbit))
     elif clock.returns >= clock.measure_at and orbit.field.n > 2:
         exponents.begin_measuring(orbit)
+    elif clock.leaping and 4 <= clock.returns < 200:
+        returns.leap(orbit)
     clock.turn_low, clock.turn_high, clock.depth = clock.level, clock.level, 0.0
     clock.height = -math.inf
 
 
-@inner
+@hot
 def _accept(orbit: s.Orbit, h: float) -> None:
     clock, rows = orbit.clock[0], orbit.rows
     if clock.watching and clock.lead >= 0:
@@ -154,7 +156,7 @@ def _accept(orbit: s.Orbit, h: float) -> None:
         endings.wake(orbit)
 
 
-@inner
+@hot
 def _look_around(orbit: s.Orbit) -> None:
     """The dearer tests, which run ever more rarely."""
     clock = orbit.clock[0]

@@ -7,9 +7,9 @@ distance is the whole swing. It is heteroclinic when turns grow ever longer and 
 
 import math
 
-from isocline.kernels.jit import inner
+from isocline.kernels.jit import hot, inner
 from isocline.orbits import state as s
-from isocline.orbits.steps import step
+from isocline.orbits.steps import rates, step
 
 LONGEST_LAG = 64
 NEGLIGIBLE = 14.0  # a fall from a species' peak, in its logarithm: about a millionfold
@@ -51,16 +51,16 @@ def record_return(orbit: s.Orbit, h: float) -> None:
         h * rows[s.NEXT_F, lead],
     )
     low, high = 0.0, 1.0
-    for _ in range(16):  # a first guess, from the cubic through both ends
+    for _ in range(14):  # a first guess, from the cubic through both ends
         x = (low + high) / 2
         cubic = x * (first + x * (3 * rise - 2 * first - last + x * (first + last - 2 * rise)))
         low, high = (x, high) if rows[s.U, lead] + cubic < clock.level else (low, x)
-    time, correction = h * high, 0.0
+    time, correction = h * (low + high) / 2, 0.0
     for _ in range(30):
         step(orbit, s.U, s.TRIAL_U, time)
         gap = clock.level - rows[s.TRIAL_U, lead]
         correction = gap / rows[s.TRIAL_F, lead]
-        if (correction / h) ** 2 < clock.tolerance:
+        if (correction / h) ** 2 < 30 * clock.tolerance:
             break
         early, late = (time, late) if gap > 0 else (early, time)
         time = time + correction if early < time + correction < late else (early + late) / 2
@@ -73,12 +73,12 @@ def record_return(orbit: s.Orbit, h: float) -> None:
     clock.returns += 1
 
 
-@inner
+@hot
 def past(orbit: s.Orbit, back: int, column: int) -> float:
     return float(orbit.returns[(orbit.clock[0].returns - 1 - back) % s.RETURNS, column])
 
 
-@inner
+@hot
 def _runs_away(orbit: s.Orbit, i: int) -> bool:
     huge = orbit.flags[s.ROLE, i] == s.POPULATION and past(orbit, 0, i) > 1000
     return bool(huge or orbit.flags[s.TALLY, i])
@@ -122,34 +122,68 @@ def closes(orbit: s.Orbit) -> bool:
     """Whether the returns have converged. If so, the period and FADING are set."""
     clock, n = orbit.clock[0], orbit.field.n
     swing = min(1.0, (clock.turn_high - clock.turn_low) / orbit.rows[s.UNIT, clock.lead])
-    near = 1e3 * clock.tolerance * swing
+    near, shorter = clock.closeness * swing, math.inf
     for lag in range(1, min(LONGEST_LAG, (clock.returns - 1) // 3) + 1 if swing > 1e-6 else 1):
         for i in range(n):
             fall, before = (
                 past(orbit, lag, i) - past(orbit, 0, i),
                 past(orbit, 2 * lag, i) - past(orbit, lag, i),
             )
-            steady = fall > 100 * near and abs(fall - before) < 0.01 * fall
+            steady = fall > 1e-6 and abs(fall - before) < 0.01 * fall
             orbit.flags[s.FADING, i] = steady and is_negligible(orbit, i)
             if (
                 fall > 0
                 and orbit.flags[s.ROLE, i] == s.POPULATION
                 and _runs_away(orbit, i)
-                and fall > 100 * near
+                and fall > 1e-6
             ):
                 return False
         latest = _gap(orbit, 0, lag)
         if latest < 100 * near:
             earlier, earliest = _gap(orbit, lag, lag), _gap(orbit, 2 * lag, lag)
             clock.period = past(orbit, 0, n) - past(orbit, lag, n)
-            converging = latest < earlier < earliest and latest < near * (1 - latest / earlier)
-            repeating = max(latest, earlier) < 0.05 * near
-            same_length = (
-                abs(past(orbit, lag, n) - past(orbit, 2 * lag, n) - clock.period)
-                < 1e-3 * clock.period
-            )
-            return bool((converging or repeating) and same_length)
+            before = past(orbit, lag, n) - past(orbit, 2 * lag, n)
+            # Chaos, too, comes close to cycles, but it does not close in on one three times running.
+            converging = latest < earlier < earliest < 100 * near
+            arrived = converging and latest < near * (1 - latest / earlier)
+            repeating = max(latest, earlier) < 50 * clock.tolerance * swing
+            if (arrived or repeating) and abs(before / clock.period - 1) < 0.01:
+                return bool(shorter > 10 * near)
+        shorter = min(shorter, latest)
     return False
+
+
+@inner
+def leap(orbit: s.Orbit) -> None:
+    """Where the returns drift slowly and smoothly, put NEXT_U many turns ahead along that drift.
+
+    A leap goes at most half of the way to where the drift would stop, so it passes no attractor.
+    """
+    clock, n = orbit.clock[0], orbit.field.n
+    period, turns, fastest = past(orbit, 0, n) - past(orbit, 1, n), 1e4, 0.0
+    if (
+        abs((past(orbit, 1, n) - past(orbit, 2, n)) / period - 1) > 1e-2
+        or past(orbit, 0, n + 1) < -100
+    ):
+        return
+    for i in range(n):
+        fastest = max(fastest, abs(past(orbit, 0, i) - past(orbit, 1, i)) / orbit.rows[s.UNIT, i])
+    for i in range(n):
+        unit, drift = orbit.rows[s.UNIT, i], past(orbit, 0, i) - past(orbit, 1, i)
+        before, earlier = (
+            past(orbit, 1, i) - past(orbit, 2, i),
+            past(orbit, 2, i) - past(orbit, 3, i),
+        )
+        bend = max(abs(drift - before), abs(before - earlier)) + clock.tolerance * unit
+        turns = min(turns, 0.5 * max(abs(drift), 1e-3 * fastest * unit) / bend, unit / abs(drift))
+    if turns >= 4:
+        for i in range(n):
+            orbit.rows[s.NEXT_U, i] = past(orbit, 0, i) + turns * (
+                past(orbit, 0, i) - past(orbit, 1, i)
+            )
+        orbit.rows[s.NEXT_U, clock.lead] = clock.level
+        rates(orbit, s.NEXT_U, s.NEXT_F)
+        clock.t, clock.returns, clock.reviewed_returns = clock.t + turns * period, 0, -1
 
 
 @inner

@@ -43,13 +43,14 @@ JACOBIAN, FACTORS, TANGENTS, WORK = range(4)
 RETURNS = 256
 
 _REALS = (
-    "t h until longest_step tolerance time_scale stalled_pace level turn_low turn_high depth height "
+    "t h until longest_step tolerance closeness time_scale stalled_pace level turn_low "
+    "turn_high depth height "
     "period end_time base_size measured_since last_move checked_at"
 )
 _COUNTS = (
     "steps budget fate finished watching stiff rejected undefined next_trial trial_gap stalled "
     "next_check next_review lead returns reviewed_returns measure_at measure_until measure_length "
-    "tangents most_tangents torus_votes borderline culprit waiting was_stiff stride recorded"
+    "tangents most_tangents leaping torus_votes borderline culprit waiting was_stiff stride recorded"
 )
 _CLOCK = np.dtype(
     [(name, float) for name in _REALS.split()] + [(name, np.int64) for name in _COUNTS.split()]
@@ -97,7 +98,7 @@ class CompiledModel:
         n, width = self.field.n, max(self.field.guarded, self.field.raw_size)
         clock = np.zeros((*count, 1), _CLOCK)
         clock["tolerance"], clock["budget"] = tolerance, budget
-        clock["most_tangents"] = n
+        clock["most_tangents"], clock["closeness"] = n, 1e3 * tolerance
         clock["until"] = clock["longest_step"] = np.inf
         flags = np.zeros((*count, SURVIVORS + 1, n), np.int64)
         flags[..., ROLE_AT_ZERO, :] = self._roles

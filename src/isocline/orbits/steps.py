@@ -3,7 +3,7 @@
 import math
 
 from isocline.kernels import linear
-from isocline.kernels.jit import call, inner
+from isocline.kernels.jit import call, hot, inner
 from isocline.kernels.tableaus import (
     DOP_ERROR_3,
     DOP_ERROR_5,
@@ -15,7 +15,7 @@ from isocline.kernels.tableaus import (
 from isocline.orbits import state as s
 
 
-@inner
+@hot
 def rates(orbit: s.Orbit, source: int, target: int) -> None:
     """Rows are named by number, here and below."""
     call(orbit.field.rates, orbit.rows[source], orbit.parameters, orbit.rows[target])
@@ -45,13 +45,13 @@ def jacobian(orbit: s.Orbit, source: int) -> None:
                 matrix[i, j] = matrix[j, i] = 0.0
 
 
-@inner
+@hot
 def copy_row(orbit: s.Orbit, source: int, target: int) -> None:
     for i in range(orbit.rows.shape[1]):
         orbit.rows[target, i] = orbit.rows[source, i]
 
 
-@inner
+@hot
 def allowance(orbit: s.Orbit, i: int, new: float) -> float:
     """The error that a step may make in coordinate i, in tolerances."""
     if orbit.flags[s.ROLE, i] == s.SIGNED:

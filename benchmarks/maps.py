@@ -1,0 +1,137 @@
+"""Maps beside heyoka's batch mode and a solve_ivp loop; with the argument `scaling`, their scaling."""
+
+import subprocess
+import sys
+import tempfile
+
+import heyoka
+import numpy as np
+from scipy.integrate import solve_ivp
+from timing import best_time, command, python_rates
+
+from isocline import Model, load, map_fates
+from isocline.maps.engine import Engine
+from isocline.model.expr import fold
+
+END = 1000.0
+CASES = [
+    ("mutualism-amensalism", {"phi_xy": 0.3, "phi_yx": 0.05}, {"r_zx": (0.1, 0.7), "p": (0, 0.9)}),
+    ("rosenzweig-macarthur", {}, {"K": (0.2, 4), "d": (0.3, 1)}),
+    ("harvested-chain", {}, {"p1": (0, 0.25), "p3": (0.3, 0.7)}),  # has exp
+]
+
+
+def grid(ranges: dict, side: int) -> dict[str, np.ndarray]:
+    columns = np.meshgrid(*(np.linspace(*ends, side) for ends in ranges.values()), indexing="ij")
+    return {name: column.ravel() for name, column in zip(ranges, columns)}
+
+
+def heyoka_solver(model: Model, varied: dict, batch: int, tolerance: float):
+    names = {s: heyoka.expression(s) for s in model.states} | {
+        p: heyoka.par[k] for k, p in enumerate(varied)
+    }
+    operations = {
+        "add": lambda a, b: a + b, "sub": lambda a, b: a - b, "mul": lambda a, b: a * b,
+        "div": lambda a, b: a / b, "pow": lambda a, b: a**b, "neg": lambda a: -a, "exp": heyoka.exp,
+    }  # fmt: skip
+
+    def visit(part, args):
+        if part.op == "name" and part.value in names:
+            return names[part.value]
+        return (
+            operations[part.op](*args)
+            if args
+            else heyoka.expression(float(model.values.get(part.value, part.value)))
+        )
+
+    start = np.tile(np.array([*model.start.values()])[:, None], batch)
+    system = list(zip((names[s] for s in model.states), fold(model.rates, visit)))
+    solver = heyoka.taylor_adaptive_batch(system, start, tol=tolerance, fast_math=True)
+    table = np.array([*varied.values()])
+
+    def run() -> np.ndarray:
+        ends = []
+        for k in range(0, table.shape[1], batch):
+            solver.set_time(0.0)
+            solver.state[:], solver.pars[:] = start, table[:, k : k + batch]
+            solver.propagate_until(END)
+            ends.append(solver.state.T.copy())
+        return np.concatenate(ends)
+
+    return run
+
+
+def beside_heyoka(name: str, model: Model, ranges: dict) -> None:
+    """The error is the 90th percentile, over the orbits, of the largest absolute error."""
+    varied = grid(ranges, 64)
+    exact = heyoka_solver(model, varied, 8, 1e-15)()
+
+    def error(ends: np.ndarray) -> float:
+        return float(np.percentile(np.nan_to_num(np.abs(ends - exact), nan=1).max(axis=1), 90))
+
+    # Its tolerance is absolute, so it must be tighter where populations get small.
+    loosest = next(
+        t for t in (1e-8, 1e-10, 1e-12, 1e-14) if error(heyoka_solver(model, varied, 8, t)()) < 1e-5
+    )
+    peers = {batch: heyoka_solver(model, varied, batch, loosest) for batch in (4, 8, 16, 32)}
+    slow, batch = min((best_time(run, 3), batch) for batch, run in peers.items())
+    target = error(peers[batch]())
+    engines = (Engine(model, tolerance) for tolerance in np.logspace(-5, -12, 29))
+    engine = next(e for e in engines if error(e.snapshot(varied, END).means) <= target)
+    fast = best_time(lambda: engine.snapshot(varied, END))
+    print(
+        f"{name}: error {target:.0e}, {fast / 4096e-6:.0f} us an orbit, {slow / fast:.2f} "
+        f"times heyoka (batch {batch})"
+    )
+
+
+def beside_scipy(name: str, model: Model, values: dict, ranges: dict) -> None:
+    """SciPy's time is scaled up from an 8 by 8 grid over the same ranges."""
+    cells = [
+        python_rates(model.with_values(dict(zip(ranges, cell))))
+        for cell in zip(*grid(ranges, 8).values())
+    ]
+    start = [*model.start.values()]
+    slow = best_time(
+        lambda: [solve_ivp(f, (0, END), start, "DOP853", rtol=1e-8, atol=1e-10) for f in cells], 1
+    )
+    options = [f"--set={k}={v}" for k, v in values.items()] + [
+        f"--vary={k}={a}:{b}:256" for k, (a, b) in ranges.items()
+    ]
+    fast = min(command("map", name, *options, "--json")[0] for _ in range(2))
+    print(f"{name}: 256 x 256 in {fast:.1f} s, {slow * 1024 / fast:.0f} times solve_ivp")
+
+
+def scaling() -> None:
+    vary = {"K": (0.2, 6, 160), "d": (0.1, 1, 160)}
+    one, two = (
+        best_time(lambda n=n: map_fates("rosenzweig-macarthur", vary, threads=n), 2) for n in (1, 2)
+    )
+    script = (
+        "import time, isocline\n"
+        "for _ in range(2):\n"
+        f" start = time.perf_counter(); isocline.map_fates('rosenzweig-macarthur', {vary}, threads=1)\n"
+        "print(time.perf_counter() - start)"
+    )
+    pair = [
+        subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) for _ in range(2)
+    ]
+    together = max(float(process.communicate()[0]) for process in pair)
+    print(
+        f"two threads: {one / two:.2f} times one; two processes: {2 * one / together:.2f} times one"
+    )
+    for side in (1000, 3163):
+        with tempfile.TemporaryDirectory() as folder:
+            axes = [f"--vary={state}=0.1:2:{side}" for state in "xy"]
+            seconds, megabytes = command(
+                "map", "competition", "--set=a=2,b=2", *axes, f"--out={folder}/map.nc"
+            )
+        print(f"{side**2:,} cells: {seconds:.0f} s, {megabytes:.0f} MB")
+
+
+for name, values, ranges in CASES if "scaling" not in sys.argv else ():
+    model = load(name).with_values(values)
+    beside_heyoka(name, model, ranges)
+    beside_scipy(name, model, values, ranges)
+if "scaling" in sys.argv:
+    scaling()

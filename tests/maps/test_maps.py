@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+from isocline import InputError, analyze, load, map_fates, parse, simulate
+
+
+def fates(found):
+    return [(found.regimes[k].kind, found.regimes[k].survivors) for k in found.cells.ravel()]
+
+
+@pytest.mark.parametrize(
+    ("name", "vary"),
+    [
+        ("rosenzweig-macarthur", {"K": (0.23, 9, 7), "d": (0.11, 1.2, 6)}),
+        ("harvested-chain", {"p1": (0, 0.9, 9), "p3": (0.3, 0.7, 5)}),
+        ("explosive-hassell-varley", {"Y": (0, 8, 6), "Z": (0.1, 3, 5)}),
+        ("refuge-food-chain", {"x": (5, 40, 5), "y": (0, 25, 6)}),
+        ("seir", {"beta": (0.01, 1, 5), "I": (0, 100, 3)}),
+        ("slow-fast", {"eps": (1e-8, 1, 5, "log")}),
+        ("hastings-powell", {"b1": (2, 3, 5)}),
+        ("may-leonard", {"beta": (0.9, 1.7, 4)}),
+    ],
+)
+def test_every_cell_has_the_outcome_of_simulate(name, vary):
+    model, expected = load(name), []
+    found = map_fates(model, vary)
+    for place in np.ndindex(found.cells.shape):
+        cell = {axis.name: axis.values[k] for axis, k in zip(found.axes, place)}
+        starts = {state: cell.pop(state) for state in model.states if state in cell}
+        outcome = simulate(model.with_values(cell, start=starts)).outcome
+        expected.append((outcome.kind, outcome.survivors))
+    assert fates(found) == expected
+
+
+def test_the_hopf_curve_divides_the_map():
+    found = map_fates("rosenzweig-macarthur", {"K": (1, 4, 40), "d": (0.2, 0.7, 30)})
+    capacity, death = np.meshgrid(*(axis.values for axis in found.axes), indexing="ij")
+    margin = (capacity - 1 - 2 * death / (1.25 - death)).ravel()
+    cycles = np.array([kind == "cycle" for kind, _ in fates(found)])
+    assert (cycles == (margin > 0))[np.abs(margin) > 1e-3].all()
+
+
+def test_attractors_with_the_same_survivors_are_different_regimes():
+    model = parse("x' = -(x - a)(x - 2a)(x - 4a); a = 1")
+    for vary in (
+        {"x": (0.1, 5, 20)},
+        {"x": (0.1, 5, 20), "a": (0.6, 1.5, 15)},
+        {"a": (0.2, 1, 60)},
+    ):
+        found = map_fates(model, vary)
+        at = {"x": 1, "a": 1} | dict(
+            zip(vary, np.meshgrid(*(a.values for a in found.axes), indexing="ij"))
+        )
+        assert len(found.regimes) == 2
+        assert len(set(zip(found.cells.ravel(), (at["x"] > 2 * at["a"]).ravel()))) == 2
+
+
+def test_quantities_match_closed_forms():
+    found = map_fates("power-growth", {"x": (0.5, 2, 4), "r": (1, 3, 3)})
+    assert found.quantity("time") == pytest.approx(
+        1 / np.outer(*(a.values for a in found.axes)), rel=1e-6
+    )
+    found = map_fates("lotka-volterra", {"d": (0.5, 2, 4)})
+    assert found.quantity("x") == pytest.approx(found.axes[0].values, rel=1e-3)
+    found = map_fates(parse("x' = r x (1 - x); r = 1; x(0) = 0.1"), {"r": (1, 2, 3)})
+    assert found.quantity("exponent") == pytest.approx([-1, -1.5, -2])
+
+
+def test_states_at_a_fixed_time_with_lanes_that_explode_or_underflow():
+    model = parse("x' = a x^2; y' = -exp(8a) y; z' = -z log(z)^1 + 0*a; w' = w^a; a = 1; z(0) = 2")
+    found = map_fates(model, {"a": (-1, 0.9, 40)}, until=2)
+    a = found.axes[0].values
+    early = a < 0.5
+    assert [kind == "blow_up" for kind, _ in fates(found)] == (~early).tolist()
+    assert found.values["x"][early] == pytest.approx(1 / (1 - 2 * a[early]), rel=1e-5)
+    assert found.values["y"][early] == pytest.approx(
+        np.exp(-2 * np.exp(8 * a[early])), rel=1e-5, abs=0
+    )
+    assert found.values["z"][early] == pytest.approx(2 ** np.exp(-2))
+    assert found.values["w"][early] == pytest.approx(((1 + 2 * (1 - a)) ** (1 / (1 - a)))[early])
+
+
+def test_results_do_not_depend_on_the_threads():
+    one, three = (
+        map_fates("bazykin", {"delta": (0.01, 0.4, 30), "x": (1, 90, 9)}, threads=n) for n in (1, 3)
+    )
+    assert np.array_equal(one.cells, three.cells)
+    assert np.array_equal(one.quantity("x"), three.quantity("x"))
+
+
+def test_analyze_finds_blow_up_unasked():
+    shares = analyze("mutualism-amensalism").attractors.shares
+    assert {item.regime.kind for item in shares} == {"equilibrium", "blow_up"}
+    for item in shares:
+        model = load("mutualism-amensalism").with_values(start=item.start)
+        assert simulate(model).outcome.kind == item.regime.kind
+
+
+@pytest.mark.parametrize(
+    "axis", [(1, 0, 5), (0, 1, 1), (0, 1, 2.5), (0, 1, 5, "log"), (-1, 1, 5), (0, 1, 1e12)]
+)
+def test_bad_axes(axis):
+    with pytest.raises(InputError, match="x"):
+        map_fates("competition", {"x": axis})
