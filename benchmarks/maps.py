@@ -98,7 +98,8 @@ def beside_scipy(name: str, model: Model, values: dict, ranges: dict) -> None:
     options = [f"--set={k}={v}" for k, v in values.items()] + [
         f"--vary={k}={a}:{b}:256" for k, (a, b) in ranges.items()
     ]
-    fast = min(command("map", name, *options, "--json")[0] for _ in range(2))
+    line = [sys.executable, "-m", "isocline", "map", name, *options, "--json"]
+    fast = best_time(lambda: subprocess.run(line, capture_output=True, check=True), 2)
     print(f"{name}: 256 x 256 in {fast:.1f} s, {slow * 1024 / fast:.0f} times solve_ivp")
 
 

@@ -37,7 +37,7 @@ def command(*arguments: str, env: Mapping[str, str] | None = None) -> tuple[floa
             peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
         except psutil.Error:
             continue
-        time.sleep(0.02)
+        time.sleep(0.05)
     if process.returncode:
         raise RuntimeError(f"{arguments} failed")
     return time.perf_counter() - start, peak / 1e6

@@ -48,11 +48,12 @@ def settle(field: s.Field, memory: Any, work: Lanes, cells: Cells) -> None:
     """Follow every orbit to its fate. Only the step is shared: the judging is `simulate`'s own.
 
     While an orbit is stiff it leaves its lane and runs alone, so the others never wait on it.
+    So do the last stragglers, for which a whole vector step would be wasted.
     """
     n, inputs, outputs = field.n, work.inputs, work.outputs
-    begun, busy = 0, True
+    begun, busy = 0, len(work.occupant)
     while busy and not work.stop[0]:
-        busy = False
+        few, busy = busy <= 2, 0
         for k in range(len(work.occupant)):
             orbit, cell = _orbit(field, memory, k), work.occupant[k]
             if cell >= 0:
@@ -68,7 +69,7 @@ def settle(field: s.Field, memory: Any, work: Lanes, cells: Cells) -> None:
                     for j in range(len(work.constants)):
                         work.constants[j, k] = cells.constants[cell, j]
                     driver.begin(orbit, cells.starts[cell])
-                while orbit.clock[0].stiff and not (_is_over(orbit) or work.stop[0]):
+                while (few or orbit.clock[0].stiff) and not (_is_over(orbit) or work.stop[0]):
                     h = driver.plan(orbit)
                     driver.conclude(orbit, h, step(orbit, s.U, s.NEXT_U, h))
                 if not _is_over(orbit):
@@ -79,7 +80,7 @@ def settle(field: s.Field, memory: Any, work: Lanes, cells: Cells) -> None:
                 cell = -1
             work.occupant[k] = cell
             if cell >= 0:
-                busy, inputs[3 * n, k] = True, driver.plan(orbit)
+                busy, inputs[3 * n, k] = busy + 1, driver.plan(orbit)
                 for i in range(n):
                     u, live = orbit.rows[s.U, i], orbit.flags[s.ROLE, i] < s.ABSENT
                     inputs[i, k], inputs[n + i, k] = u, orbit.rows[s.F, i]

@@ -7,7 +7,7 @@ from isocline.model.arrays import Floats
 from isocline.orbits import endings, exponents, returns
 from isocline.orbits import state as s
 from isocline.orbits.rest import at_rest
-from isocline.orbits.steps import rates, spectral_radius, step
+from isocline.orbits.steps import copy_row, rates, spectral_radius, step
 
 _STIFF_FROM, _STIFF_UNTIL = 2.5, 1.5  # the step, in units of the fastest decay time
 _STALLED_TOLERANCE = 1e-6  # by then the time of the end is known to twelve digits
@@ -33,7 +33,7 @@ def begin(orbit: s.Orbit, start: Floats) -> None:
         flags[s.FADING, i] = 0
         clock.waiting |= flags[s.ROLE, i] == s.WAITING
         rows[s.U, i] = rows[s.CHECKED, i] = rows[s.PEAK, i] = rows[s.OPENED, i] = u
-        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.LAST_HIGH, i] = u
+        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.LAST_HIGH, i] = rows[s.TURN_HIGH, i] = u
         rows[s.UNIT, i] = max(abs(u), 1e-9) if role == s.SIGNED else 1.0
         rows[s.PACE, i] = rows[s.TRAVEL, i] = 0.0
         clock.base_size = max(clock.base_size, endings.size_of(orbit, s.U, i) + 50)
@@ -121,6 +121,7 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
         returns.leap(orbit)
     clock.turn_low, clock.turn_high, clock.depth = clock.level, clock.level, 0.0
     clock.height = -math.inf
+    copy_row(orbit, s.NEXT_U, s.TURN_HIGH)
 
 
 @hot
@@ -138,7 +139,10 @@ def _accept(orbit: s.Orbit, h: float) -> None:
         u = rows[s.NEXT_U, i]
         rows[s.TRAVEL, i] += abs(u - rows[s.U, i])
         rows[s.LOW, i], rows[s.HIGH, i] = min(rows[s.LOW, i], u), max(rows[s.HIGH, i], u)
-        rows[s.PEAK, i] = max(rows[s.PEAK, i], u)
+        rows[s.PEAK, i], rows[s.TURN_HIGH, i] = (
+            max(rows[s.PEAK, i], u),
+            max(rows[s.TURN_HIGH, i], u),
+        )
         rows[s.PACE, i] = max(rows[s.PACE, i], abs(rows[s.F, i]))
         if orbit.flags[s.ROLE, i] == s.SIGNED:
             rows[s.UNIT, i] = max(rows[s.UNIT, i], abs(u))

@@ -123,6 +123,7 @@ def closes(orbit: s.Orbit) -> bool:
     clock, n = orbit.clock[0], orbit.field.n
     swing = min(1.0, (clock.turn_high - clock.turn_low) / orbit.rows[s.UNIT, clock.lead])
     near, shorter = clock.closeness * swing, math.inf
+    deep = min(NEGLIGIBLE, -math.log(clock.closeness))
     for lag in range(1, min(LONGEST_LAG, (clock.returns - 1) // 3) + 1 if swing > 1e-6 else 1):
         for i in range(n):
             fall, before = (
@@ -130,7 +131,11 @@ def closes(orbit: s.Orbit) -> bool:
                 past(orbit, 2 * lag, i) - past(orbit, lag, i),
             )
             steady = fall > 1e-6 and abs(fall - before) < 0.01 * fall
-            orbit.flags[s.FADING, i] = steady and is_negligible(orbit, i)
+            orbit.flags[s.FADING, i] = (
+                steady
+                and orbit.flags[s.ROLE, i] == s.POPULATION
+                and orbit.rows[s.TURN_HIGH, i] < orbit.rows[s.PEAK, i] - deep
+            )
             if (
                 fall > 0
                 and orbit.flags[s.ROLE, i] == s.POPULATION

@@ -35,7 +35,8 @@ UNIT, PEAK, PACE, CHECKED, STALLED, PINNED, LIMIT = range(8, 15)
 LOW, HIGH, LAST_HIGH, TRAVEL, OPENED, STRETCH, MEASURED, PLAIN, RAW = range(15, 24)
 SPAN = 24  # four rows: the section's range in each half of a measurement
 SCRATCH = 28  # two rows
-STAGE = 30  # thirteen rows
+TURN_HIGH = 30
+STAGE = 31  # thirteen rows
 # Rows of `Orbit.flags`.
 ROLE, ROLE_AT_ZERO, FADING, LOST, FOLLOWED, TALLY, PIVOTS, SURVIVORS = range(8)
 # Planes of `Orbit.matrices`.
