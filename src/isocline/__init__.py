@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from isocline.api.analysis import Analysis, analyze
     from isocline.api.bifurcations import BifurcationPlane, Bifurcations, find_bifurcations
+    from isocline.api.conditions import Conditions, Scaling, derive_conditions, nondimensionalize
     from isocline.api.equilibria import Equilibria, find_equilibria
     from isocline.api.maps import FateMap, map_fates
     from isocline.api.simulation import Simulation, simulate
@@ -20,16 +21,20 @@ __all__ = [
     "Analysis",
     "BifurcationPlane",
     "Bifurcations",
+    "Conditions",
     "Equilibria",
     "FateMap",
     "InputError",
     "Model",
+    "Scaling",
     "Simulation",
     "analyze",
+    "derive_conditions",
     "find_bifurcations",
     "find_equilibria",
     "load",
     "map_fates",
+    "nondimensionalize",
     "parse",
     "simulate",
 ]
@@ -37,6 +42,7 @@ __all__ = [
 _HOMES = {
     "api.analysis": ("Analysis", "analyze"),
     "api.bifurcations": ("BifurcationPlane", "Bifurcations", "find_bifurcations"),
+    "api.conditions": ("Conditions", "Scaling", "derive_conditions", "nondimensionalize"),
     "api.equilibria": ("Equilibria", "find_equilibria"),
     "api.maps": ("FateMap", "map_fates"),
     "api.simulation": ("Simulation", "simulate"),

@@ -10,6 +10,9 @@ import numpy as np
 from isocline.analysis.attractors import Attractors, find_attractors
 from isocline.analysis.portrait import Portrait, portrait, viewing_window
 from isocline.analysis.sweep import SWEEP_MODULES, sweep
+from isocline.conditions.derive import derive_conditions
+from isocline.conditions.results import Conditions
+from isocline.conditions.scaling import Scaling, nondimensionalize
 from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Sweep
 from isocline.equilibria.results import Equilibria
@@ -36,6 +39,8 @@ class Analysis:
     attractors: Attractors | None
     bifurcations: tuple[Sweep, ...]
     elasticities: dict[str, dict[str, float]] | None
+    conditions: Conditions | None
+    scaling: Scaling | None
     notes: tuple[str, ...]
     _portrait: Portrait | None = field(repr=False)
 
@@ -68,9 +73,22 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     fates = steps.run(
         "Searching for attractors", lambda: find_attractors(model, window, deadline.share(0.3))
     )
+    formulas = steps.run(
+        "Deriving formulas", lambda: derive_conditions(model, deadline.share(0.35))
+    )
+    scaling = steps.run("Scaling the model", lambda: nondimensionalize(model))
     sweeps = _sweep_all(model, deadline, steps)
     return Analysis(
-        model, equilibria, orbit, fates, tuple(sweeps), shifts, tuple(steps.notes), picture
+        model,
+        equilibria,
+        orbit,
+        fates,
+        tuple(sweeps),
+        shifts,
+        formulas,
+        scaling,
+        tuple(steps.notes),
+        picture,
     )
 
 

@@ -17,6 +17,7 @@ from isocline.api.base import (
     silent,
 )
 from isocline.api.bifurcations import Bifurcations
+from isocline.api.conditions import Conditions, Scaling
 from isocline.api.equilibria import Equilibria
 from isocline.api.simulation import Simulation
 from isocline.kernels.warm_up import compile_once
@@ -24,7 +25,12 @@ from isocline.model.errors import InputError
 from isocline.report import contents, folder, orbit_figures, style
 from isocline.report.document import Block
 
-_PARTS: dict[str, type[Result]] = {"equilibria": Equilibria, "simulation": Simulation}
+_PARTS: dict[str, type[Result]] = {
+    "equilibria": Equilibria,
+    "simulation": Simulation,
+    "conditions": Conditions,
+    "scaling": Scaling,
+}
 
 
 class Analysis(Result, engine.Analysis):

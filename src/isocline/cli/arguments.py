@@ -92,6 +92,21 @@ def build_parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    sub = command("conditions", "Derive formulas in the parameters.", seconds=20)
+    sub.add_argument("--out", metavar="DIR", help="write them as a page and as LaTeX")
+
+    sub = command("nondimensionalize", "Scale away parameters, or check a substitution.")
+    sub.add_argument("--out", metavar="FILE", help="write the smaller model to a new file")
+    sub.add_argument("--into", metavar="MODEL", help="the model that your substitution should give")
+    sub.add_argument(
+        "--with",
+        dest="substitution",
+        action="append",
+        default=[],
+        metavar="NEW=FORMULA",
+        help="such as x=X/K,t=r*t",
+    )
     return parser
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import isocline
 from isocline.cli import options
 from isocline.cli.output import emit, progress, show
-from isocline.formats import files, loading, writing
+from isocline.formats import loading, writing
 from isocline.model.errors import InputError
 from isocline.report.data import FORMAT
 from isocline.report.document import Paragraph, Table
@@ -43,15 +43,10 @@ def models(arguments: Namespace) -> None:
 
 
 def new(arguments: Namespace) -> None:
-    path = Path(arguments.file)
-    writers = {".toml": writing.toml_text, ".txt": writing.plain_text}
-    if path.suffix.lower() not in writers:
-        raise InputError(f"{path}: the name of a new model must end in .toml or .txt.")
     model = loading.load(arguments.model or "rosenzweig-macarthur")
     if not arguments.model:
         model = replace(model, title="My model", source="")
-    files.refuse_existing(path)
-    files.write_text(path, writers[path.suffix.lower()](model))
+    path = writing.save_model(model, Path(arguments.file))
     advice = Paragraph(f'Wrote {path}. Edit it, then run: isocline analyze "{path}"')
     emit(arguments, lambda: {"format": FORMAT, "file": str(path)}, [advice])
 
@@ -104,6 +99,23 @@ def map(arguments: Namespace) -> None:
         )  # fmt: skip
         saved = result.save(out, show=shown) if out else None
     show(arguments, result, _where(saved))
+
+
+def conditions(arguments: Namespace) -> None:
+    model = options.model_from(arguments)
+    _check_destination(arguments.out)
+    with progress() as update:
+        update("Deriving formulas")
+        result = isocline.derive_conditions(model, time_limit=arguments.time_limit)
+    show(arguments, result, _where(result.save(arguments.out)) if arguments.out else [])
+
+
+def nondimensionalize(arguments: Namespace) -> None:
+    substitution = options.assignments(arguments.substitution, "--with")
+    result = isocline.nondimensionalize(
+        options.model_from(arguments), into=arguments.into, substitution=substitution
+    )
+    show(arguments, result, _where(result.save(arguments.out)) if arguments.out else [])
 
 
 def _check_destination(out: str | None) -> None:

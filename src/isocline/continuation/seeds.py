@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import permutations
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import BOX
 from isocline.equilibria.search import roots_by_face
 from isocline.model.arrays import Floats
-from isocline.model.calculus import jacobian
+from isocline.model.calculus import determinant, jacobian
 from isocline.model.errors import InputError
-from isocline.model.expr import ONE, ZERO, Expr, number, substitute
+from isocline.model.expr import number, substitute
 from isocline.model.faces import Face, possible_faces
 from isocline.model.limits import Deadline
 from isocline.model.model import Model
@@ -61,21 +60,10 @@ def fold_values(model: Model, system: System, span: Span, deadline: Deadline) ->
     for face in sorted(faces, key=lambda face: (len(face.present), face.present)):
         equations = face.restrict([growth[state] for state in face.present])
         if 0 < len(equations) <= _MOST_FOLD_STATES and any(span.name in e.names for e in equations):
-            singular = _determinant(jacobian(equations, face.present))
+            singular = determinant(jacobian(equations, face.present))
             box = [(-BOX[1] if s in model.signed else 1e-9, BOX[1]) for s in face.present]
             boxes, _ = surviving_boxes(
                 [*equations, singular], [*face.present, span.name],
                 np.array([[*box, (span.low, span.high)]]), 12, deadline.share(0.3, at_most=0.1),
             )  # fmt: skip
             yield from boxes[:, -1].mean(axis=1).tolist()
-
-
-def _determinant(matrix: list[list[Expr]]) -> Expr:
-    total = ZERO
-    for order in permutations(range(len(matrix))):
-        term = ONE
-        for row, column in enumerate(order):
-            term = term * matrix[row][column]
-        swaps = sum(a > b for k, a in enumerate(order) for b in order[k:])
-        total = total - term if swaps % 2 else total + term
-    return total

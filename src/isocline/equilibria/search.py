@@ -30,7 +30,7 @@ def roots_by_face(
         reached_all = False
     found: dict[Face, FaceRoots] = {}
     with ctx.workprec(PRECISION):
-        for k, face in enumerate(sorted(set(faces), key=lambda face: _order(model, face))):
+        for k, face in enumerate(sorted(set(faces), key=lambda face: face.order(model))):
             if not deadline.remaining:
                 return found, False
             found[face] = roots_on(
@@ -39,8 +39,8 @@ def roots_by_face(
     return found, reached_all
 
 
-def find_equilibria(model: Model, deadline: Deadline) -> Equilibria:
-    by_face, reached_all = roots_by_face(model, deadline.share(0.8))
+def find_equilibria(model: Model, deadline: Deadline, beyond_box: bool = True) -> Equilibria:
+    by_face, reached_all = roots_by_face(model, deadline.share(0.8), beyond_box)
     equilibria: list[Equilibrium] = []
     singular = []
     with ctx.workprec(PRECISION):
@@ -91,10 +91,6 @@ def _touches(model: Model, point: Point, face: Face, continua: list[Continuum]) 
             if all(ball(value).contains(0) for value in enclose(growth, point)):
                 return True
     return False
-
-
-def _order(model: Model, face: Face) -> tuple[int, list[int]]:
-    return len(face.present), [model.states.index(state) for state in face.present]
 
 
 def _notes(by_face: dict[Face, FaceRoots], reached_all: bool) -> Iterator[str]:

@@ -3,9 +3,21 @@
 import json
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
+from isocline.formats.files import refuse_existing, write_text
 from isocline.model import printing
+from isocline.model.errors import InputError
 from isocline.model.model import Model, Parameter, Value
+
+
+def save_model(model: Model, path: Path) -> Path:
+    writers = {".toml": toml_text, ".txt": plain_text}
+    if path.suffix.lower() not in writers:
+        raise InputError(f"{path}: the name of a new model must end in .toml or .txt.")
+    refuse_existing(path)
+    write_text(path, writers[path.suffix.lower()](model))
+    return path
 
 
 def toml_text(model: Model) -> str:

@@ -1,6 +1,9 @@
 """Derivatives of expressions."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
+from itertools import permutations
+from operator import mul
 
 from isocline.model.expr import ONE, ZERO, Expr, build, fold
 
@@ -26,6 +29,18 @@ def along(roots: Sequence[Expr], direction: Mapping[str, Expr]) -> list[Expr]:
 def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
     columns = [derivatives(roots, name) for name in names]
     return [[column[row] for column in columns] for row in range(len(roots))]
+
+
+def determinant(matrix: Sequence[Sequence[Expr]]) -> Expr:
+    """As a sum over permutations, which suits small, sparse matrices."""
+    total = ZERO
+    for order in permutations(range(len(matrix))):
+        entries = [matrix[row][column] for row, column in enumerate(order)]
+        if ZERO not in entries:
+            term = reduce(mul, entries, ONE)
+            swaps = sum(a > b for k, a in enumerate(order) for b in order[k:])
+            total = total - term if swaps % 2 else total + term
+    return total
 
 
 def _chain_rule(f: Expr, slopes: list[Expr]) -> Expr:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from importlib import import_module
 from threading import Lock
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -56,6 +57,9 @@ class Expr:
 
     def __neg__(self) -> Expr:
         return build("neg", self)
+
+    def __repr__(self) -> str:
+        return str(import_module("isocline.model.printing").text(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return node, (self.op, self.args, self.value)

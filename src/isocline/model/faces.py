@@ -22,6 +22,10 @@ class Face:
         kept = tuple(s for s in model.states if s in present or s in model.signed)
         return cls(kept, tuple(s for s in model.states if s not in kept))
 
+    def order(self, model: Model) -> tuple[int, list[int]]:
+        """The place of this face in a listing: smaller ones first."""
+        return len(self.present), [model.states.index(state) for state in self.present]
+
     def restrict(self, roots: Sequence[Expr]) -> list[Expr]:
         return substitute(roots, dict.fromkeys(self.absent, ZERO))
 
@@ -34,16 +38,22 @@ class Face:
         ]
 
 
-def possible_faces(model: Model, deadline: Deadline) -> Iterator[Face]:
-    """The faces, less those on which the signs of the terms keep some rate from vanishing."""
+def possible_faces(
+    model: Model, deadline: Deadline, positive: Collection[str] | None = None
+) -> Iterator[Face]:
+    """The faces, less those on which the signs of the terms keep some rate from vanishing.
+
+    With `positive`, that is all that is known of the parameters.
+    """
+    rates = model.bound_rates if positive is None else model.rates
     populations = [s for s in model.states if s not in model.signed]
     pending: list[tuple[bool, ...]] = [()]
     while pending:
         deadline.check()
         chosen = pending.pop()
-        signs = dict.fromkeys(populations, NOT_NEGATIVE)
+        signs = dict.fromkeys(populations, NOT_NEGATIVE) | dict.fromkeys(positive or (), POSITIVE)
         signs.update({s: POSITIVE if on else frozenset([0]) for s, on in zip(populations, chosen)})
-        if any(0 not in found for found in possible_signs(model.bound_rates, signs)):
+        if any(0 not in found for found in possible_signs(rates, signs)):
             continue
         if len(chosen) == len(populations):
             yield Face.of(model, [s for s, on in zip(populations, chosen) if on])

@@ -112,6 +112,11 @@ class Model:
         functions = {n: len(d.arguments) for n, d in self.definitions.items() if d.arguments}
         return Scope(dict.fromkeys([*self.states, *self.parameters, *plain, *extra]), functions)
 
+    def free_letter(self, letters: str) -> str:
+        """The first of these that, with any subscript, names nothing in the model."""
+        taken = {printing.split_name(name)[0] for name in self.scope().names}
+        return next((letter for letter in letters if letter not in taken), letters)
+
     def expand(self, expr: Expr) -> Expr:
         """The formula in states and parameters alone."""
         return self._expander.expand(expr)

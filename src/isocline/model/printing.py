@@ -157,7 +157,14 @@ class Latex(_Typeset):
         return r"\_" if letter == "_" else base if base.isascii() else f"u{ord(letter):X}"
 
     def operator(self, sign: str) -> str:
-        special = {"neg": "-", ",": ", ", "*": r" \cdot ", " ": r"\, ", "<=": r" \leq "}
+        special = {
+            "neg": "-",
+            ",": ", ",
+            "*": r" \cdot ",
+            " ": r"\, ",
+            "<=": r" \leq ",
+            ">=": r" \geq ",
+        }
         return special.get(sign, f" {sign} ")
 
     def brackets(self, text: str) -> str:
@@ -191,7 +198,7 @@ class MathML(_Typeset):
     def operator(self, sign: str) -> str:
         if sign in (" ", "neg"):
             return '<mspace width="0.15em"/>' if sign == " " else '<mo form="prefix">−</mo>'
-        return f"<mo>{escape({'-': '−', '*': '·', '<=': '≤'}.get(sign, sign))}</mo>"
+        return f"<mo>{escape({'-': '−', '*': '·', '<=': '≤', '>=': '≥'}.get(sign, sign))}</mo>"
 
     def brackets(self, text: str) -> str:
         stretchy = "true" if "<mfrac>" in text else "false"

@@ -5,6 +5,7 @@ from typing import Any
 from isocline.analysis.analyze import Analysis
 from isocline.report import (
     bifurcation_section,
+    conditions_section,
     equilibria_section,
     map_section,
     methods,
@@ -34,7 +35,10 @@ def whole_report(analysis: Analysis) -> list[Block]:
     if analysis._portrait:
         dynamics += orbit_section.portraits(analysis._portrait, orbit, found)
     used = [
-        method for part in (found, orbit, *analysis.bifurcations) if part for method in part.methods
+        method
+        for part in (found, orbit, *analysis.bifurcations, analysis.conditions)
+        if part
+        for method in part.methods
     ]
     sections = [
         Section("Findings", summary(analysis)),
@@ -48,6 +52,16 @@ def whole_report(analysis: Analysis) -> list[Block]:
         Section(
             "Bifurcations",
             bifurcation_section.overview(analysis.bifurcations, analysis.elasticities),
+        ),
+        Section(
+            "Formulas",
+            conditions_section.blocks(analysis.conditions, folded=True)
+            if analysis.conditions
+            else [],
+        ),
+        Section(
+            "Scaling",
+            conditions_section.scaling_blocks(analysis.scaling) if analysis.scaling else [],
         ),
         Section("Methods", methods.blocks(used)),
     ]

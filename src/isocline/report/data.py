@@ -34,6 +34,8 @@ def _describe(model: Model) -> dict[str, Any]:
 
 def _convert(value: Any) -> Any:
     """Fields that are None or private are left out. JSON has no infinity, so that becomes null."""
+    if isinstance(value, Model):
+        return _describe(value)
     if is_dataclass(value):
         parts = {f.name: getattr(value, f.name) for f in fields(value) if f.name != "model"}
         return {k: _convert(v) for k, v in parts.items() if v is not None and k[0] != "_"}

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from isocline.formats.files import replacing, write_text
 from isocline.model.errors import InputError
-from isocline.report import html, style
+from isocline.report import html, latex, style
 from isocline.report.document import Block, Paragraph, Picture, pictures
 
 _LEDGER = ".isocline"
-_ALWAYS_WRITTEN = ("index.html", "results.json")
+_ALWAYS_WRITTEN = ("index.html", "results.json", "report.tex")
 
 
 def draw(picture: Picture, formats: Sequence[str] = ("png", "pdf")) -> dict[str, bytes]:
@@ -55,6 +55,7 @@ def write_report(
         images[picture.name] = drawn["png"]
         files |= {f"figures/{picture.name}.{kind}": data for kind, data in drawn.items()}
     files["index.html"] = html.page(title, subtitle, blocks, images).encode()
+    files["report.tex"] = latex.document(title, subtitle, blocks, images).encode()
     _store(folder, files)
     return folder / "index.html"
 

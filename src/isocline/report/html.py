@@ -9,12 +9,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from isocline.model import printing
+from isocline.report import long_formulas as long
 from isocline.report.document import Block, Formula, Inline, pieces
 
 
-def _math(formula: Formula, display: bool = False) -> Markup:
-    style = ' displaystyle="true"' if display else ""
-    return Markup(f"<math{style}><mrow>{formula.written(printing.mathml)}</mrow></math>")
+def _math(formula: Formula) -> Markup:
+    size = long.length(formula)
+    if size > long.LONGEST_PRINTED:
+        return Markup(f"{long.head(formula).written(long.flowing_html)}{long.TOO_LONG}")
+    if size > long.LONGEST_STACKED * 1.2:
+        return Markup(f'<span class="long">{formula.written(long.flowing_html)}</span>')
+    return Markup(
+        f'<math displaystyle="true"><mrow>{formula.written(printing.mathml)}</mrow></math>'
+    )
 
 
 def _inline(text: Inline) -> Markup:

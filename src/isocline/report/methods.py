@@ -60,6 +60,14 @@ _METHODS = {
         "control of bifurcation problems II. International Journal of Bifurcation and Chaos "
         "1, 745–772.",
     ),
+    "formulas": (
+        "Formulas were derived by exact elimination and the Liénard–Chipart criterion; "
+        "reproduction numbers by the next-generation matrix (van den Driessche and Watmough, "
+        "2002).",
+        "van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and "
+        "sub-threshold endemic equilibria for compartmental models of disease transmission. "
+        "Mathematical Biosciences 180, 29–48.",
+    ),
     "benettin": (
         "Lyapunov exponents were estimated by repeated orthogonalisation (Benettin et al., 1980).",
         "Benettin, G., Galgani, L., Giorgilli, A. and Strelcyn, J.-M. (1980). Lyapunov "

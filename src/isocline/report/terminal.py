@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
+from isocline.report import long_formulas as long
 from isocline.report.document import Block, Bullets, Display, Paragraph, Section, Table, plain
 
 
@@ -36,7 +37,12 @@ def _print(console: Console, blocks: Sequence[Block]) -> None:
             console.print(grid)
         elif isinstance(block, Display):
             for line in block.formulas:
-                console.print(_text("    " + plain(line)), soft_wrap=True)
+                shown = (
+                    plain(line)
+                    if long.length(line) <= long.LONGEST_PRINTED
+                    else plain(long.head(line)) + long.TOO_LONG
+                )
+                console.print(_text("    " + shown), soft_wrap=True)
         elif isinstance(block, Table):
             _print_table(console, block)
 

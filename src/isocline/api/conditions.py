@@ -1,0 +1,68 @@
+"""`derive_conditions`, `nondimensionalize` and their results."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from isocline.api.base import ModelLike, PathLike, Result, announce, as_model, checked_seconds
+from isocline.conditions import derive, results, scaling
+from isocline.equilibria.polynomials import is_rational
+from isocline.formats.writing import save_model
+from isocline.kernels.warm_up import compile_once
+from isocline.model.errors import InputError
+from isocline.model.limits import Deadline
+from isocline.report import conditions_section as section
+from isocline.report.document import Block
+
+
+class Conditions(Result, results.Conditions):
+    """The `jacobian`, and for each of the `equilibria` its formulas and conditions.
+
+    `str` of a formula is text in the model file's grammar.
+    """
+
+    def save(self, path: PathLike) -> Path:
+        """Write a folder with the formulas as a page and as LaTeX."""
+        return self._save_page(path, [], {})
+
+    def _blocks(self) -> list[Block]:
+        return section.blocks(self)
+
+
+class Scaling(Result, scaling.Scaling):
+    """The `reduced` model, the `substitution` that leads to it, and whether that is `valid`."""
+
+    def save(self, path: PathLike) -> Path:
+        """Write the reduced model to a new .toml or .txt file."""
+        return save_model(self.reduced, Path(path))
+
+    def _blocks(self) -> list[Block]:
+        return section.scaling_blocks(self)
+
+
+def derive_conditions(model: ModelLike, *, time_limit: float = 20) -> Conditions:
+    """Derive the equilibria, their existence and stability, and thresholds, as formulas."""
+    model, seconds = as_model(model), checked_seconds(time_limit)
+    if not is_rational(model.bound_rates) or len(model.states) > 4:
+        compile_once(["isocline.equilibria.pruning"], announce)
+    return Conditions._of(derive.derive_conditions(model, Deadline(seconds)))
+
+
+def nondimensionalize(
+    model: ModelLike,
+    *,
+    into: ModelLike | None = None,
+    substitution: Mapping[str, str] | None = None,
+) -> Scaling:
+    """Scale states and time to remove parameters; or check that `substitution` gives `into`.
+
+    `substitution` maps the names of `into`, and `t`, to formulas in the names of `model`.
+    """
+    if into is None and substitution:
+        raise InputError(
+            "a substitution can be checked only against the model that it should give."
+        )
+    if into is None:
+        return Scaling._of(scaling.nondimensionalize(as_model(model)))
+    return Scaling._of(
+        scaling.check_substitution(as_model(model), as_model(into), substitution or {})
+    )

@@ -1,0 +1,1 @@
+"""Formulas in the parameters: equilibria, conditions, thresholds and scalings."""

@@ -1,0 +1,178 @@
+"""Rational functions of all states and parameters, and their way back to readable formulas.
+
+A part that is not rational, such as exp(-b*y), is carried along as one more variable.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from isocline.equilibria.numbers import rational
+from isocline.equilibria.polynomials import Poly, coefficients, ring
+from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, symbol
+from isocline.model.log_rates import signed_sum, terms
+from isocline.model.signs import POSITIVE, possible_signs
+
+Ratio = tuple[Poly, Poly]
+_SPARE_VARIABLES = 40
+_MOST_FACTORED_TERMS = 3000
+
+
+class Algebra:
+    """`positive` names are known to be so, and `fractions` to lie between 0 and 1."""
+
+    def __init__(
+        self, names: Sequence[str], positive: Collection[str], fractions: Collection[str] = ()
+    ) -> None:
+        self.atoms = [symbol(name) for name in names]
+        self.ring = ring(len(names) + _SPARE_VARIABLES)
+        self.one = self.ring.constant(1)
+        self.positive, self.fractions = (
+            set(positive),
+            [list(names).index(name) for name in fractions],
+        )
+        self.known: list[Poly] = []  # further polynomials that are positive
+        self._ratios: dict[Expr, Ratio] = {}
+
+    def index(self, name: str) -> int:
+        return self.atoms.index(symbol(name))
+
+    def ratio(self, expr: Expr) -> Ratio:
+        return fold([expr], self._visit)[0]
+
+    def _visit(self, part: Expr, args: list[Ratio]) -> Ratio:
+        if part not in self._ratios:
+            top, bottom = self._combine(part, args)
+            if bottom.is_zero():
+                raise ZeroDivisionError
+            common = top.gcd(bottom)
+            self._ratios[part] = top / common, bottom / common
+        return self._ratios[part]
+
+    def _combine(self, part: Expr, args: list[Ratio]) -> Ratio:
+        if part.op == "num":
+            return self.ring.constant(rational(part.value)), self.one
+        (a, b), (c, d) = (args[0], args[-1]) if args else ((self.one, self.one),) * 2
+        if part.op in ("add", "sub"):
+            return a * d + c * b * (1 if part.op == "add" else -1), b * d
+        if part.op in ("mul", "div"):
+            return (a * c, b * d) if part.op == "mul" else (a * d, b * c)
+        if part.op == "neg":
+            return -a, b
+        if part.op == "pow" and (k := part.args[1].integer) is not None:
+            return (a**k, b**k) if k > 0 else (b**-k, a**-k)
+        if part.op == "moment" and not part.value:
+            return self.ratio((build("exp", part.args[0]) - 1) / part.args[0])
+        atom = build(part.op, *map(self.written, args), value=part.value) if args else part
+        if atom.op == "num":
+            return self._combine(atom, [])
+        if atom not in self.atoms:
+            self.atoms.append(atom)
+        return self.ring.gen(self.atoms.index(atom)), self.one
+
+    def depends(self, poly: Poly, name: str, *, hidden: bool = False) -> bool:
+        """With `hidden`, whether it does so inside a part that is not rational."""
+        return any(
+            k and name in a.names and not (hidden and a.op == "name")
+            for a, k in zip(self.atoms, poly.degrees())
+        )
+
+    def sign(self, poly: Poly) -> int | None:
+        """The sign of an irreducible polynomial, if it is the same for all allowed values."""
+        if poly.is_zero():
+            return 0
+        if poly in self.known or -poly in self.known:
+            return 1 if poly in self.known else -1
+        facts = dict.fromkeys(self.positive, POSITIVE)
+        for k, (atom, degree) in enumerate(zip(self.atoms, poly.degrees())):
+            if degree and possible_signs([atom], facts)[0] != POSITIVE and not _is_root(atom):
+                return None
+            if degree and k in self.fractions:  # p = q/(1 + q) takes all values between 0 and 1
+                q = self.ring.gen(k)
+                poly = sum(
+                    c * q**j * (1 + q) ** int(degree - j)
+                    for j, c in enumerate(coefficients(poly, k))
+                )
+        signs = {c > 0 for c in poly.coeffs()}
+        return None if len(signs) > 1 else 1 if signs.pop() else -1
+
+    def factors(self, ratio: Ratio) -> tuple[Any, list[tuple[Poly, int]]]:
+        """A number and powers of factors, each turned to be positive or to lead with a plus."""
+        scale, found = rational(Fraction(1)), []
+        for poly, direction in zip(ratio, (1, -1)):
+            content, parts = (
+                poly.factor()
+                if len(poly) < _MOST_FACTORED_TERMS
+                else (rational(Fraction(1)), [(poly, 1)])
+            )
+            scale *= content**direction
+            for factor, power in parts:
+                if (self.sign(factor) or (1 if factor.coeffs()[-1] > 0 else -1)) < 0:
+                    factor, scale = -factor, scale * (-1) ** power
+                found.append((factor, int(power) * direction))
+        return scale, found
+
+    def doubtful(self, ratio: Ratio) -> tuple[int, list[Poly]]:
+        """The ratio has the sign of this number times these factors."""
+        if ratio[0].is_zero():
+            return 0, []
+        scale, parts = self.factors(ratio)
+        return (1 if scale > 0 else -1), [f for f, power in parts if power % 2 and not self.sign(f)]
+
+    def sign_of(self, expr: Expr) -> int | None:
+        sign, factors = self.doubtful(self.ratio(expr))
+        return None if factors else sign
+
+    def simplify(self, expr: Expr) -> Expr:
+        """The shorter of one factored fraction, and a sum of the terms each factored alone."""
+        whole = self.written(self.ratio(expr))
+        parts = [(sign, self.written(self.ratio(term))) for sign, term in terms(expr)]
+        summed = ordered_sum((sign * s, t) for sign, part in parts for s, t in terms(part))
+        return whole if whole.size <= summed.size else summed
+
+    def written(self, ratio: Ratio) -> Expr:
+        if ratio[0].is_zero():
+            return ZERO
+        scale, parts = self.factors(ratio)
+        parts.sort(key=lambda part: (len(part[0]), [-k for k in part[0].degrees()]))
+        mixed = [
+            k
+            for k, (f, power) in enumerate(parts)
+            if power % 2 and len({c > 0 for c in f.coeffs()}) > 1 and not self.sign(f)
+        ]
+        if scale < 0 and mixed:
+            parts[mixed[0]], scale = (-parts[mixed[0]][0], parts[mixed[0]][1]), -scale
+        size = abs(Fraction(int(scale.p), int(scale.q)))
+        top, bottom = number(size.numerator), number(size.denominator)
+        for factor, power in parts:
+            piece = self._nested(factor) ** abs(power)
+            top, bottom = (top * piece, bottom) if power > 0 else (top, bottom * piece)
+        return -(top / bottom) if scale < 0 else top / bottom
+
+    def _nested(self, poly: Poly) -> Expr:
+        """Collect the terms of an irreducible polynomial by its commonest variable."""
+        uses = Counter(k for powers in poly.monoms() for k, power in enumerate(powers) if power)
+        best, count = max(uses.items(), key=lambda item: item[1], default=(0, 0))
+        if count < 2:
+            return ordered_sum(self._monomial(powers, c) for powers, c in poly.terms())
+        rest = poly % self.ring.gen(best)
+        pieces = [
+            self.written((part, self.one)) for part in (poly - rest, rest) if not part.is_zero()
+        ]
+        return ordered_sum(term for piece in pieces for term in terms(piece))
+
+    def _monomial(self, powers: Sequence[int], coefficient: Any) -> tuple[int, Expr]:
+        product = number(abs(Fraction(int(coefficient.p), int(coefficient.q))))
+        for atom, power in zip(self.atoms, powers):
+            product = product * (atom ** int(power) if power else ONE)
+        return 1 if coefficient > 0 else -1, product
+
+
+def _is_root(atom: Expr) -> bool:
+    return atom.op == "pow" and atom.args[1].op == "num"
+
+
+def ordered_sum(parts: Iterable[tuple[int, Expr]]) -> Expr:
+    """Gains first, then losses."""
+    return signed_sum(sorted(parts, key=lambda part: -part[0]))

@@ -1,0 +1,217 @@
+"""Everything that can be written down for one face."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from isocline.conditions import linearisation as linear
+from isocline.conditions import thresholds
+from isocline.conditions.abbreviations import abbreviated
+from isocline.conditions.algebra import Algebra
+from isocline.conditions.inequalities import balanced, learn, positive
+from isocline.conditions.results import Entry, Polynomial, Reproduction, Threshold
+from isocline.conditions.solving import Solution, solutions
+from isocline.model.calculus import derivatives
+from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol, walk
+from isocline.model.faces import Face, denominators
+from isocline.model.limits import OutOfTimeError
+from isocline.model.model import Model
+from isocline.model.per_capita import without_factor
+from isocline.model.spectra import blocks
+
+_LARGEST_BLOCK, _LONGEST_FORMULA = 6, 300_000
+
+
+def assumed_signs(model: Model) -> tuple[list[str], list[str]]:
+    """The parameters taken as positive, and those taken as shares: in 1 - p, with a range in [0, 1]."""
+    parts, found = set(walk(model.rates)), model.parameters
+    positives = [name for name, p in found.items() if min(p.value, *p.range or (0,)) >= 0]
+    shares = [
+        n
+        for n in positives
+        if ONE - symbol(n) in parts and max(found[n].value, *found[n].range or (2,)) <= 1
+    ]
+    return positives, shares
+
+
+def algebra_for(model: Model) -> Algebra:
+    positives, shares = assumed_signs(model)
+    populations = [state for state in model.states if state not in model.signed]
+    return Algebra([*model.parameters, *model.states], [*positives, *populations], shares)
+
+
+def entries_on(model: Model, face: Face) -> list[Entry]:
+    algebra, poles = algebra_for(model), face.restrict(denominators(model.rates))
+    reduced = zip(model.states, face.restrict(model.rates))
+    equations = [r if s in model.signed else without_factor(r, s)[1] for s, r in reduced]
+    found = []
+    for solution in list(solutions(algebra, equations, poles, face.present)):
+        algebra.known = []
+        if (entry := _Builder(algebra, model, face, solution).entry()) is not None:
+            found.append(entry)
+    return found
+
+
+class _Builder:
+    def __init__(self, algebra: Algebra, model: Model, face: Face, solution: Solution) -> None:
+        self.algebra, self.model, self.face, self.solution = algebra, model, face, solution
+        # Roots and unknowns are left as coordinates: written out, they hide more than they show.
+        self.closed = {
+            s: v
+            for s, v in solution.state.items()
+            if v.size < 60
+            and not v.names & set(model.states)
+            and not any(p.op == "pow" and p.args[1].integer is None for p in walk([v]))
+        }
+        self.moving = frozenset().union(
+            *(value.names for value in solution.state.values()),
+            *(c.names for c in (*solution.polynomial, *solution.equations)),
+        )
+        self.never_stable = False
+        self.parts: list[tuple[Expr, Expr]] = []
+        self.thresholds: list[Threshold] = []
+        self.numbers: list[Reproduction] = []
+        self.hopf: Expr | None = None
+
+    def entry(self) -> Entry | None:
+        model, solution = self.model, self.solution
+        if any(
+            s not in model.signed and self.algebra.sign_of(v) in (0, -1)
+            for s, v in self.closed.items()
+        ):
+            return None
+        exists = list(dict.fromkeys(self._existence()))
+        true, deciding = linear.jacobian_on(self.algebra, model, self.face)
+        short = [
+            c
+            for block in blocks([[e is not ZERO for e in row] for row in deciding])
+            for c in self._stability(deciding, block)
+        ]
+        short = list(dict.fromkeys(short))
+        stable = [
+            node("lt", tuple(linear.expanded(side, self.parts) for side in c.args)) for c in short
+        ]
+        if sum(condition.size for condition in stable) > _LONGEST_FORMULA:
+            raise OutOfTimeError
+        state = {state: solution.state.get(state, ZERO) for state in model.states}
+        roots, letter = (
+            [*state.values(), *solution.polynomial, *exists],
+            model.free_letter("kmnhBCD"),
+        )
+        printed, abbreviations = abbreviated(self.algebra, roots, model.parameters, letter)
+        return Entry(
+            self.face.present,
+            state,
+            tuple(exists),
+            tuple(stable),
+            tuple(tuple(map(self._at_point, row)) for row in true),
+            Polynomial(solution.unknowns[0], tuple(solution.polynomial))
+            if solution.polynomial
+            else None,
+            tuple(solution.equations) if solution.unknowns and not solution.polynomial else None,
+            linear.expanded(self.hopf, self.parts) if self.hopf else None,
+            tuple(self.thresholds),
+            tuple(self.numbers),
+            _short=tuple(short),
+            _short_hopf=self.hopf,
+            _parts=tuple(self.parts),
+            _printed=dict(zip(roots, printed)),
+            _abbreviations=tuple(abbreviations),
+            _never_stable=self.never_stable,
+        )
+
+    def _sign(self, expr: Expr) -> int | None:
+        return self.algebra.sign_of(expr) or self.algebra.sign_of(
+            substitute([expr], self.closed)[0]
+        )
+
+    def _at_point(self, expr: Expr) -> Expr:
+        bound = self.algebra.simplify(substitute([expr], self.closed)[0])
+        return bound if bound.size <= expr.size + 2 else expr
+
+    def _existence(self) -> Iterator[Expr]:
+        solution, algebra = self.solution, self.algebra
+        if solution.discriminant and (real := positive(algebra, solution.discriminant)):
+            yield node("le", real.args)
+        for state, value in sorted(solution.state.items(), key=lambda item: item[1].size):
+            if state in self.model.signed:
+                continue
+            if value is symbol(state):
+                yield balanced(value)
+            elif condition := positive(algebra, value):
+                yield condition
+                learn(algebra, value)
+
+    def _stability(self, matrix: linear.Rows, block: list[int]) -> list[Expr]:
+        if len(block) > _LARGEST_BLOCK:
+            raise OutOfTimeError
+        names, part = (
+            tuple(self.model.states[i] for i in block),
+            [[matrix[i][j] for j in block] for i in block],
+        )
+        invading = names[0] in self.face.absent
+        if invading and len(block) > 1:
+            bound = [substitute(row, self.closed) for row in part]
+            if number := thresholds.reproduction_number(self.algebra, bound):
+                self.numbers.append(Reproduction(names, number))
+        a = linear.characteristic(part)
+        self.never_stable |= len(block) <= 2 and any(self._sign(value) == -1 for value in a)
+        if invading:
+            self._invasion_threshold(matrix, block, a[-1])
+        elif len(block) > 1:
+            self._threshold("hopf", linear.hurwitz(a, len(a) - 1))
+        if len(block) <= 2:
+            if len(block) == 2 and not invading and self.algebra.sign_of(a[0]) is None:
+                self.hopf = self.algebra.simplify(a[0])
+            return [c for value in a if (c := positive(self.algebra, value, self.closed))]
+        named = self._named_coefficients(part, block)
+        if not invading:
+            self.hopf = linear.hurwitz(named, len(named) - 1)
+        tests = zip(linear.lienard_chipart(named), linear.lienard_chipart(a))
+        return [
+            balanced(short) for short, whole in tests if whole.size > 400 or self._sign(whole) != 1
+        ]
+
+    def _named_coefficients(self, part: linear.Rows, block: list[int]) -> list[Expr]:
+        def name(letters: str, suffix: str, value: Expr) -> Expr:
+            chosen = symbol(f"{self.model.free_letter(letters)}_{suffix}")
+            if chosen in dict(self.parts):
+                chosen = symbol(f"{chosen.value}_{block[0] + 1}")
+            self.parts.append((chosen, value))
+            return chosen
+
+        entries = [
+            [e if e is ZERO else name("JMGL", f"{i + 1}{j + 1}", e) for j, e in zip(block, row)]
+            for i, row in zip(block, part)
+        ]
+        return [
+            name("ABCQ", str(k), value) for k, value in enumerate(linear.characteristic(entries), 1)
+        ]
+
+    def _threshold(self, kind: str, expr: Expr) -> tuple[str, Expr] | None:
+        bound = substitute([expr], self.closed)[0]
+        found = thresholds.solved_for_parameter(
+            self.algebra, bound, [*self.model.parameters], self.moving
+        )
+        if found and kind == "hopf":
+            self.thresholds.append(Threshold(kind, *found))
+        return found
+
+    def _invasion_threshold(self, matrix: linear.Rows, block: list[int], rate: Expr) -> None:
+        model, names = self.model, tuple(self.model.states[i] for i in block)
+        if not (found := self._threshold("transcritical", rate)):
+            return
+        quantities = None
+        power, growth = without_factor(model.rates[block[0]], names[0])
+        if power and len(self.face.present) <= 3:
+            growth = Face.of(model, [*self.face.present, *names]).restrict([growth])[0]
+            residents = {state: model.states.index(state) for state in self.face.present}
+            with suppress(ZeroDivisionError):
+                a, b, c = thresholds.sotomayor(
+                    self.algebra, growth, found[0], matrix, residents, (names[0], block[0])
+                )
+                if (
+                    found[0] in self.moving
+                ):  # as if the equilibrium were first shifted to the origin
+                    b = derivatives(substitute([-rate], self.closed), found[0])[0]
+                quantities = a, self._at_point(b), self._at_point(c)
+        self.thresholds.append(Threshold("transcritical", *found, names, quantities))

@@ -1,0 +1,95 @@
+"""Jacobians and Routh-Hurwitz quantities as formulas."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from isocline.conditions.algebra import Algebra, ordered_sum
+from isocline.model.calculus import derivatives, determinant
+from isocline.model.expr import ONE, ZERO, Expr, substitute, symbol
+from isocline.model.faces import Face
+from isocline.model.log_rates import terms
+from isocline.model.model import Model
+from isocline.model.per_capita import without_factor
+
+Rows = list[list[Expr]]
+
+
+def slope(algebra: Algebra, expr: Expr, name: str) -> Expr:
+    """Term by term, so that each of the model's processes stays recognisable."""
+    parts = [(sign, algebra.simplify(derivatives([term], name)[0])) for sign, term in terms(expr)]
+    summed = ordered_sum(
+        (sign * s, t) for sign, part in parts for s, t in terms(part) if t is not ZERO
+    )
+    return algebra.simplify(summed)
+
+
+def general_jacobian(algebra: Algebra, model: Model) -> Rows:
+    return [[slope(algebra, rate, state) for state in model.states] for rate in model.rates]
+
+
+def jacobian_on(algebra: Algebra, model: Model, face: Face) -> tuple[Rows, Rows]:
+    """At an equilibrium of the face, where a present species' growth G in x' = x^k G is zero.
+
+    The second matrix has G on an absent species' diagonal even if k > 1, as its sign decides.
+    """
+    true, deciding = [], []
+    for i, (state, rate) in enumerate(zip(model.states, model.rates)):
+        power, growth = (0, rate) if state in model.signed else without_factor(rate, state)
+        if power and state in face.absent:
+            row = [
+                algebra.simplify(face.restrict([growth])[0]) if j == i else ZERO
+                for j in range(len(model.states))
+            ]
+        else:
+            factor = symbol(state) ** power if power else ONE
+            slopes = [
+                slope(algebra, face.restrict([growth])[0], s)
+                if s in face.present
+                else face.restrict(derivatives([growth], s))[0]
+                for s in model.states
+            ]
+            row = [
+                algebra.simplify(ordered_sum((sign, factor * t) for sign, t in terms(entry)))
+                for entry in slopes
+            ]
+        deciding.append(row)
+        true.append([ZERO] * len(row) if power > 1 and state in face.absent else row)
+    return true, deciding
+
+
+def characteristic(matrix: Rows) -> list[Expr]:
+    """A1 to An of s^n + A1 s^(n-1) + ... + An: signed sums of principal minors."""
+    indices = range(len(matrix))
+    return [
+        ordered_sum(
+            (sign * (-1) ** size, term)
+            for chosen in combinations(indices, size)
+            for sign, term in terms(determinant([[matrix[i][j] for j in chosen] for i in chosen]))
+            if term is not ZERO
+        )
+        for size in range(1, len(matrix) + 1)
+    ]
+
+
+def hurwitz(a: Sequence[Expr], size: int) -> Expr:
+    padded = dict(enumerate([ONE, *a]))
+    return determinant(
+        [[padded.get(2 * j - i + 1, ZERO) for j in range(size)] for i in range(size)]
+    )
+
+
+def lienard_chipart(a: Sequence[Expr]) -> list[Expr]:
+    """All roots decay exactly if these are positive; they are half of the Routh-Hurwitz list."""
+    n = len(a)
+    return list(
+        dict.fromkeys(
+            [a[0], *a[(n - 1) % 2 :: 2], *(hurwitz(a, size) for size in range(n - 1, 1, -2))]
+        )
+    )
+
+
+def expanded(expr: Expr, parts: Sequence[tuple[Expr, Expr]]) -> Expr:
+    """Write out named parts, each of which may use those before it."""
+    for name, value in reversed(parts):
+        expr = substitute([expr], {name.value: value})[0]
+    return expr

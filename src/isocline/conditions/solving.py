@@ -1,0 +1,163 @@
+"""One face's equilibria as formulas, for parameters in general position."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+
+from isocline.conditions.algebra import Algebra
+from isocline.equilibria.polynomials import Poly, coefficients
+from isocline.model.expr import HALF, Expr, substitute, symbol
+
+
+@dataclass
+class Solution:
+    """`state` may use the `unknowns`, which then solve `polynomial` (in one) or `equations`."""
+
+    state: dict[str, Expr]
+    unknowns: tuple[str, ...] = ()
+    polynomial: list[Expr] = field(default_factory=list)
+    equations: list[Expr] = field(default_factory=list)
+    discriminant: Expr | None = None
+
+
+def solutions(
+    algebra: Algebra, equations: Sequence[Expr], nonzero: Sequence[Expr], unknowns: Sequence[str]
+) -> Iterator[Solution]:
+    """Split into factors, and remove one unknown after another through a linear equation."""
+    try:
+        guards = [algebra.ratio(expr)[0] for expr in nonzero]
+        tops = [algebra.ratio(equation)[0] for equation in equations]
+    except ZeroDivisionError:
+        return
+    if any(guard.is_zero() for guard in guards):
+        return
+    options = [_relevant(algebra, top, guards, unknowns) for top in tops if not top.is_zero()]
+    if not all(options):
+        return
+    polys = [factors[0] for factors in options]
+    for k, factors in enumerate(options):
+        if len(factors) > 1:
+            cases = [algebra.written((factor, algebra.one)) for factor in factors]
+            others = [
+                e
+                for j, e in enumerate(e for e, top in zip(equations, tops) if not top.is_zero())
+                if j != k
+            ]
+            for j, case in enumerate(cases):
+                yield from solutions(algebra, [*others, case], [*nonzero, *cases[:j]], unknowns)
+            return
+    if not unknowns:
+        yield Solution({})
+    elif pivot := _linear_pivot(algebra, polys, unknowns):
+        yield from _through(algebra, *pivot, polys, nonzero, unknowns)
+    elif lowered := _lowered(algebra, polys, unknowns):
+        written = [algebra.written((poly, algebra.one)) for poly in lowered]
+        yield from solutions(algebra, written[1:], [*nonzero, written[0]], unknowns)
+    elif len(unknowns) == len(polys) == 1 and not algebra.depends(
+        polys[0], unknowns[0], hidden=True
+    ):
+        yield from _of_polynomial(algebra, polys[0], unknowns[0])
+    else:
+        written = [algebra.written((poly, algebra.one)) for poly in polys]
+        yield Solution(
+            {name: symbol(name) for name in unknowns}, tuple(unknowns), equations=written
+        )
+
+
+def _relevant(
+    algebra: Algebra, poly: Poly, guards: list[Poly], unknowns: Sequence[str]
+) -> list[Poly]:
+    """The factors that can vanish at an equilibrium of this face."""
+    for guard in guards:
+        while not (common := poly.gcd(guard)).is_constant():
+            poly = poly / common
+    return [
+        factor
+        for factor, _ in algebra.factors((poly, algebra.one))[1]
+        if not algebra.sign(factor) and any(algebra.depends(factor, name) for name in unknowns)
+    ]
+
+
+def _linear_pivot(
+    algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]
+) -> tuple[Poly, str] | None:
+    def cost(choice: tuple[Poly, str]) -> tuple[int, int, int]:
+        poly, name = choice
+        slope = coefficients(poly, algebra.index(name))[1]
+        others = sum(algebra.depends(poly, other) for other in unknowns)
+        return others > 1, algebra.sign_of(algebra.written((slope, algebra.one))) is None, len(poly)
+
+    choices = [
+        (poly, name)
+        for poly in polys
+        for name in reversed(unknowns)
+        if poly.degrees()[algebra.index(name)] == 1 and not algebra.depends(poly, name, hidden=True)
+    ]
+    return min(choices, key=cost, default=None)
+
+
+def _through(
+    algebra: Algebra,
+    pivot: Poly,
+    name: str,
+    polys: list[Poly],
+    nonzero: Sequence[Expr],
+    unknowns: Sequence[str],
+) -> Iterator[Solution]:
+    constant, slope = [*coefficients(pivot, algebra.index(name))]
+    value = algebra.written((-constant, slope))
+    if name in algebra.positive and algebra.sign_of(value) in (0, -1):
+        return
+    others = [algebra.written((poly, algebra.one)) for poly in polys if poly is not pivot]
+    guards = [
+        *nonzero,
+        algebra.written((slope, algebra.one)),
+        *[symbol(name)] * (name in algebra.positive),
+    ]
+    rest = [other for other in unknowns if other != name]
+    for found in solutions(
+        algebra, substitute(others, {name: value}), substitute(guards, {name: value}), rest
+    ):
+        whole = substitute([value], found.state)[0]
+        simplified = algebra.written(algebra.ratio(whole))
+        found.state[name] = simplified if simplified.size < 1.3 * whole.size else whole
+        yield found
+
+
+def _lowered(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> list[Poly] | None:
+    """One pseudo-division. Returns the leading coefficient that it assumes, then the equations."""
+    choices = [
+        (b.degrees()[v], a.degrees()[v], len(a) + len(b), i, j, v)
+        for (i, a), (j, b) in permutations(enumerate(polys), 2)
+        for name in unknowns
+        if a.degrees()[v := algebra.index(name)] >= b.degrees()[v] > 0
+    ]
+    # Past exp or a root no polynomial can come of it, only a far longer equation.
+    hidden = any(algebra.depends(poly, name, hidden=True) for poly in polys for name in unknowns)
+    if hidden or not choices or len(unknowns) < 2:
+        return None
+    low, _, _, i, j, v = min(choices)
+    remainder, lead = polys[i], coefficients(polys[j], v)[-1]
+    while (excess := remainder.degrees()[v] - low) >= 0:
+        remainder = (
+            remainder * lead
+            - coefficients(remainder, v)[-1] * algebra.ring.gen(v) ** int(excess) * polys[j]
+        )
+    return [lead, *polys[:i], remainder, *polys[i + 1 :]]
+
+
+def _of_polynomial(algebra: Algebra, poly: Poly, name: str) -> Iterator[Solution]:
+    parts = coefficients(poly, algebra.index(name))[::-1]
+    if algebra.doubtful((parts[0], algebra.one))[0] < 0:
+        parts = [-part for part in parts]
+    written = [algebra.written((part, algebra.one)) for part in parts]
+    if len(parts) > 3 or sum(map(len, parts)) > 16:
+        yield Solution({name: symbol(name)}, (name,), written)
+        return
+    a, _, c = written
+    minus_b = algebra.written((-parts[1], algebra.one))
+    discriminant = algebra.written((parts[1], algebra.one)) ** 2 - 4 * a * c
+    discriminant = algebra.simplify(discriminant)
+    only_larger = name in algebra.positive and algebra.sign_of(a) == 1 and algebra.sign_of(c) == -1
+    for top in [minus_b + discriminant**HALF, minus_b - discriminant**HALF][: 2 - only_larger]:
+        yield Solution({name: top / (2 * a)}, discriminant=None if only_larger else discriminant)

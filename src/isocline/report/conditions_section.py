@@ -1,0 +1,231 @@
+"""Formulas, with each condition marked true or false at the current values."""
+
+from collections.abc import Sequence
+
+from isocline.conditions.results import Conditions, Entry, Matrix
+from isocline.conditions.scaling import Scaling
+from isocline.model.expr import ZERO, Expr, symbol
+from isocline.model.log_rates import signed_sum
+from isocline.model.model import Model
+from isocline.model.phrases import listing
+from isocline.report import model_section, words
+from isocline.report.document import (
+    Block,
+    Bullets,
+    Display,
+    Formula,
+    Inline,
+    Paragraph,
+    Section,
+    formula,
+)
+
+
+def _inequality(condition: Expr) -> Formula:
+    low, high = condition.args
+    if low is ZERO:
+        return formula(high, ">" if condition.op == "lt" else ">=", low)
+    return formula(condition)
+
+
+def _marked(conditions: Sequence[Expr], verdicts: Sequence[Sequence[bool]]) -> Bullets:
+    items: list[Inline] = []
+    for k, condition in enumerate(conditions):
+        marks = ", ".join("true" if verdict[k] else "false" for verdict in verdicts)
+        items.append((_inequality(condition), f"   (now {marks})" if marks else ""))
+    return Bullets(items)
+
+
+def _matrix(model: Model, matrix: Matrix) -> Display:
+    letter, comma = model.free_letter("JMGL"), "_" * (len(matrix) > 9)
+    return Display(
+        [
+            formula(symbol(f"{letter}_{i}{comma}{j}"), "=", entry)
+            for i, row in enumerate(matrix, 1)
+            for j, entry in enumerate(row, 1)
+            if entry is not ZERO
+        ]
+    )
+
+
+def _coordinates(model: Model, entry: Entry) -> list[Block]:
+    given = [
+        formula(symbol(s), "=", entry._printed[v])
+        for s, v in entry.state.items()
+        if s in entry.present and v is not symbol(s)
+    ]
+    found: list[Block] = [Display(given)] if given else []
+    if entry.polynomial:
+        x, values = symbol(entry.polynomial.variable), entry.polynomial.coefficients
+        letter, degree = model.free_letter("cqpPQ"), len(values) - 1
+        named = {
+            degree - k: symbol(f"{letter}_{degree - k}")
+            for k, v in enumerate(values)
+            if v is not ZERO
+        }
+        total = signed_sum([(1, name * x**power) for power, name in named.items()])
+        changes = entry.polynomial.sign_changes or 0
+        possible = " or ".join(map(str, range(changes, -1, -2)))
+        found += [
+            Paragraph(("Here ", formula(x), " is a root of ", formula(total, "=", ZERO), ", with")),
+            Display(
+                [
+                    formula(name, "=", entry._printed[values[degree - power]])
+                    for power, name in named.items()
+                ]
+            ),
+            Paragraph(
+                "At the current values the coefficients have "
+                f"{words.counted(changes, 'change', 'changes')} of sign, so by Descartes' "
+                f"rule the number of positive roots is {possible}."
+            ),
+        ]
+    elif entry.equations is not None:
+        free = listing(s for s, v in entry.state.items() if v is symbol(s))
+        text = (
+            f"Here {free} must satisfy" if entry.equations else f"Here {free} may take any value."
+        )
+        found += [Paragraph(text), Display([formula(e, "=", ZERO) for e in entry.equations])]
+    return found
+
+
+def _entry(model: Model, entry: Entry) -> list[Block]:
+    found, existing = _coordinates(model, entry), [i for i in entry.now if all(i.exists_if)]
+    if entry._abbreviations:
+        found += [
+            Paragraph("The abbreviations are"),
+            Display([formula(name, "=", value) for name, value in entry._abbreviations]),
+        ]
+    if entry.exists_if:
+        found += [
+            Paragraph("It exists if"),
+            _marked([entry._printed[c] for c in entry.exists_if], [i.exists_if for i in entry.now]),
+        ]
+    now = "; and at ".join(words.point(i.state, 5) for i in existing)
+    lead = "" if entry.exists_if else "It always exists. "
+    found.append(
+        Paragraph(
+            lead + (f"It is now at {now}." if now else "It does not exist at the current values.")
+        )
+    )
+    if entry._short:
+        found += [
+            Paragraph(
+                "It is never stable, since that would need"
+                if entry._never_stable
+                else "It is stable if"
+            ),
+            _marked(entry._short, [i.stable_if for i in existing]),
+        ]
+    else:
+        found.append(Paragraph("It is stable whenever it exists."))
+    if entry._parts:
+        found += [
+            Paragraph("where"),
+            Display([formula(name, "=", value) for name, value in entry._parts]),
+        ]
+    for number in entry.reproduction_numbers:
+        value = f", now {words.figure(number.value or 0)}."
+        found.append(
+            Paragraph(
+                (
+                    f"The basic reproduction number of {listing(number.invaders)} is ",
+                    formula(number.formula),
+                    value,
+                )
+            )
+        )
+    if entry._short_hopf:
+        found.append(
+            Paragraph(
+                (
+                    "The Hopf condition is ",
+                    formula(entry._short_hopf, "=", ZERO),
+                    ", with the other conditions for stability in force.",
+                )
+            )
+        )
+    for threshold in entry.thresholds:
+        what = (
+            f"The threshold for invasion by {listing(threshold.invaders)}"
+            if threshold.invaders
+            else "The Hopf threshold"
+        )
+        text: tuple[str | Formula, ...] = (
+            f"{what} is at ",
+            formula(symbol(threshold.parameter), "=", threshold.formula),
+            f", now {words.figure(threshold.value or 0)}.",
+        )
+        if threshold.sotomayor:
+            text += (
+                " Sotomayor's quantities there are 0, ",
+                formula(threshold.sotomayor[1]),
+                " and ",
+                formula(threshold.sotomayor[2]),
+                ".",
+            )
+        found.append(Paragraph(text))
+    return [
+        *found,
+        Section(
+            "Non-zero entries of the Jacobian there", [_matrix(model, entry.jacobian)], folded=True
+        ),
+    ]
+
+
+def blocks(found: Conditions, folded: bool = False) -> list[Block]:
+    model = found.model
+    positive = [c.args[1].value for c in found.assumed if c.args[0] is ZERO]
+    shares = [c.args[0].value for c in found.assumed if c.args[0] is not ZERO]
+    who = (
+        "all parameters"
+        if len(positive) == len(model.parameters)
+        else listing(positive, "no parameter")
+    )
+    below = f", and {listing(shares)} to be below 1" if shares else ""
+    intro = (
+        f"These formulas take {who} to be positive{below}. Each was checked numerically against "
+        "the search for equilibria. The conditions for stability are necessary and sufficient "
+        "wherever no eigenvalue lies on the imaginary axis."
+    )
+    return [
+        Paragraph(intro),
+        *(Paragraph(note, warning=True) for note in found.notes),
+        Section("Non-zero entries of the Jacobian", [_matrix(model, found.jacobian)], folded),
+        *(
+            Section(
+                f"The equilibrium with {words.community(model, e.present)}",
+                _entry(model, e),
+                folded,
+            )
+            for e in found.equilibria
+        ),
+    ]
+
+
+def scaling_blocks(found: Scaling) -> list[Block]:
+    counts = len(found.model.parameters), len(found.reduced.parameters)
+    if not found.valid:
+        return [
+            Paragraph(
+                "The substitution is wrong: it does not give the equation of "
+                f"{listing(found.mismatches)}."
+            )
+        ]
+    changes = [
+        formula(symbol(name), ":=", value)
+        for name, value in found.substitution.items()
+        if value is not symbol(name)
+    ]
+    if not changes:
+        return [Paragraph("No scaling of the states or of time removes a parameter.")]
+    return [
+        Paragraph(
+            f"This substitution is valid ({found.evidence}), and takes the model from "
+            f"{counts[0]} parameters to {counts[1]}. New names are on the left, and the "
+            "original ones on the right."
+        ),
+        Display(changes),
+        Paragraph("The equations become"),
+        model_section.blocks(found.reduced)[0],
+    ]

@@ -1,0 +1,150 @@
+"""A document as LaTeX that pdflatex compiles with its standard packages."""
+
+import unicodedata
+from collections.abc import Collection, Sequence
+
+from isocline.model import printing
+from isocline.report import long_formulas as long
+from isocline.report.document import (
+    Block,
+    Bullets,
+    Display,
+    Formula,
+    Inline,
+    Paragraph,
+    Section,
+    Table,
+    pieces,
+    plain,
+)
+
+_PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amsmath,array,booktabs,graphicx,longtable}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.6em}
+\setlength{\lineskiplimit}{3pt}
+\setlength{\lineskip}{4pt}
+\raggedright
+\begin{document}
+"""
+_SPECIAL = {letter: "\\" + letter for letter in "#$%&_{}"}
+_SPECIAL |= {letter: f"${letter}$" for letter in "<>|"}
+_SPECIAL |= {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "[": "{[}",
+    "]": "{]}",
+}
+_SPECIAL |= {
+    "–": "--",
+    "—": "---",
+    "−": "$-$",
+    "±": r"$\pm$",
+    "·": r"$\cdot$",
+    "×": r"$\times$",
+    "²": "$^2$",
+}
+_SPECIAL |= {
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "’": "'",
+    "ø": r"\o{}",
+    "ß": r"\ss{}",
+    "ł": r"\l{}",
+    '"': "''",
+    "`": "{`}",
+}
+_SPECIAL |= {letter: f"$\\{name}$" for name, letter in printing.GREEK.items()}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc"))
+_LINE = 100  # characters of a table across the page
+
+
+def escape(text: str) -> str:
+    """Any text, in ASCII. A letter that plain LaTeX lacks becomes a question mark."""
+    letters = []
+    for letter in text:
+        base, *marks = list(unicodedata.normalize("NFKD", letter))
+        if letter in _SPECIAL or letter.isspace():
+            letters.append(_SPECIAL.get(letter, " "))
+        elif base.isascii() and base.isalpha() and marks and marks[0] in _ACCENTS:
+            letters.append(f"\\{_ACCENTS[marks[0]]}{{{base}}}")
+        else:
+            letters.append(
+                _SPECIAL.get(base) or (base if base.isascii() and base.isprintable() else "?")
+            )
+    return "".join(letters)
+
+
+def _math(formula: Formula) -> str:
+    size = long.length(formula)
+    if size > long.LONGEST_PRINTED:
+        return f"${{}}{long.head(formula).written(printing.latex)}$ {long.TOO_LONG}"
+    written = formula.written(long.flowing_latex if size > long.LONGEST_STACKED else printing.latex)
+    return rf"$\displaystyle {written}$"
+
+
+def _inline(text: Inline) -> str:
+    return "".join(escape(p) if isinstance(p, str) else _math(p) for p in pieces(text))
+
+
+def _table(table: Table) -> str:
+    cells = [table.header, *table.rows]
+    columns = [[plain(cell) for cell in column] for column in zip(*cells)]
+    needs = [
+        2 + max(len(word) for cell in column for word in cell.split() or [""]) for column in columns
+    ]
+    wants = [2 + max(map(len, column)) for column in columns]
+    spare = min(1, max(0, _LINE - sum(needs)) / (sum(wants) - sum(needs) or 1))
+    widths = [need + spare * (want - need) for need, want in zip(needs, wants)]
+    total = max(sum(widths), _LINE)
+    layout = "".join(
+        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{w / total:.3f}\linewidth-6pt}}"
+        for w in widths
+    )
+    head, *rows = (" & ".join(map(_inline, row)) + r" \\" for row in cells)
+    size = "small" if sum(widths) <= 1.05 * _LINE else "tiny"
+    opening = rf"{{\{size}\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}[l]{{{layout}}}"
+    return "\n".join(
+        [
+            rf"\textit{{{escape(table.caption)}}}\nopagebreak",
+            opening,
+            rf"\toprule {head} \midrule\endhead",
+            *rows,
+            r"\bottomrule\end{longtable}}",
+        ]
+    )
+
+
+def _block(block: Block, depth: int, drawn: Collection[str]) -> str:
+    if isinstance(block, Section):
+        heading = rf"\{'sub' * min(depth, 2)}section{'*' * (depth > 1)}{{{escape(block.title)}}}"
+        return "\n\n".join([heading, *(_block(inner, depth + 1, drawn) for inner in block.blocks)])
+    if isinstance(block, Paragraph):
+        return r"\textbf{Note.} " * block.warning + _inline(block.text)
+    if isinstance(block, Bullets):
+        items = "\n".join(rf"\item {_inline(item)}" for item in block.items)
+        return f"\\begin{{itemize}}\n{items}\n\\end{{itemize}}" if items else ""
+    if isinstance(block, Display):
+        return "\n\n".join(
+            rf"\hangindent=4em\hspace*{{2em}}{_math(line)}" for line in block.formulas
+        )
+    if isinstance(block, Table):
+        return _table(block)
+    if block.name not in drawn:
+        return ""
+    image = rf"\includegraphics[width=0.92\linewidth]{{figures/{block.name}.pdf}}"
+    return (
+        rf"\begin{{minipage}}{{\linewidth}}{image}\par\small\itshape "
+        rf"{escape(block.caption)}\end{{minipage}}"
+    )
+
+
+def document(title: str, subtitle: str, blocks: Sequence[Block], drawn: Collection[str]) -> str:
+    top = [rf"{{\LARGE {escape(title)}\par}}", escape(subtitle)]
+    return (
+        _PREAMBLE
+        + "\n\n".join([*top, *(_block(block, 0, drawn) for block in blocks)])
+        + "\n\n\\end{document}\n"
+    )
