@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from isocline.api.analysis import Analysis, analyze
     from isocline.api.bifurcations import BifurcationPlane, Bifurcations, find_bifurcations
+    from isocline.api.claims import Review, check, reproduce
     from isocline.api.conditions import Conditions, Scaling, derive_conditions, nondimensionalize
     from isocline.api.equilibria import Equilibria, find_equilibria
     from isocline.api.maps import FateMap, map_fates
+    from isocline.api.proofs import Proofs, Verification, prove, verify
     from isocline.api.simulation import Simulation, simulate
     from isocline.formats.loading import load, parse
     from isocline.model.errors import InputError
@@ -26,9 +28,13 @@ __all__ = [
     "FateMap",
     "InputError",
     "Model",
+    "Proofs",
+    "Review",
     "Scaling",
     "Simulation",
+    "Verification",
     "analyze",
+    "check",
     "derive_conditions",
     "find_bifurcations",
     "find_equilibria",
@@ -36,7 +42,10 @@ __all__ = [
     "map_fates",
     "nondimensionalize",
     "parse",
+    "prove",
+    "reproduce",
     "simulate",
+    "verify",
 ]
 
 _HOMES = {
@@ -45,6 +54,8 @@ _HOMES = {
     "api.conditions": ("Conditions", "Scaling", "derive_conditions", "nondimensionalize"),
     "api.equilibria": ("Equilibria", "find_equilibria"),
     "api.maps": ("FateMap", "map_fates"),
+    "api.proofs": ("Proofs", "Verification", "prove", "verify"),
+    "api.claims": ("Review", "check", "reproduce"),
     "api.simulation": ("Simulation", "simulate"),
     "formats.loading": ("load", "parse"),
     "model.errors": ("InputError",),

@@ -23,6 +23,8 @@ from isocline.model.phrases import listing
 from isocline.model.spans import parameter_span
 from isocline.orbits.results import Simulation
 from isocline.orbits.simulate import simulate
+from isocline.proofs.prove import prove
+from isocline.proofs.results import Proofs
 
 COMPILED_MODULES = ("isocline.maps.engine", *SWEEP_MODULES[1:])
 T = TypeVar("T")
@@ -39,6 +41,7 @@ class Analysis:
     attractors: Attractors | None
     bifurcations: tuple[Sweep, ...]
     elasticities: dict[str, dict[str, float]] | None
+    proofs: Proofs | None
     conditions: Conditions | None
     scaling: Scaling | None
     notes: tuple[str, ...]
@@ -73,6 +76,9 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     fates = steps.run(
         "Searching for attractors", lambda: find_attractors(model, window, deadline.share(0.3))
     )
+    proofs = steps.run(
+        "Searching for proofs", lambda: prove(model, deadline.share(0.35), None, equilibria)
+    )
     formulas = steps.run(
         "Deriving formulas", lambda: derive_conditions(model, deadline.share(0.35))
     )
@@ -85,6 +91,7 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
         fates,
         tuple(sweeps),
         shifts,
+        proofs,
         formulas,
         scaling,
         tuple(steps.notes),

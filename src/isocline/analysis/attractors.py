@@ -7,7 +7,6 @@ from itertools import combinations
 
 import numpy as np
 
-from isocline.analysis.portrait import allowed
 from isocline.maps import regimes, workers
 from isocline.maps.compute import compute_map
 from isocline.maps.engine import Engine, Fates
@@ -15,6 +14,7 @@ from isocline.maps.grid import Grid, make_axis
 from isocline.maps.results import FateMap
 from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
+from isocline.model.starts import allowed
 
 _STARTS, _BATCH, _SIDE = 1024, 64, 80
 _REACH = 2  # times the window that holds the equilibria and the orbit
@@ -79,7 +79,7 @@ def sample_fates(
 
 
 def find_attractors(
-    model: Model, window: dict[str, tuple[float, float]], deadline: Deadline
+    model: Model, window: dict[str, tuple[float, float]], deadline: Deadline, basins: bool = True
 ) -> Attractors:
     box = {
         state: (_REACH * low if low < 0 else low, _REACH * high if high > 0 else high)
@@ -91,7 +91,7 @@ def find_attractors(
         deadline.share(0.4),
     )
     with suppress(OutOfTimeError):
-        if len(found.shares) > 1 and len(box) > 1:
+        if basins and len(found.shares) > 1 and len(box) > 1:
             return replace(found, _basins=_basins(model, found, deadline))
     return found
 

@@ -9,6 +9,7 @@ from isocline.model.arrays import Floats
 from isocline.model.evaluate import evaluate
 from isocline.model.faces import Face, model_denominators
 from isocline.model.model import Model
+from isocline.model.starts import allowed
 from isocline.orbits.results import Simulation
 from isocline.orbits.run import Run
 from isocline.orbits.state import CompiledModel
@@ -42,17 +43,6 @@ def viewing_window(
         margin = 0.15 * (high - low) or 1.0
         window[state] = (low - margin if state in model.signed else 0.0, high + margin)
     return window
-
-
-def allowed(model: Model, starts: Floats) -> Floats:
-    """The rows that keep the model's assumptions."""
-    keep = np.ones(len(starts), bool)
-    for assumption in model.assumptions:
-        for holds in evaluate(
-            model.bound_conditions(assumption), dict(zip(model.states, starts.T))
-        ):
-            keep &= np.asarray(holds, bool)
-    return starts[keep]
 
 
 def portrait(model: Model, equilibria: Equilibria | None, orbit: Simulation | None) -> Portrait:

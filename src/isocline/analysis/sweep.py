@@ -23,11 +23,14 @@ SWEEP_MODULES = (
 )
 
 
-def sweep(model: Model, span: Span, deadline: Deadline, thorough: bool = True) -> Sweep:
+def sweep(
+    model: Model, span: Span, deadline: Deadline, thorough: bool = True, cycles: bool = True
+) -> Sweep:
     found = Branches(model, span)
     found.search(deadline.share(0.6), samples=16 if thorough else 4, hunt_isolas=thorough)
-    cycles = find_cycles(found, deadline, *((12, 16) if thorough else (3, 2)))
-    families = [family for family in cycles.families if len(family.cycles) > 1]
+    effort = (12, 16) if thorough else (3, 2)
+    search = find_cycles(found, deadline, *effort) if cycles else Families(model, span, deadline, 1)
+    families = [family for family in search.families if len(family.cycles) > 1]
     branches, points = [*found.results(), *map(describe.branch, families)], list(found.points)
     for point in (point for family in families for point in describe.special_points(family)):
         if not any(_same(point, other, span) for other in points):
@@ -35,11 +38,11 @@ def sweep(model: Model, span: Span, deadline: Deadline, thorough: bool = True) -
     points.sort(key=lambda point: point.value)
     notes = [
         *found.notes(),
-        *(line for family in cycles.families for line in describe.note(family)),
+        *(line for family in search.families for line in describe.note(family)),
     ]
-    if cycles.unstarted:
+    if search.unstarted:
         notes.append(
-            f"The time ran out before {cycles.unstarted} more families of cycles were begun."
+            f"The time ran out before {search.unstarted} more families of cycles were begun."
         )
     unfinished = [f.cycles[-1].value for f in families if describe.note(f)]
     stretches = intervals(

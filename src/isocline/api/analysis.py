@@ -19,6 +19,7 @@ from isocline.api.base import (
 from isocline.api.bifurcations import Bifurcations
 from isocline.api.conditions import Conditions, Scaling
 from isocline.api.equilibria import Equilibria
+from isocline.api.proofs import Proofs
 from isocline.api.simulation import Simulation
 from isocline.kernels.warm_up import compile_once
 from isocline.model.errors import InputError
@@ -30,6 +31,7 @@ _PARTS: dict[str, type[Result]] = {
     "simulation": Simulation,
     "conditions": Conditions,
     "scaling": Scaling,
+    "proofs": Proofs,
 }
 
 

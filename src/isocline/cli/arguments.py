@@ -107,6 +107,28 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NEW=FORMULA",
         help="such as x=X/K,t=r*t",
     )
+
+    sub = command(
+        "prove", "Prove or refute boundedness, permanence and global stability.", seconds=12
+    )
+    sub.add_argument("--lyapunov", metavar="FORMULA", help="test a Lyapunov function of your own")
+    sub.add_argument("--out", metavar="FILE.json", help="save the certificates")
+
+    sub = command("verify", "Re-check saved certificates.", model=False, seconds=300)
+    sub.add_argument("file", metavar="FILE", help="as written by prove --out")
+    sub.add_argument(
+        "--model", metavar="MODEL", help="check them for this model, not the one in the file"
+    )
+
+    sub = command("check", "Test a manuscript's claims.", model=False, seconds=20)
+    sub.add_argument("claims", metavar="CLAIMS", help="a claims file")
+    sub.add_argument("--out", metavar="DIR", help="write a page to attach to a review")
+
+    sub = command(
+        "reproduce", "Test a bundled paper, and redraw its figures.", model=False, seconds=20
+    )
+    sub.add_argument("paper", metavar="PAPER", help="such as hadi-bahlool-2023; or a claims file")
+    sub.add_argument("--out", metavar="DIR", help="the report's folder (default: PAPER-report)")
     return parser
 
 

@@ -118,6 +118,39 @@ def nondimensionalize(arguments: Namespace) -> None:
     show(arguments, result, _where(result.save(arguments.out)) if arguments.out else [])
 
 
+def prove(arguments: Namespace) -> None:
+    model = options.model_from(arguments)
+    with progress() as update:
+        update("Searching for proofs")
+        result = isocline.prove(model, lyapunov=arguments.lyapunov, time_limit=arguments.time_limit)
+    show(arguments, result, _where(result.save(arguments.out)) if arguments.out else [])
+
+
+def verify(arguments: Namespace) -> int:
+    result = isocline.verify(arguments.file, model=arguments.model, time_limit=arguments.time_limit)
+    show(arguments, result)
+    return 0 if result.accepted else 1
+
+
+def check(arguments: Namespace) -> int:
+    _check_destination(arguments.out)
+    with progress() as update:
+        result = isocline.check(arguments.claims, time_limit=arguments.time_limit, progress=update)
+    show(arguments, result, _where(result.save(arguments.out)) if arguments.out else [])
+    return int(any(claim.verdict == "refuted" for claim in result.claims))
+
+
+def reproduce(arguments: Namespace) -> None:
+    out = arguments.out or f"{Path(arguments.paper).stem}-report"
+    _check_destination(out)
+    with progress() as update:
+        result = isocline.reproduce(
+            arguments.paper, time_limit=arguments.time_limit, progress=update
+        )
+        saved = result.save(out, progress=update)
+    show(arguments, result, _where(saved))
+
+
 def _check_destination(out: str | None) -> None:
     from isocline.report.folder import check_folder
 

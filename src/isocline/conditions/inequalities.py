@@ -1,9 +1,10 @@
 """Conditions as an author would print them: gains on one side, losses on the other."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from isocline.conditions.algebra import Algebra
-from isocline.model.expr import ONE, ZERO, Expr, node, substitute
+from isocline.equilibria.polynomials import coefficients
+from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol
 from isocline.model.log_rates import signed_sum, terms
 
 _LARGEST_EXPANSION = 600  # operations, beyond which a formula is not multiplied out
@@ -47,3 +48,41 @@ def learn(algebra: Algebra, expr: Expr) -> None:
         sign, factors = algebra.doubtful(algebra.ratio(expr))
         if len(factors) == 1:
             algebra.known.append(sign * factors[0])
+
+
+def implied(algebra: Algebra, facts: Sequence[Expr], wanted: Expr) -> bool:
+    """Whether the strict inequalities among `facts` provably give `wanted`.
+
+    A fact that is linear in a positive name is built in by a change of variable: p > L becomes
+    p = L + q, and p < U becomes p = U q/(1 + q). That covers all allowed values, and perhaps more.
+    """
+    gaps = [fact.args[1] - fact.args[0] for fact in facts if fact.op == "lt"]
+    goal = wanted.args[1] - wanted.args[0]
+    if goal.size > _LARGEST_EXPANSION:
+        return False
+    for gap in gaps:
+        learn(algebra, gap)
+    if algebra.sign_of(goal) == 1:
+        return True
+    algebra.known = []
+    while gaps and goal.size < 5 * _LARGEST_EXPANSION:
+        if change := _building_in(algebra, gaps.pop(0)):
+            goal, *gaps = substitute([goal, *gaps], change)
+            if algebra.sign_of(goal) == 1:
+                return True
+    return False
+
+
+def _building_in(algebra: Algebra, gap: Expr) -> dict[str, Expr] | None:
+    sign, factors = (
+        algebra.doubtful(algebra.ratio(gap)) if gap.size <= _LARGEST_EXPANSION else (0, [])
+    )
+    options = []
+    for name in sorted(gap.names & algebra.positive) if len(factors) == 1 else ():
+        parts = coefficients(sign * factors[0], algebra.index(name))
+        if len(parts) == 2 and not algebra.depends(factors[0], name, hidden=True):
+            edge, q = algebra.written((-parts[0], parts[1])), symbol(name)
+            if direction := algebra.sign_of(algebra.written((parts[1], algebra.one))):
+                value = edge + q if direction > 0 else edge * q / (1 + q)
+                options.append((algebra.sign_of(edge) != 1, direction < 0, edge.size, name, value))
+    return dict([min(options, key=lambda option: option[:4])[3:]]) if options else None

@@ -1,6 +1,17 @@
-"""Lists of names in English."""
+"""Names, numbers and states in English."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+
+def figure(value: float, digits: int = 6) -> str:
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "infinite"
+    return f"{value + 0.0:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def point(state: Mapping[str, float], digits: int = 6) -> str:
+    return ", ".join(f"{name} = {figure(value, digits)}" for name, value in state.items())
 
 
 def listing(items: Iterable[str], none: str = "none") -> str:

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from isocline.continuation.results import SpecialPoint, Sweep
-from isocline.model.phrases import listing
+from isocline.model import phrases
+from isocline.model.phrases import figure, listing
 from isocline.model.spans import DEFAULT_FACTOR
 from isocline.report import bifurcation_figures as figures
 from isocline.report import words
 from isocline.report.document import Block, Inline, Paragraph, Picture, Section, Table, name
-from isocline.report.words import figure
 
 _MOST_DIAGRAMS = 3
 
@@ -100,7 +100,7 @@ def tables(sweep: Sweep) -> list[Block]:
         "At a zero eigenvalue: the right and left null vectors v and w, and Sotomayor's "
         "quantities w·f_p, w·(Df_p v) and w·D²f(v, v).",
         [parameter, "State", "Quantities"],
-        [[figure(p.value, 8), words.point(p.state, 5), _quantities(p)] for p in sweep.points],
+        [[figure(p.value, 8), phrases.point(p.state, 5), _quantities(p)] for p in sweep.points],
     )
     return [
         stretches,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from isocline.conditions.results import Conditions, Entry, Matrix
 from isocline.conditions.scaling import Scaling
+from isocline.model import phrases
 from isocline.model.expr import ZERO, Expr, symbol
 from isocline.model.log_rates import signed_sum
 from isocline.model.model import Model
@@ -101,7 +102,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
             Paragraph("It exists if"),
             _marked([entry._printed[c] for c in entry.exists_if], [i.exists_if for i in entry.now]),
         ]
-    now = "; and at ".join(words.point(i.state, 5) for i in existing)
+    now = "; and at ".join(phrases.point(i.state, 5) for i in existing)
     lead = "" if entry.exists_if else "It always exists. "
     found.append(
         Paragraph(
@@ -125,7 +126,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
             Display([formula(name, "=", value) for name, value in entry._parts]),
         ]
     for number in entry.reproduction_numbers:
-        value = f", now {words.figure(number.value or 0)}."
+        value = f", now {phrases.figure(number.value or 0)}."
         found.append(
             Paragraph(
                 (
@@ -154,7 +155,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
         text: tuple[str | Formula, ...] = (
             f"{what} is at ",
             formula(symbol(threshold.parameter), "=", threshold.formula),
-            f", now {words.figure(threshold.value or 0)}.",
+            f", now {phrases.figure(threshold.value or 0)}.",
         )
         if threshold.sotomayor:
             text += (

@@ -11,6 +11,7 @@ from isocline.report import (
     methods,
     model_section,
     orbit_section,
+    proofs_section,
 )
 from isocline.report.document import Block, Paragraph, Section, opening
 
@@ -23,6 +24,7 @@ def summary(analysis: Analysis) -> list[Block]:
     findings = [line for section, part in parts if part for line in section.findings(part)]
     warnings = [line for section, part in parts if part for line in section.warnings(part)]
     findings += map_section.attractor_findings(analysis.attractors) if analysis.attractors else []
+    findings += proofs_section.findings(analysis.proofs) if analysis.proofs else []
     findings += bifurcation_section.overall_findings(analysis.bifurcations)
     return opening(findings, [*warnings, *analysis.notes])
 
@@ -36,7 +38,7 @@ def whole_report(analysis: Analysis) -> list[Block]:
         dynamics += orbit_section.portraits(analysis._portrait, orbit, found)
     used = [
         method
-        for part in (found, orbit, *analysis.bifurcations, analysis.conditions)
+        for part in (found, orbit, *analysis.bifurcations, analysis.proofs, analysis.conditions)
         if part
         for method in part.methods
     ]
@@ -52,6 +54,9 @@ def whole_report(analysis: Analysis) -> list[Block]:
         Section(
             "Bifurcations",
             bifurcation_section.overview(analysis.bifurcations, analysis.elasticities),
+        ),
+        Section(
+            "Global properties", proofs_section.blocks(analysis.proofs) if analysis.proofs else []
         ),
         Section(
             "Formulas",

@@ -27,6 +27,7 @@ Inline = str | Formula | tuple[str | Formula, ...]
 class Paragraph:
     text: Inline
     warning: bool = False
+    unbroken: bool = False  # a command, which must survive being copied from a terminal
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """Equilibria in sentences and tables."""
 
 from isocline.equilibria.results import BOX, Equilibria, Equilibrium
-from isocline.model.phrases import listing, verb
+from isocline.model import phrases
+from isocline.model.phrases import figure, listing, verb
 from isocline.report import words
 from isocline.report.document import Block, Inline, Paragraph, Section, Table, name
-from isocline.report.words import figure
 
 _MOST_DETAILED = 60
 
@@ -26,7 +26,7 @@ def findings(found: Equilibria) -> list[str]:
         lines.append(f"{len(stable)} equilibria are stable, so the outcome depends on the start.")
     lines += [
         f"E{k}, with {words.community(found.model, p.present)} present, is stable ({p.evidence}): "
-        f"{words.point(p.state)}."
+        f"{phrases.point(p.state)}."
         for k, p in stable[:4]
     ]
     for verdict, text in (
@@ -39,11 +39,11 @@ def findings(found: Equilibria) -> list[str]:
         lines.append(f"No {kind}equilibrium is stable.")
     lines += [
         f"A continuum of equilibria, of dimension {c.dimension}, has {listing(c.present)} "
-        f"present. One point of it is {words.point(c.example, 4)}."
+        f"present. One point of it is {phrases.point(c.example, 4)}."
         for c in found.continua[:4]
     ]
     lines += [
-        f"At {words.point(p)} a rate is 0/0, so that point is not counted."
+        f"At {phrases.point(p)} a rate is 0/0, so that point is not counted."
         for p in found.singular[:4]
     ]
     return lines
@@ -99,7 +99,7 @@ def blocks(found: Equilibria) -> list[Block]:
 
 def _detail(index: int, point: Equilibrium) -> list[Block]:
     def series(letter: str, values: tuple[float, ...]) -> str:
-        return words.point({f"{letter}{k}": value for k, value in enumerate(values, 1)}, 4)
+        return phrases.point({f"{letter}{k}": value for k, value in enumerate(values, 1)}, 4)
 
     text = (
         f"E{index} is {point.stability}: {point.reason}. The characteristic polynomial's "

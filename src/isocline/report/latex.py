@@ -106,11 +106,15 @@ def _table(table: Table) -> str:
     head, *rows = (" & ".join(map(_inline, row)) + r" \\" for row in cells)
     size = "small" if sum(widths) <= 1.05 * _LINE else "tiny"
     opening = rf"{{\{size}\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}[l]{{{layout}}}"
+    words = rf"\rlap{{\parbox[b]{{\linewidth}}{{\itshape {escape(table.caption)}}}}}"
+    caption = rf"\multicolumn{{{len(widths)}}}{{@{{}}l@{{}}}}{{{words}}} \\"
+    rule = rf"\toprule {head} \midrule"
     return "\n".join(
         [
-            rf"\textit{{{escape(table.caption)}}}\nopagebreak",
             opening,
-            rf"\toprule {head} \midrule\endhead",
+            caption,
+            rule + r"\endfirsthead",
+            rule + r"\endhead",
             *rows,
             r"\bottomrule\end{longtable}}",
         ]

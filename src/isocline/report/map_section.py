@@ -7,6 +7,7 @@ import numpy as np
 
 from isocline.analysis.attractors import Attractors
 from isocline.maps.results import FateMap
+from isocline.model import phrases
 from isocline.model.phrases import listing
 from isocline.report import map_figures as figures
 from isocline.report import style, words
@@ -33,7 +34,9 @@ def tables(found: FateMap) -> list[Block]:
             a.values[members.any(axis=tuple({0, members.ndim - 1} - {i}))]
             for i, a in enumerate(found.axes)
         ]
-        extents = [f"{words.figure(span[0], 4)} to {words.figure(span[-1], 4)}" for span in spans]
+        extents = [
+            f"{phrases.figure(span[0], 4)} to {phrases.figure(span[-1], 4)}" for span in spans
+        ]
         rows.append([words.regime(regime, until=found.until), _percent(members.mean()), *extents])
     return [
         Table(
@@ -79,7 +82,7 @@ def picture(found: FateMap, stem: str = "map") -> Picture:
     others = {s: v for s, v in found.model.start.items() if s not in [a.name for a in found.axes]}
     return Picture(
         stem,
-        "The fate of each orbit." + f" Other starts: {words.point(others, 4)}." * bool(others),
+        "The fate of each orbit." + f" Other starts: {phrases.point(others, 4)}." * bool(others),
         draw,
         (7, 4.2),
     )
@@ -106,7 +109,7 @@ def attractor_findings(found: Attractors) -> list[str]:
 
 def attractor_blocks(found: Attractors) -> list[Block]:
     box = listing(
-        f"{state} from {words.figure(a)} to {words.figure(b)}"
+        f"{state} from {phrases.figure(a)} to {phrases.figure(b)}"
         for state, (a, b) in found.box.items()
     )
     rows = [
@@ -114,8 +117,8 @@ def attractor_blocks(found: Attractors) -> list[Block]:
             words.regime(i.regime),
             _percent(i.share),
             f"{_percent(i.low)} to {_percent(i.high)}",
-            words.point(i.regime.mean or {}, 4),
-            words.point(i.start, 4),
+            phrases.point(i.regime.mean or {}, 4),
+            phrases.point(i.start, 4),
         ]
         for i in found.shares
     ]

@@ -68,6 +68,14 @@ _METHODS = {
         "sub-threshold endemic equilibria for compartmental models of disease transmission. "
         "Mathematical Biosciences 180, 29–48.",
     ),
+    "proofs": (
+        "Certificates of global properties were sought by linear programming, and accepted "
+        "by exact tests of the signs of Bernstein coefficients. Permanence rests on average "
+        "Lyapunov functions (Garay and Hofbauer, 2003).",
+        "Garay, B. M. and Hofbauer, J. (2003). Robust permanence for ecological differential "
+        "equations, minimax, and discretizations. SIAM Journal on Mathematical Analysis 34, "
+        "1007–1039.",
+    ),
     "benettin": (
         "Lyapunov exponents were estimated by repeated orthogonalisation (Benettin et al., 1980).",
         "Benettin, G., Galgani, L., Giorgilli, A. and Strelcyn, J.-M. (1980). Lyapunov "

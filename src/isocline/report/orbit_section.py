@@ -2,6 +2,7 @@
 
 from isocline.analysis.portrait import Portrait
 from isocline.equilibria.results import Equilibria
+from isocline.model import phrases
 from isocline.model.phrases import listing
 from isocline.orbits.results import Simulation
 from isocline.report import orbit_figures as figures
@@ -11,13 +12,13 @@ from isocline.report.document import Block, Picture, Table, name
 
 def findings(orbit: Simulation) -> list[str]:
     model = orbit.model
-    return [f"From {words.point(model.start)}, the orbit {words.fate(model, orbit.outcome)}"]
+    return [f"From {phrases.point(model.start)}, the orbit {words.fate(model, orbit.outcome)}"]
 
 
 def warnings(orbit: Simulation) -> list[str]:
     model = orbit.model
     lines = [
-        f"The orbit breaks the assumption {text} by t = {words.figure(time, 4)}, "
+        f"The orbit breaks the assumption {text} by t = {phrases.figure(time, 4)}, "
         "so the model does not make sense from there on."
         for text, time in orbit.violates.items()
     ]
@@ -30,7 +31,7 @@ def values_table(orbit: Simulation, most: int = 21) -> Table:
     def cell(state: str, k: int) -> str:
         log = orbit.log10[state][k]
         return (
-            f"10^{log:.7g}" if 300 < abs(log) < 1e299 else words.figure(orbit.values[state][k], 7)
+            f"10^{log:.7g}" if 300 < abs(log) < 1e299 else phrases.figure(orbit.values[state][k], 7)
         )
 
     times = orbit.times
@@ -40,12 +41,12 @@ def values_table(orbit: Simulation, most: int = 21) -> Table:
         else ()
     )
     shown = range(len(times)) if len(times) <= most else sorted(evenly)
-    rows = [[words.figure(times[k]), *(cell(s, k) for s in orbit.values)] for k in shown]
+    rows = [[phrases.figure(times[k]), *(cell(s, k) for s in orbit.values)] for k in shown]
     return Table("The orbit.", [name("t"), *map(name, orbit.values)], rows)
 
 
 def time_series(orbit: Simulation) -> Picture:
-    caption = f"The orbit from {words.point(orbit.model.start)}."
+    caption = f"The orbit from {phrases.point(orbit.model.start)}."
     if figures.needs_logarithm(orbit):
         caption += " The right panel shows the same on a logarithmic scale."
     return Picture("time-series", caption, lambda f: figures.time_series_figure(f, orbit), (7, 2.9))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from isocline.analysis.plane import Plane
+from isocline.model import phrases
 from isocline.model.phrases import listing
 from isocline.report import style, words
 from isocline.report.bifurcation_figures import mark, parameter_axis
@@ -47,9 +48,9 @@ def tables(plane: Plane) -> list[Block]:
     header = [*(name(span.name) for span in plane.parameters), "Kind", "State"]
     rows = [
         [
-            *(words.figure(v, 8) for v in p.parameters.values()),
+            *(phrases.figure(v, 8) for v in p.parameters.values()),
             words.KINDS[p.kind],
-            words.point(p.state, 5),
+            phrases.point(p.state, 5),
         ]
         for p in plane.points
     ]

@@ -29,7 +29,9 @@ def _print(console: Console, blocks: Sequence[Block]) -> None:
             console.print(Text("\n") + _text(block.title))
             _print(console, block.blocks)
         elif isinstance(block, Paragraph):
-            console.print(_text("Note: " * block.warning + plain(block.text)))
+            console.print(
+                _text("Note: " * block.warning + plain(block.text)), soft_wrap=block.unbroken
+            )
         elif isinstance(block, Bullets):
             grid = Grid.grid(padding=(0, 1))
             for item in block.items:

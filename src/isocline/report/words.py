@@ -1,11 +1,10 @@
 """Numbers, states and fates in words."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from isocline.model.model import Model
-from isocline.model.phrases import listing, verb
+from isocline.model.phrases import figure, listing, point, verb
 from isocline.orbits.results import Outcome
 
 KINDS = {
@@ -37,12 +36,6 @@ _REGIMES = {
 }
 
 
-def figure(value: float, digits: int = 6) -> str:
-    if not math.isfinite(value):
-        return "undefined" if math.isnan(value) else "infinite"
-    return f"{value + 0.0:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-
-
 def spectrum(values: Iterable[complex]) -> str:
     return ", ".join(
         figure(v.real, 4) + (f" ± {figure(v.imag, 4)}i" if v.imag else "")
@@ -53,10 +46,6 @@ def spectrum(values: Iterable[complex]) -> str:
 
 def counted(count: int, one: str, many: str) -> str:
     return f"{count or 'no'} {one if count == 1 else many}"
-
-
-def point(state: Mapping[str, float], digits: int = 6) -> str:
-    return ", ".join(f"{name} = {figure(value, digits)}" for name, value in state.items())
 
 
 def community(model: Model, present: Sequence[str]) -> str:

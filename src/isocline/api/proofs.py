@@ -1,0 +1,80 @@
+"""`prove`, `verify` and their results."""
+
+import json
+from pathlib import Path
+
+from isocline.api.base import ModelLike, PathLike, Result, announce, as_model, checked_seconds
+from isocline.formats.files import refuse_existing, write_text
+from isocline.formats.writing import toml_text
+from isocline.kernels.warm_up import compile_once
+from isocline.model.limits import Deadline
+from isocline.proofs import prove as engine
+from isocline.proofs import results
+from isocline.proofs.checker import files
+from isocline.report import proofs_section as section
+from isocline.report.document import Block, Bullets, Paragraph
+
+
+class Proofs(Result, results.Proofs):
+    """The `results`: for each global property a verdict, with its certificate or witness."""
+
+    def save(self, path: PathLike) -> Path:
+        """Write the model and its certificates to a file that `verify` reads."""
+        kept = [
+            {
+                k: v
+                for k, v in entry.items()
+                if k in ("property", "verdict", "certificate", "witness")
+            }
+            for entry in self.to_dict()["results"]
+        ]
+        text = json.dumps(
+            {
+                "isocline_certificates": files.FORMAT,
+                "model": toml_text(self.model),
+                "results": kept,
+            },
+            indent=1,
+        )
+        refuse_existing(Path(path), unless_it_starts='{\n "isocline_certificates"')
+        write_text(Path(path), text + "\n")
+        return Path(path)
+
+    def _blocks(self) -> list[Block]:
+        return [Bullets(section.findings(self)), *section.blocks(self)]
+
+
+class Verification(Result, results.Verification):
+    """Whether all certificates were `accepted`, and the `results` for each."""
+
+    def _blocks(self) -> list[Block]:
+        lines = [
+            f"{item.property} {item.verdict}: "
+            f"{'accepted' if item.accepted else f'REJECTED, because {item.reason}'}."
+            for item in self.results
+        ]
+        return [
+            Paragraph("The model:"),
+            *map(Paragraph, repr(self.model).split("\n")),
+            Bullets(lines or ["The file holds no certificate."]),
+        ]
+
+
+def prove(model: ModelLike, *, lyapunov: str | None = None, time_limit: float = 12) -> Proofs:
+    """Prove or refute positivity, boundedness, permanence and global stability.
+
+    `lyapunov` is a formula of your own to test as well.
+    """
+    model, seconds = as_model(model), checked_seconds(time_limit)
+    compile_once(["isocline.orbits.run", "isocline.equilibria.pruning"], announce)
+    return Proofs._of(engine.prove(model, Deadline(seconds), lyapunov))
+
+
+def verify(
+    path: PathLike, *, model: ModelLike | None = None, time_limit: float = 300
+) -> Verification:
+    """Re-check saved certificates: for the model saved with them, or else for `model`."""
+    deadline = Deadline(checked_seconds(time_limit))
+    return Verification._of(
+        files.verify_file(Path(path), None if model is None else as_model(model), deadline)
+    )

@@ -1,0 +1,1 @@
+"""Test the statements of a manuscript, and redraw its figures."""

@@ -1,0 +1,28 @@
+"""Printed numbers. One is right if rounding or cutting off the true value gives its digits."""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from isocline.model.errors import InputError
+
+
+def printed_number(text: str) -> Decimal:
+    cleaned = text.strip().replace("−", "-")
+    if not re.fullmatch(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,3})?", cleaned):
+        raise InputError(f"'{cleaned[:40]}' is not a number as a paper would print it.")
+    return Decimal(cleaned)
+
+
+def matches(printed: Decimal, true: float) -> bool:
+    """A bare 0 says that a species is absent, so it matches nothing else."""
+    exponent = int(printed.as_tuple().exponent)
+    if not printed and exponent >= 0:
+        return abs(true) < 1e-12
+    unit, slack = 10.0**exponent, 1e-9 * abs(true)
+    gap = (true - float(printed)) * (-1 if printed.is_signed() else 1)
+    return -unit / 2 - slack <= gap < unit - slack or abs(gap) <= slack
+
+
+def all_match(printed: Sequence[Decimal], true: Iterable[float]) -> bool:
+    return all(map(matches, printed, true))

@@ -1,0 +1,244 @@
+"""Claims for all parameters: proved by algebra, or refuted by a counterexample."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from isocline.claims import single
+from isocline.claims.reading import Claim
+from isocline.claims.results import Judgement
+from isocline.claims.sampling import meets, variations
+from isocline.conditions import worker
+from isocline.conditions.algebra import Algebra
+from isocline.conditions.faces import algebra_for
+from isocline.conditions.inequalities import implied
+from isocline.conditions.linearisation import slope
+from isocline.conditions.results import Entry
+from isocline.equilibria.search import find_equilibria
+from isocline.formats.toml_file import read_toml
+from isocline.formats.writing import toml_text
+from isocline.model.calculus import derivatives
+from isocline.model.evaluate import evaluate
+from isocline.model.expr import ZERO, Expr, node, substitute, symbol
+from isocline.model.faces import Face
+from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.log_rates import terms
+from isocline.model.model import Model, Parameter
+from isocline.model.phrases import figure, listing, point
+from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
+
+_LONGEST_SHOWN, _LARGEST_PROOF = 400, 3000
+
+
+def _general(model: Model) -> Model:
+    """The model with no more known of its parameters than that they are positive."""
+    parameters = {name: Parameter(abs(p.value)) for name, p in model.parameters.items()}
+    return replace(model, parameters=parameters, scenarios={}, start_formulas={})
+
+
+@lru_cache(maxsize=64)
+def _entries(text: str, present: tuple[str, ...]) -> list[Entry] | None:
+    model = read_toml(text)
+    face = Face.of(model, present)
+    return worker.answers(model, [face], Deadline(6)).get(face)
+
+
+def entries_of(claim: Claim) -> list[Entry] | None:
+    return (
+        None if claim.present is None else _entries(toml_text(_general(claim.model)), claim.present)
+    )
+
+
+def _vanishes(algebra: Algebra, gap: Expr, entry: Entry | None) -> bool:
+    whole = substitute([gap], entry.state)[0] if entry else gap
+    if whole.size > _LARGEST_PROOF:
+        return False
+    top = algebra.ratio(whole)[0]
+    known = list(entry.equations or ()) if entry else []
+    if entry and entry.polynomial:
+        x = symbol(entry.polynomial.variable)
+        known = [
+            sum((c * x**k for k, c in enumerate(reversed(entry.polynomial.coefficients))), ZERO)
+        ]
+    return bool(
+        top.is_zero() or any((top % algebra.ratio(equation)[0]).is_zero() for equation in known)
+    )
+
+
+def judge_identity(claim: Claim, deadline: Deadline) -> Judgement:
+    """A Jacobian entry, or a polynomial that a coordinate satisfies."""
+    model, claimed, entries = claim.model, claim.formula or ZERO, entries_of(claim)
+    true, algebra = ZERO, algebra_for(_general(model))
+    if claim.says == "jacobian":
+        row, column = map(model.states.index, claim.names)
+        true = derivatives([model.rates[row]], claim.names[1])[0]
+        shown = (
+            entries[0].jacobian[row][column]
+            if entries
+            else slope(algebra, model.rates[row], claim.names[1])
+        )
+        right = f"The entry is {shown}." if len(str(shown)) < _LONGEST_SHOWN else ""
+    else:
+        right = _true_root(claim.names[0], entries[0]) if entries else ""
+    places: Sequence[Entry | None] = [None] if claim.present is None else entries or []
+    if places and all(_vanishes(algebra, node("sub", (claimed, true)), entry) for entry in places):
+        return Judgement(True, "It is an identity in the parameters.", "proved", ("conditions",))
+    tested = 0
+    for varied, values, _ in variations(model, claim.given or ()):
+        if not deadline.remaining or tested >= 25:
+            break
+        if claim.present is None:
+            states = [
+                {
+                    s: float(f"{x * (1.37 + 0.21 * k) or 0.7:.3g}")
+                    for k, (s, x) in enumerate(varied.start.items())
+                }
+            ]
+        else:
+            states = [
+                p.state
+                for p in single.meant(
+                    claim, find_equilibria(varied, deadline, beyond_box=False).equilibria
+                )
+            ]
+        for state in (s for s in states if meets(claim.given or (), varied.values | s)):
+            ours, theirs, *parts = map(
+                float,
+                evaluate(
+                    [true, claimed, *(t for _, t in terms(claimed) + terms(true))],
+                    varied.values | state,
+                ),
+            )
+            moved = evaluate(
+                [claimed], varied.values | {s: x * (1 + 1e-7) for s, x in state.items()}
+            )[0]
+            tested += bool(np.isfinite(ours - theirs))
+            if abs(ours - theirs) > 1e-8 * np.abs(parts).sum() + abs(moved - theirs) + 1e-13:
+                text = (
+                    f"{right} At {point(state)} the printed formula gives {figure(theirs)}, not "
+                    f"{figure(ours)}."
+                )
+                return Judgement(False, text.strip(), "numerical", ("conditions",), values)
+    if tested >= 10 and claim.given is None:
+        return Judgement(
+            True,
+            f"It holds at all {tested} equilibria tried, at random parameter values.",
+            "numerical",
+            ("conditions",),
+        )
+    where = (
+        "No such equilibrium was found at the values tried."
+        if not tested
+        else "No counterexample was found."
+    )
+    return Judgement(None, f"{where} {right}".strip(), None, ("conditions",))
+
+
+def _true_root(name: str, entry: Entry) -> str:
+    if entry.polynomial and entry.polynomial.variable == name:
+        coefficients = ", ".join(map(str, entry.polynomial.coefficients))
+        listed = f", with the coefficients {coefficients}" * (len(coefficients) < _LONGEST_SHOWN)
+        return f"The true polynomial has degree {len(entry.polynomial.coefficients) - 1}{listed}."
+    value = str(entry.state[name])
+    return f"In truth {name} = {value}." if value != name and len(value) < _LONGEST_SHOWN else ""
+
+
+def _is_proved(claim: Claim, given: Sequence[Expr]) -> bool:
+    model = _general(claim.model)
+    if claim.says == "positive":
+        facts = dict.fromkeys(model.parameters, POSITIVE) | {
+            s: NOT_NEGATIVE for s in model.states if s not in model.signed
+        }
+        edges = [
+            substitute([rate], {s: ZERO})[0]
+            for s, rate in zip(model.states, model.rates)
+            if s not in model.signed
+        ]
+        return all(signs <= NOT_NEGATIVE for signs in possible_signs(edges, facts))
+    if (
+        claim.says not in ("equilibrium", "stable", "unstable")
+        or claim.state
+        or claim.count is not None
+    ):
+        return False
+    # Conditions on the coordinates speak of an equilibrium that exists, and of every such one.
+    presupposed, entries = any(c.names & set(model.states) for c in given), entries_of(claim) or []
+
+    def follows(entry: Entry) -> bool:
+        solved = not entry.polynomial and entry.equations is None
+        state = entry.state if solved else {s: ZERO for s in model.states if s not in entry.present}
+
+        def bound(conditions: Sequence[Expr]) -> list[Expr]:
+            return [node(c.op, tuple(substitute(c.args, state))) for c in conditions]
+
+        facts = bound([*given, *entry.exists_if * presupposed])
+
+        def shown(condition: Expr) -> bool:
+            return implied(algebra_for(model), facts, condition)
+
+        if not presupposed and not (solved and all(map(shown, bound(entry.exists_if)))):
+            return False
+        if claim.says == "unstable":
+            return any(shown(node("lt", c.args[::-1])) for c in bound(entry.stable_if))
+        return claim.says == "equilibrium" or all(map(shown, bound(entry.stable_if)))
+
+    return bool(entries) and (all if presupposed else any)(map(follows, entries))
+
+
+def judge_given(claim: Claim, given: Sequence[Expr], deadline: Deadline) -> Judgement:
+    """A counterexample is sought first, so that it is also a check on the proof."""
+    tested, of_starts = 0, claim.says in ("approaches", "blows_up_first")
+    on_states = not of_starts and any(c.names & set(claim.model.states) for c in given)
+    proved = _is_proved(claim, given)
+    for varied, values, starts in variations(claim.model, given, of_starts):
+        if not deadline.remaining or (proved and tested >= 15):
+            break
+        try:
+            here = (
+                _judge_one(claim, varied, given, deadline.share(0.5))
+                if on_states
+                else single.judge_at(claim, varied, deadline.share(0.5), hasty=True)
+            )
+        except OutOfTimeError:
+            continue
+        tested += here is not None
+        if here and here.holds is False:
+            changed = listing(
+                (f"{name} = {value}" for name, value in (values | starts).items()),
+                "the model's own values",
+            )
+            return replace(
+                here,
+                found=f"With {changed}, the conditions hold. {here.found}",
+                set=values,
+                start=starts | dict(here.start),
+            )
+    if proved:
+        return Judgement(
+            True, "The conditions imply it, for all positive parameters.", "proved", ("conditions",)
+        )
+    if not tested:
+        return Judgement(None, "No values that meet the conditions were found.")
+    return Judgement(
+        None, f"No counterexample was found among {tested} sets of values, and no proof."
+    )
+
+
+def _judge_one(
+    claim: Claim, model: Model, given: Sequence[Expr], deadline: Deadline
+) -> Judgement | None:
+    """Judge an equilibrium whose coordinates meet the conditions, if there is one."""
+    found = find_equilibria(model, deadline, beyond_box=False)
+    chosen = [
+        p for p in single.meant(claim, found.equilibria) if meets(given, model.values | p.state)
+    ]
+    if not chosen:
+        return None
+    if claim.says in single.GLOBAL:
+        return single.judge_at(claim, model, deadline, hasty=True)
+    if claim.count is not None:
+        return single.about_equilibria(claim, found)
+    verdicts = [single.about_equilibria(claim, replace(found, equilibria=(p,))) for p in chosen]
+    return next((verdict for verdict in verdicts if verdict.holds is False), verdicts[0])

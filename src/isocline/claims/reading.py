@@ -1,0 +1,250 @@
+"""The claims file. Every claim is checked for sense here, before any work starts."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from isocline.claims.digits import printed_number
+from isocline.conditions.scaling import Scaling, check_substitution
+from isocline.formats.files import read_text
+from isocline.formats.loading import catalogue, load
+from isocline.formats.toml_file import check_keys, expect, load_document, strings
+from isocline.model.errors import InputError, located, unknown_name
+from isocline.model.expr import Expr
+from isocline.model.grammar import parse_formula, parse_inequalities
+from isocline.model.model import Model
+from isocline.model.spans import Span, parameter_span
+from isocline.orbits.state import KINDS
+
+_PAPERS = Path(__file__).parent / "papers"
+_BIFURCATIONS = (
+    "transcritical pitchfork fold hopf period_doubling cycle_fold cycle_transcritical torus "
+    "homoclinic heteroclinic"
+).split()
+_GENERAL = ("over", "given")
+# For each kind: the keys that it needs (one from each group), and those that it may have.
+_KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
+    **dict.fromkeys(
+        ("equilibrium", "stable", "unstable", "neutral"),
+        ((("state", "present"),), (*_GENERAL, "count")),
+    ),
+    "approaches": ((("state", "present", "kind"),), _GENERAL),
+    "bifurcation": ((("kind",), ("at",)), ("present",)),
+    **dict.fromkeys(("positive", "bounded", "permanent"), ((), _GENERAL)),
+    "globally_stable": ((), (*_GENERAL, "state", "present")),
+    "jacobian": ((("row",), ("column",), ("equals",)), ("present", *_GENERAL)),
+    "root": ((("of",), ("present",), ("polynomial",)), _GENERAL),
+    "blows_up_first": ((("states",),), _GENERAL),
+    "substitution": ((("into",), ("with",)), ()),
+    "not_checkable": ((("reason",),), ()),
+}
+SETTING = ("id", "model", "scenario", "set", "start", "note")
+BASES = ("paper", "copy", "recovered")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`source` is how a command names the model, and `options` the values changed in it."""
+
+    id: str
+    says: str
+    model: Model
+    source: str
+    options: Mapping[str, Mapping[str, Any]]
+    note: str = ""
+    basis: str = "paper"
+    state: tuple[Decimal, ...] | None = None
+    present: tuple[str, ...] | None = None
+    count: int | None = None
+    kind: str | None = None
+    at: tuple[str, Decimal] | None = None
+    over: Span | None = None
+    given: tuple[Expr, ...] | None = None
+    names: tuple[str, ...] = ()  # the row and column, the `of`, or the `states`
+    formula: Expr | None = None
+    scaling: Scaling | None = None
+    text: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    path: Path
+    title: str
+    note: str
+    claims: tuple[Claim, ...]
+    document: Mapping[str, Any]
+
+
+def papers() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_PAPERS.glob("*.toml"))}
+
+
+def read_manuscript(name: str | os.PathLike[str]) -> Manuscript:
+    path = Path(name) if os.path.isfile(name) else papers().get(os.fspath(name))
+    if path is None:
+        raise unknown_name("claims file or bundled paper", os.fspath(name), papers())
+    with located(os.fspath(name)):
+        document = load_document(read_text(path))
+        check_keys(
+            document, ("model", "title", "note", "basis", "claim", "figure", "format"), "key"
+        )
+        if document.get("format", 1) != 1:
+            raise InputError(
+                "the file is in a later format than this version reads. Upgrade Isocline."
+            )
+        claims: list[Claim] = []
+        for number, table in enumerate(tables(document, "claim"), 1):
+            with located(f"claim {number}" + (f" ({table['id']})" if "id" in table else "")):
+                claims.append(_claim({"id": f"claim {number}", **table}, document, path))
+        if not claims:
+            raise InputError("there are no claims. Each begins with a line [[claim]].")
+        return Manuscript(
+            path,
+            expect(document, "title", str, path.stem),
+            expect(document, "note", str, ""),
+            tuple(claims),
+            document,
+        )
+
+
+def tables(document: Mapping[str, Any], key: str) -> list[dict[str, Any]]:
+    found = document.get(key, [])
+    if not (isinstance(found, list) and all(isinstance(table, dict) for table in found)):
+        raise InputError(f"each {key} begins with a line [[{key}]], in double brackets.")
+    return found
+
+
+def model_source(name: str, path: Path) -> str:
+    """A catalogue name, or a path relative to the claims file."""
+    beside = path.parent / name
+    return name if name in catalogue() and not beside.is_file() else os.path.normpath(beside)
+
+
+def setting_of(
+    table: Mapping[str, Any], document: Mapping[str, Any], path: Path
+) -> tuple[Model, str, dict[str, dict[str, Any]]]:
+    name = expect(table if "model" in table else document, "model", str, "")
+    if not name:
+        raise InputError('no model is named. Put model = "..." at the top of the file.')
+    source, options = (
+        model_source(name, path),
+        {key: expect(table, key, dict, {}) for key in ("set", "start")},
+    )
+    model = load(source)
+    if scenario := expect(table, "scenario", str, ""):
+        model.with_values(scenario=scenario)
+        options = {
+            key: {**getattr(model.scenarios[scenario], key), **options[key]} for key in options
+        }
+    return model.with_values(options["set"], start=options["start"]), source, options
+
+
+def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Claim:
+    says = expect(table, "says", str, "")
+    if says not in _KINDS:
+        raise unknown_name("kind of claim (says)", says, _KINDS)
+    needed, optional = _KINDS[says]
+    check_keys(
+        table,
+        [*SETTING, "says", "basis", *optional, *(key for group in needed for key in group)],
+        f"key, for a claim that says {says},",
+    )
+    for group in needed:
+        if not any(key in table for key in group):
+            raise InputError(f"a claim that says {says} needs {' or '.join(map(repr, group))}.")
+    if all(key in table for key in _GENERAL):
+        raise InputError("give 'over' or 'given', not both; a range can be two inequalities.")
+    basis = expect(table if "basis" in table else document, "basis", str, "paper")
+    if basis not in BASES:
+        raise unknown_name("basis", basis, BASES)
+    model, source, options = setting_of(table, document, path)
+    stated = {
+        key: value for key, value in table.items() if key not in ("id", "note", "basis", "says")
+    }
+    parts = _details(table, model, path)
+    return Claim(
+        str(table["id"]),
+        says,
+        model,
+        source,
+        options,
+        expect(table, "note", str, ""),
+        basis,
+        text=stated,
+        **parts,
+    )
+
+
+def _states(table: Mapping[str, Any], key: str, model: Model) -> tuple[str, ...]:
+    for name in strings(table, key):
+        if name not in model.states:
+            raise unknown_name("state", name, model.states)
+    return tuple(strings(table, key))
+
+
+def read_span(text: str, model: Model, key: str) -> Span:
+    name, _, ends = text.partition("=")
+    if ends.count(":") != 1:
+        raise InputError(f"'{key}' reads like \"m = 0.63:0.69\".")
+    low, high = (float(model.constant(end)) for end in ends.split(":"))
+    return parameter_span(model, name.strip(), (low, high))
+
+
+def _details(table: Mapping[str, Any], model: Model, path: Path) -> dict[str, Any]:
+    found: dict[str, Any] = {
+        "names": sum((_states(table, key, model) for key in ("row", "column", "of", "states")), ())
+    }
+    if "present" in table:
+        found["present"] = tuple(
+            s for s in model.states if s in _states(table, "present", model) or s in model.signed
+        )
+    if "state" in table:
+        parts = expect(table, "state", str, "").strip("()[] ").split(",")
+        if len(parts) != len(model.states):
+            raise InputError(
+                f"'state' has {len(parts)} numbers, but the states are {', '.join(model.states)}."
+            )
+        found["state"] = tuple(map(printed_number, parts))
+    if "count" in table:
+        if not isinstance(table["count"], int) or table["count"] < 0:
+            raise InputError("'count' is a whole number.")
+        found["count"] = table["count"]
+    if "kind" in table:
+        known = _BIFURCATIONS if table["says"] == "bifurcation" else KINDS[1:]
+        if (kind := expect(table, "kind", str, "")) not in known:
+            raise unknown_name("kind", kind, known)
+        found["kind"] = kind
+    if "at" in table:
+        name, _, value = expect(table, "at", str, "").partition("=")
+        found["at"] = parameter_span(model, name.strip()).name, printed_number(value)
+    if "over" in table:
+        found["over"] = read_span(expect(table, "over", str, ""), model, "over")
+    if "given" in table:
+        with located("given"):
+            conditions = [
+                model.expand(c)
+                for line in strings(table, "given")
+                for c in parse_inequalities(line, model.scope())
+            ]
+        if any(c.names & set(model.states) for c in conditions) and not (
+            "present" in table or table["says"] in ("approaches", "blows_up_first")
+        ):
+            raise InputError(
+                "a state in 'given' is a coordinate of the equilibrium, so 'present' must say which."
+            )
+        found["given"] = tuple(conditions)
+    for key in ("equals", "polynomial"):
+        if key in table:
+            with located(key):
+                found["formula"] = model.expand(parse_formula(str(table[key]), model.scope()))
+            if len(found["names"]) != (2 if key == "equals" else 1):
+                raise InputError("'row', 'column' and 'of' each name one state.")
+    if "into" in table:
+        texts = {name: str(value) for name, value in expect(table, "with", dict, {}).items()}
+        found["scaling"] = check_substitution(
+            model, load(model_source(expect(table, "into", str, ""), path)), texts
+        )
+    return found

@@ -1,0 +1,74 @@
+"""Verdicts on claims."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from isocline.claims.reading import Claim
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`holds` is None if undecided. `command` is a command's name and its own options."""
+
+    holds: bool | None
+    found: str
+    evidence: str | None = None
+    command: tuple[str, ...] = ()
+    set: Mapping[str, Any] = field(default_factory=dict)
+    start: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`basis` is `paper`, `copy` (which may be damaged) or `recovered` (parameter values)."""
+
+    id: str
+    says: str
+    statement: str
+    verdict: str
+    found: str
+    evidence: str | None
+    command: str | None
+    basis: str
+    note: str | None
+
+
+@dataclass(frozen=True)
+class Review:
+    title: str
+    note: str | None
+    claims: tuple[Verdict, ...]
+
+
+def verdict_of(claim: Claim, judgement: Judgement) -> Verdict:
+    words = ["isocline", *judgement.command[:1], claim.source, *judgement.command[1:]]
+    for key in ("set", "start"):
+        if (values := {**claim.options[key], **getattr(judgement, key)}) and (
+            key == "set" or "simulate" in words
+        ):
+            words += [f"--{key}", ",".join(f"{name}={value}" for name, value in values.items())]
+    # Double quotes work in every shell, Windows' too.
+    command = " ".join(word if shlex.quote(word) == word else f'"{word}"' for word in words)
+    verdict = {True: "confirmed", False: "refuted", None: "undecided"}[judgement.holds]
+    statement = "; ".join(
+        f"{key}: {_spelt(value)}" for key, value in claim.text.items() if key != "reason"
+    )
+    return Verdict(
+        claim.id,
+        claim.says,
+        statement,
+        verdict,
+        judgement.found,
+        judgement.evidence,
+        command if judgement.command else None,
+        claim.basis,
+        claim.note or None,
+    )
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} = {item}" for name, item in value.items())
+    return ", ".join(map(str, value)) or "none" if isinstance(value, list) else str(value)

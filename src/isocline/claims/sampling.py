@@ -1,0 +1,68 @@
+"""Parameter values that meet a claim's conditions, some of them only just."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from isocline.model.arrays import Flags, Floats
+from isocline.model.errors import InputError
+from isocline.model.evaluate import evaluate
+from isocline.model.expr import Expr
+from isocline.model.model import Model
+
+_DRAWN = 20_000
+
+
+def meets(conditions: Sequence[Expr], values: Mapping[str, float]) -> bool:
+    return all(evaluate(conditions, values))
+
+
+def variations(
+    model: Model, given: Sequence[Expr], starts: bool = False
+) -> Iterator[tuple[Model, dict[str, str], dict[str, str]]]:
+    """Each model, with the values and starts changed in it; those near the model's own come first.
+
+    Conditions on states are left to the caller, unless they are on the `starts`.
+    """
+    base = {
+        name: abs(value) or 0.1
+        for name, value in (model.values | (model.start if starts else {})).items()
+    }
+    conditions = [c for c in given if c.names <= set(base)]
+    rng, centre = np.random.default_rng(0), np.log([*base.values()])
+
+    def holds(logs: Floats) -> Flags:
+        verdicts = evaluate(conditions, dict(zip(base, np.exp(logs).T)))
+        met: Flags = np.all([np.broadcast_to(v, len(logs)) for v in [True, *verdicts]], axis=0)
+        return met
+
+    spreads = np.geomspace(0.3, 2.5, _DRAWN)[:, None]
+    logs = centre + spreads * rng.normal(size=(_DRAWN, len(base))) * (
+        rng.random((_DRAWN, len(base))) < 0.3 + spreads / 3
+    )
+    met = holds(logs)
+    inside, outside = logs[met][:: max(1, met.sum() // 300)], logs[~met]
+    edges = inside.copy()
+    if len(outside) and len(inside):
+        beyond = outside[rng.integers(len(outside), size=len(inside))]
+        for _ in range(6):
+            ok = holds(middle := (edges + beyond) / 2)[:, None]
+            edges, beyond = np.where(ok, middle, edges), np.where(ok, beyond, middle)
+    # Take every tenth first, so that a short search still reaches far values.
+    order = sorted(range(len(inside)), key=lambda k: k % 10)
+    if all(value > 0 for value in model.values.values()) and meets(conditions, base):
+        yield model, {}, {}
+    for row in (rows[k] for k in order for rows in (inside, edges)[: 1 + bool(len(outside))]):
+        texts = {
+            name: f"{x:.3g}"
+            for name, x, own in zip(base, np.exp(row), centre)
+            if not np.isclose(np.log(x), own) or model.values.get(name, 1) <= 0
+        }
+        if meets(conditions, base | {name: float(text) for name, text in texts.items()}):
+            values, moved = (
+                {n: t for n, t in texts.items() if (n in model.states) == is_start}
+                for is_start in (False, True)
+            )
+            with suppress(InputError):
+                yield model.with_values(values, start=moved), values, moved

@@ -1,0 +1,1 @@
+"""Global properties: the search for certificates and witnesses."""
