@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from isocline.api.bifurcations import BifurcationPlane, Bifurcations, find_bifurcations
     from isocline.api.claims import Review, check, reproduce
     from isocline.api.conditions import Conditions, Scaling, derive_conditions, nondimensionalize
+    from isocline.api.convert import convert
     from isocline.api.equilibria import Equilibria, find_equilibria
     from isocline.api.maps import FateMap, map_fates
     from isocline.api.proofs import Proofs, Verification, prove, verify
@@ -35,6 +36,7 @@ __all__ = [
     "Verification",
     "analyze",
     "check",
+    "convert",
     "derive_conditions",
     "find_bifurcations",
     "find_equilibria",
@@ -56,6 +58,7 @@ _HOMES = {
     "api.maps": ("FateMap", "map_fates"),
     "api.proofs": ("Proofs", "Verification", "prove", "verify"),
     "api.claims": ("Review", "check", "reproduce"),
+    "api.convert": ("convert",),
     "api.simulation": ("Simulation", "simulate"),
     "formats.loading": ("load", "parse"),
     "model.errors": ("InputError",),

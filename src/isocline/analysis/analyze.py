@@ -10,6 +10,7 @@ import numpy as np
 from isocline.analysis.attractors import Attractors, find_attractors
 from isocline.analysis.portrait import Portrait, portrait, viewing_window
 from isocline.analysis.sweep import SWEEP_MODULES, sweep
+from isocline.analysis.totals import Conserved, conserved_totals
 from isocline.conditions.derive import derive_conditions
 from isocline.conditions.results import Conditions
 from isocline.conditions.scaling import Scaling, nondimensionalize
@@ -37,6 +38,7 @@ class Analysis:
 
     model: Model = field(repr=False)
     equilibria: Equilibria | None
+    conserved: Conserved | None
     simulation: Simulation | None
     attractors: Attractors | None
     bifurcations: tuple[Sweep, ...]
@@ -69,6 +71,9 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     equilibria = steps.run(
         "Finding equilibria", lambda: find_equilibria(model, deadline.share(0.5))
     )
+    conserved = steps.run(
+        "Finding conserved totals", lambda: conserved_totals(model, deadline.share(0.2))
+    )
     orbit = steps.run("Following the orbit", lambda: simulate(model))
     picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
     shifts = steps.run("Finding elasticities", lambda: _elasticities(equilibria, orbit))
@@ -83,10 +88,11 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
         "Deriving formulas", lambda: derive_conditions(model, deadline.share(0.35))
     )
     scaling = steps.run("Scaling the model", lambda: nondimensionalize(model))
-    sweeps = _sweep_all(model, deadline, steps)
+    sweeps = _sweep_all(conserved.equilibria.model if conserved else model, deadline, steps)
     return Analysis(
         model,
         equilibria,
+        conserved,
         orbit,
         fates,
         tuple(sweeps),

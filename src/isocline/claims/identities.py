@@ -16,6 +16,7 @@ from isocline.conditions.faces import algebra_for
 from isocline.conditions.inequalities import implied
 from isocline.conditions.linearisation import slope
 from isocline.conditions.results import Entry
+from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.search import find_equilibria
 from isocline.formats.toml_file import read_toml
 from isocline.formats.writing import toml_text
@@ -67,7 +68,7 @@ def _vanishes(algebra: Algebra, gap: Expr, entry: Entry | None) -> bool:
     )
 
 
-def judge_identity(claim: Claim, deadline: Deadline) -> Judgement:
+def judge_identity(claim: Claim, seconds: float) -> Judgement:
     """A Jacobian entry, or a polynomial that a coordinate satisfies."""
     model, claimed, entries = claim.model, claim.formula or ZERO, entries_of(claim)
     true, algebra = ZERO, algebra_for(_general(model))
@@ -81,11 +82,12 @@ def judge_identity(claim: Claim, deadline: Deadline) -> Judgement:
         )
         right = f"The entry is {shown}." if len(str(shown)) < _LONGEST_SHOWN else ""
     else:
-        right = _true_root(claim.names[0], entries[0]) if entries else ""
+        polynomial = is_rational([claimed])
+        right = _true_root(claim.names[0], entries[0]) if entries and polynomial else ""
     places: Sequence[Entry | None] = [None] if claim.present is None else entries or []
     if places and all(_vanishes(algebra, node("sub", (claimed, true)), entry) for entry in places):
         return Judgement(True, "It is an identity in the parameters.", "proved", ("conditions",))
-    tested = 0
+    tested, deadline = 0, Deadline(seconds)
     for varied, values, _ in variations(model, claim.given or ()):
         if not deadline.remaining or tested >= 25:
             break
@@ -100,7 +102,7 @@ def judge_identity(claim: Claim, deadline: Deadline) -> Judgement:
             states = [
                 p.state
                 for p in single.meant(
-                    claim, find_equilibria(varied, deadline, beyond_box=False).equilibria
+                    claim, find_equilibria(varied, Deadline(seconds), beyond_box=False).equilibria
                 )
             ]
         for state in (s for s in states if meets(claim.given or (), varied.values | s)):
@@ -187,19 +189,20 @@ def _is_proved(claim: Claim, given: Sequence[Expr]) -> bool:
     return bool(entries) and (all if presupposed else any)(map(follows, entries))
 
 
-def judge_given(claim: Claim, given: Sequence[Expr], deadline: Deadline) -> Judgement:
+def judge_given(claim: Claim, given: Sequence[Expr], seconds: float) -> Judgement:
     """A counterexample is sought first, so that it is also a check on the proof."""
     tested, of_starts = 0, claim.says in ("approaches", "blows_up_first")
     on_states = not of_starts and any(c.names & set(claim.model.states) for c in given)
     proved = _is_proved(claim, given)
+    deadline = Deadline(seconds)
     for varied, values, starts in variations(claim.model, given, of_starts):
         if not deadline.remaining or (proved and tested >= 15):
             break
         try:
             here = (
-                _judge_one(claim, varied, given, deadline.share(0.5))
+                _judge_one(claim, varied, given, Deadline(seconds))
                 if on_states
-                else single.judge_at(claim, varied, deadline.share(0.5), hasty=True)
+                else single.judge_at(claim, varied, Deadline(seconds), hasty=True)
             )
         except OutOfTimeError:
             continue
@@ -207,7 +210,7 @@ def judge_given(claim: Claim, given: Sequence[Expr], deadline: Deadline) -> Judg
         if here and here.holds is False:
             changed = listing(
                 (f"{name} = {value}" for name, value in (values | starts).items()),
-                "the model's own values",
+                "the values of the claim",
             )
             return replace(
                 here,

@@ -47,9 +47,9 @@ def judge(claim: Claim, deadline: Deadline) -> Judgement:
             claim = replace(
                 claim, given=(node("lt", (number(span.low), x)), node("lt", (x, number(span.high))))
             )
-        return identities.judge_identity(claim, deadline.share(_SEARCH_SHARE * 2))
+        return identities.judge_identity(claim, 2 * _SEARCH_SHARE * deadline.remaining)
     if claim.given is not None:
-        return identities.judge_given(claim, claim.given, deadline.share(_SEARCH_SHARE))
+        return identities.judge_given(claim, claim.given, _SEARCH_SHARE * deadline.remaining)
     if claim.over:
         return ranges.judge_over(claim, claim.over, deadline)
     return single.judge_at(claim, claim.model, deadline)

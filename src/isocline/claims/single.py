@@ -21,6 +21,20 @@ from isocline.proofs.witnesses import Witnesses
 
 OF_EQUILIBRIA = ("equilibrium", "stable", "unstable", "neutral")
 GLOBAL = ("positive", "bounded", "permanent", "globally_stable")
+_CONTRARY = {
+    "positive": ("negative",),
+    "bounded": ("blow_up", "unbounded", "singular"),
+    "permanent": ("heteroclinic", "negative"),
+    "globally_stable": (
+        "blow_up",
+        "unbounded",
+        "singular",
+        "cycle",
+        "torus",
+        "chaos",
+        "heteroclinic",
+    ),
+}
 
 
 def judge_at(claim: Claim, model: Model, deadline: Deadline, hasty: bool = False) -> Judgement:
@@ -169,6 +183,12 @@ def _bifurcation(claim: Claim, model: Model, deadline: Deadline) -> Judgement:
 
 
 def _global(claim: Claim, model: Model, deadline: Deadline, hasty: bool) -> Judgement:
+    if "start" in claim.text:  # a claim that names a start covers it, whatever the model assumes
+        outcome = simulate(model).outcome
+        if outcome.kind in _CONTRARY[claim.says]:
+            return Judgement(
+                False, f"From {point(model.start)}: {_fate(outcome)}", "numerical", ("simulate",)
+            )
     equilibria = find_equilibria(model, deadline.share(0.3), beyond_box=not hasty)
     if claim.says == "globally_stable" and (claim.state or claim.present is not None):
         local = about_equilibria(replace(claim, says="stable"), equilibria)

@@ -129,6 +129,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("paper", metavar="PAPER", help="such as hadi-bahlool-2023; or a claims file")
     sub.add_argument("--out", metavar="DIR", help="the report's folder (default: PAPER-report)")
+
+    sub = command("convert", "Write the model in another format.")
+    sub.add_argument("out", metavar="OUT", help="a new .toml, .txt, .ode or .xml file")
+
+    sub = command("explore", "Open an interactive page in the browser.")
+    sub.add_argument("--port", type=int, default=0, metavar="N", help="default: any free port")
+    sub.add_argument("--no-browser", action="store_true", help="only print the address")
     return parser
 
 

@@ -151,6 +151,22 @@ def reproduce(arguments: Namespace) -> None:
     show(arguments, result, _where(saved))
 
 
+def convert(arguments: Namespace) -> None:
+    path = isocline.convert(options.model_from(arguments), arguments.out)
+    emit(arguments, lambda: {"format": FORMAT, "file": str(path)}, [Paragraph(f"Wrote {path}")])
+
+
+def explore(arguments: Namespace) -> None:
+    from isocline.analysis.analyze import COMPILED_MODULES
+    from isocline.api.base import announce
+    from isocline.explorer.server import serve
+    from isocline.kernels.warm_up import compile_once
+
+    model = options.model_from(arguments)
+    compile_once(COMPILED_MODULES, announce)
+    serve(model, arguments.port, not arguments.no_browser)
+
+
 def _check_destination(out: str | None) -> None:
     from isocline.report.folder import check_folder
 

@@ -192,7 +192,12 @@ class _Builder:
         found = thresholds.solved_for_parameter(
             self.algebra, bound, [*self.model.parameters], self.moving
         )
-        if found and kind == "hopf":
+        if (
+            found
+            and kind == "hopf"
+            and self.algebra.sign_of(found[1]) != -1
+            and self._sign(expr) is None
+        ):
             self.thresholds.append(Threshold(kind, *found))
         return found
 

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from isocline.formats.files import read_text
 from isocline.formats.plain import read_plain
+from isocline.formats.sbml import read_sbml
 from isocline.formats.toml_file import read_toml
+from isocline.formats.xpp import read_xpp
 from isocline.model import limits
 from isocline.model.errors import InputError, located, suggestion
 from isocline.model.model import Model
@@ -44,11 +46,20 @@ def load(model: str | os.PathLike[str]) -> Model:
 
 
 def parse(text: str) -> Model:
-    """Read a model from a string: plain equations, or the contents of a TOML model file."""
+    """Read a model from a string: plain equations, LaTeX, or the contents of a TOML or SBML file."""
     if len(text) > limits.MAX_FILE_BYTES:
         raise InputError(f"the text is past the limit of {limits.MAX_FILE_BYTES:,} characters.")
-    is_toml = re.search(r"^[ \t]*\[equations\]", text, re.MULTILINE)
-    return read_toml(text) if is_toml else read_plain(text)
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text.replace("\r\n", "\n"))  # a Markdown fence
+    if text.lstrip().startswith("<"):
+        return read_sbml(text)
+    return read_toml(text) if re.search(r"(?m)^[ \t]*\[equations\]", text) else read_plain(text)
 
 
-_READERS: dict[str, Callable[[str], Model]] = {".toml": read_toml, ".txt": parse}
+_READERS: dict[str, Callable[[str], Model]] = {
+    ".toml": read_toml,
+    ".txt": parse,
+    ".tex": parse,
+    ".ode": read_xpp,
+    ".xml": read_sbml,
+    ".sbml": read_sbml,
+}

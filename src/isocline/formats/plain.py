@@ -1,8 +1,10 @@
 """Equations typed as on paper."""
 
 import re
+import warnings
 from collections.abc import Iterator
 
+from isocline.formats.latex import as_plain
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError, pointing
 from isocline.model.grammar import NAME
@@ -15,7 +17,7 @@ _OPERATORS = tuple("+-*/^−–·×")
 
 
 def read_plain(text: str) -> Model:
-    draft = Draft()
+    draft, (text, had_latex) = Draft(), as_plain(text)
     for number, line in _logical_lines(text):
         place = f"line {number}"
         keyword = re.match(r"(assume|signed)(?:\s*:|\s+(?=[^=\s]))(.*)", line)
@@ -26,7 +28,10 @@ def read_plain(text: str) -> Model:
                 draft.assume.append(Entry("", statement, place))
             else:
                 draft.signed.append(statement)
-    return draft.finish()
+    model = draft.finish()
+    if had_latex:
+        warnings.warn(f"The LaTeX was understood as:\n{model!r}", stacklevel=2)
+    return model
 
 
 def _logical_lines(text: str) -> list[tuple[int, str]]:

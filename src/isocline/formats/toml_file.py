@@ -13,6 +13,7 @@ from isocline.model.model import Model, Scenario
 _SECTIONS = (
     "title source assume signed equations definitions parameters start scenarios format".split()
 )
+_TYPOGRAPHIC = str.maketrans("\xa0\u202f\u2009“”„‘’−–", '   """\'\'--')
 
 
 def read_toml(text: str) -> Model:
@@ -52,8 +53,10 @@ def load_document(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        if "\xa0" in text:  # a no-break space, from a web page or a word processor
-            return load_document(text.replace("\xa0", " "))
+        # What a web page, a chat or a word processor may have done to it.
+        mended = re.sub(r"(?m)^```\w*[ \t]*$", "", text).translate(_TYPOGRAPHIC)
+        if mended != text:
+            return load_document(mended)
         raise _syntax_error(text, str(error)) from None
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("the file nests too deeply, or holds too long a number.") from None

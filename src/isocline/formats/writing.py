@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from isocline.formats.exporting import sbml_text, xpp_text
 from isocline.formats.files import refuse_existing, write_text
 from isocline.model import printing
 from isocline.model.errors import InputError
@@ -12,9 +13,17 @@ from isocline.model.model import Model, Parameter, Value
 
 
 def save_model(model: Model, path: Path) -> Path:
-    writers = {".toml": toml_text, ".txt": plain_text}
+    writers = {
+        ".toml": toml_text,
+        ".txt": plain_text,
+        ".ode": xpp_text,
+        ".xml": sbml_text,
+        ".sbml": sbml_text,
+    }
     if path.suffix.lower() not in writers:
-        raise InputError(f"{path}: the name of a new model must end in .toml or .txt.")
+        raise InputError(
+            f"{path}: the name of a new model must end in one of {', '.join(writers)}."
+        )
     refuse_existing(path)
     write_text(path, writers[path.suffix.lower()](model))
     return path

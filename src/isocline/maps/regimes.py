@@ -12,6 +12,7 @@ import numpy as np
 
 from isocline.maps.engine import Fates
 from isocline.model.model import Model
+from isocline.model.totals import without_totals
 from isocline.orbits import state as s
 
 _MOST_ATTRACTORS = 16  # more than this at one set of parameters are taken for a continuum
@@ -67,11 +68,12 @@ def label(
     """The regimes, and each cell's index into them."""
     cells = np.zeros(len(fates.kind), np.int32)
     regimes: list[Regime] = []
+    conserves = without_totals(model)  # then every level of the total has its own rest point
     for kind in np.flatnonzero(np.bincount(fates.kind)).tolist():
         for bits in np.unique(fates.survivors[fates.kind == kind]).tolist():
             chosen = (fates.kind == kind) & (fates.survivors == bits)
             numbers = np.zeros(len(cells), np.int8)
-            if kind in _ALIKE:
+            if kind in _ALIKE and not conserves:
                 _number(_Comparer(model, fates, kind), chosen.reshape(shape), is_parameter, numbers)
             survivors = tuple(state for i, state in enumerate(model.states) if bits >> i & 1)
             used = np.flatnonzero(np.bincount(numbers[chosen])).tolist()

@@ -8,6 +8,7 @@ from fractions import Fraction
 from isocline.model import limits
 from isocline.model.definitions import Definition, Expander
 from isocline.model.errors import InputError, located, unknown_name
+from isocline.model.expr import walk
 from isocline.model.grammar import FUNCTIONS, NAME, Scope, parse_inequalities
 from isocline.model.model import (
     Assumption,
@@ -64,7 +65,7 @@ class Draft:
             definitions[entry.name] = Definition(formulas[entry.name], entry.arguments)
         for entry in self.parameters:
             with located(entry.place):
-                if value := _as_parameter(entry, Definition(formulas[entry.name]), scope):
+                if value := _as_parameter(entry, Definition(formulas[entry.name])):
                     parameters[entry.name] = value
                 else:
                     definitions[entry.name] = Definition(formulas[entry.name])
@@ -127,9 +128,9 @@ def _check_entry(entry: Entry, seen: dict[str, str]) -> None:
     seen[entry.name] = entry.place
 
 
-def _as_parameter(entry: Entry, formula: Definition, scope: Scope) -> Parameter | None:
+def _as_parameter(entry: Entry, formula: Definition) -> Parameter | None:
     """The parameter, unless its value is a formula that must stay one to stay exact."""
-    if formula.body.names or any(name in str(entry.value) for name in scope.functions):
+    if formula.body.names or any(part.op == "call" for part in walk([formula.body])):
         return None
     plain = Expander({})
     value = plain.expand(formula.body)

@@ -15,7 +15,7 @@ from isocline.model.evaluate import evaluate, to_float
 from isocline.model.expr import ONE, Expr, build, fold, number, substitute, walk
 from isocline.model.grammar import Scope, parse_formula
 
-Value = int | float | Fraction | str
+Value = int | float | Fraction | str | Expr
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class Model:
     @cached_property
     def rates(self) -> tuple[Expr, ...]:
         """Each state's rate of change, in states and parameters alone."""
-        rates = []
+        rates, _ = [], self._expander  # a fault in a definition is not the first equation's
         for state, equation in self.equations.items():
             with located(f"equation of {state}"):
                 rates.append(self.expand(equation))
@@ -201,6 +201,15 @@ class Model:
 
 def read_value(value: Value, scope: Scope) -> Expr:
     """A number or formula as a tree. A float is the decimal that it prints as."""
+    if isinstance(value, Expr):  # from a reader of another format
+        for part in walk([value]):
+            if part.op == "name" and part.value not in scope.names:
+                raise unknown_name("quantity", part.value, scope.names)
+            if part.op == "call" and scope.functions.get(part.value) != len(part.args):
+                raise InputError(
+                    f"there is no function {part.value} of {len(part.args)} argument(s)."
+                )
+        return value
     if isinstance(value, Fraction):
         return number(value)
     if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):

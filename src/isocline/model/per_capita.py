@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from isocline.model.expr import ONE, ZERO, Expr, build, fold, substitute, symbol
+from isocline.model.expr import ONE, ZERO, Expr, build, fold, substitute, symbol, walk
 
 
 @lru_cache(maxsize=4096)
@@ -19,7 +19,16 @@ def per_capita(rate: Expr, state: str) -> Expr | None:
             return _slope(current, state)
         return found
 
-    return fold([rate], visit)[0]
+    growth = fold([rate], visit)[0]
+    for part in walk([growth] if growth else []):  # x (1 - h/x) does not vanish with x
+        inverts = part.op == "pow" and part.args[1].op == "num" and part.args[1].value < 0
+        if (
+            (inverts or part.op in ("div", "log"))
+            and state in part.names
+            and vanishes_with(part.args[0 if inverts else -1], state)
+        ):
+            return None
+    return growth
 
 
 def without_factor(rate: Expr, state: str) -> tuple[int, Expr]:

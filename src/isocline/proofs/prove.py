@@ -6,6 +6,8 @@ from functools import partial
 from itertools import islice
 from typing import TypeVar
 
+import numpy as np
+
 from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.results import Equilibria
 from isocline.equilibria.search import find_equilibria
@@ -62,7 +64,7 @@ class _Prover:
 
     def attempt(self, share: float, work: Callable[[], T | None]) -> T | None:
         self.search.deadline = self.deadline.share(share)
-        with suppress(OutOfTimeError):
+        with suppress(OutOfTimeError), np.errstate(all="ignore"):
             self.search.deadline.check()
             return work()
         self.hurried = True

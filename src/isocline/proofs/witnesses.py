@@ -27,7 +27,7 @@ from isocline.proofs.search import Search, as_floats, short
 _ENDS = {
     "blow_up": "blows up",
     "unbounded": "grows without bound",
-    "singular": "runs into a pole",
+    "singular": "runs into a pole, and so does not exist for all time",
     "negative": "leaves the orthant",
     "cycle": "ends on a cycle",
     "chaos": "is chaotic",

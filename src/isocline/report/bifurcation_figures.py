@@ -64,7 +64,7 @@ def _curves(branch: Any, state: str) -> list[Any]:
     return [branch.states[state], *([branch.minima[state]] if branch.minima else [])]
 
 
-def _value_range(sweep: Sweep, state: str) -> tuple[float, float]:
+def value_range(sweep: Sweep, state: str) -> tuple[float, float]:
     """Branches that run off to infinity must not flatten the rest."""
     sizes = [0.0, *(point.state[state] for point in sweep.points)]
     for branch in sweep.branches:
@@ -115,7 +115,7 @@ def diagram(ax: Any, sweep: Sweep, state: str) -> None:
                     **pen,
                 )
     parameter_axis(ax, "x", span)
-    ax.set(ylabel=style.label(state), ylim=_value_range(sweep, state))
+    ax.set(ylabel=style.label(state), ylim=value_range(sweep, state))
     ax.axvline(
         sweep.model.values[span.name],
         color="0.5",

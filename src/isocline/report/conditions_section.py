@@ -102,6 +102,16 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
             Paragraph("It exists if"),
             _marked([entry._printed[c] for c in entry.exists_if], [i.exists_if for i in entry.now]),
         ]
+    if entry.equations is not None and len(entry.equations) < sum(
+        v is symbol(s) for s, v in entry.state.items()
+    ):
+        return [
+            *found,
+            Paragraph(
+                "This is a continuum, so none of its points is asymptotically stable. If a "
+                "total is conserved, use it to remove one state."
+            ),
+        ]
     now = "; and at ".join(phrases.point(i.state, 5) for i in existing)
     lead = "" if entry.exists_if else "It always exists. "
     found.append(

@@ -23,6 +23,9 @@ def summary(analysis: Analysis) -> list[Block]:
     ]
     findings = [line for section, part in parts if part for line in section.findings(part)]
     warnings = [line for section, part in parts if part for line in section.warnings(part)]
+    findings += (
+        equilibria_section.conserved_findings(analysis.conserved) if analysis.conserved else []
+    )
     findings += map_section.attractor_findings(analysis.attractors) if analysis.attractors else []
     findings += proofs_section.findings(analysis.proofs) if analysis.proofs else []
     findings += bifurcation_section.overall_findings(analysis.bifurcations)
@@ -46,6 +49,10 @@ def whole_report(analysis: Analysis) -> list[Block]:
         Section("Findings", summary(analysis)),
         Section("Model", model_section.blocks(analysis.model)),
         Section("Equilibria", equilibria_section.blocks(found) if found else []),
+        Section(
+            "With the conserved totals fixed",
+            equilibria_section.conserved_blocks(analysis.conserved) if analysis.conserved else [],
+        ),
         Section("Dynamics", dynamics),
         Section(
             "Attractors",

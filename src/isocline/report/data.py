@@ -29,6 +29,7 @@ def _describe(model: Model) -> dict[str, Any]:
         "equations": equations,
         "parameters": model.values,
         "start": model.start,
+        "signed": [state for state in model.states if state in model.signed],
     }
 
 

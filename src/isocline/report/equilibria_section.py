@@ -1,5 +1,6 @@
 """Equilibria in sentences and tables."""
 
+from isocline.analysis.totals import Conserved
 from isocline.equilibria.results import BOX, Equilibria, Equilibrium
 from isocline.model import phrases
 from isocline.model.phrases import figure, listing, verb
@@ -47,6 +48,27 @@ def findings(found: Equilibria) -> list[str]:
         for p in found.singular[:4]
     ]
     return lines
+
+
+def conserved_findings(found: Conserved) -> list[str]:
+    values, points = found.equilibria.model.values, found.equilibria.equilibria
+    totals = listing(f"{total} = {figure(values[name])}" for name, total in found.totals.items())
+    stable = listing(
+        (phrases.point(p.state) for p in points if p.stability == "stable"),
+        "no isolated equilibrium",
+    )
+    return [f"The equations conserve {totals}. Among states with that total, {stable} is stable."]
+
+
+def conserved_blocks(found: Conserved) -> list[Block]:
+    totals = listing(f"{name} = {total}" for name, total in found.totals.items())
+    return [
+        Paragraph(
+            f"Fixing {totals} at the start's value leaves a smaller model, which the "
+            "bifurcations below also use."
+        ),
+        *blocks(found.equilibria),
+    ]
 
 
 def warnings(found: Equilibria) -> list[str]:

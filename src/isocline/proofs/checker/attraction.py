@@ -1,5 +1,6 @@
 """Certificates of permanence and of attraction to an equilibrium."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
@@ -11,8 +12,8 @@ from isocline.equilibria.numbers import Algebraic, ball, rational
 from isocline.equilibria.polynomials import as_fractions, is_rational
 from isocline.equilibria.search import roots_by_face
 from isocline.model.calculus import along, derivatives
-from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol
-from isocline.model.faces import Face, model_denominators
+from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol, walk
+from isocline.model.faces import Face, denominators, model_denominators
 from isocline.model.grammar import Scope, parse_formula
 from isocline.proofs.checker.radial import is_positive_definite
 from isocline.proofs.checker.regions import Data, Regions, domain, exact
@@ -33,11 +34,9 @@ class Attraction(Regions):
 
     def equilibrium(self, near: Data) -> tuple[dict[str, Expr], dict[str, Any]]:
         """Each coordinate as a number if it is rational, or else as a symbol with an enclosure."""
+        require(all(map(math.isfinite, near.values())), "the equilibrium is not finite")
         for point in (p for roots in self._roots[0].values() for p in roots.proved):
-            if all(
-                abs(float(ball(x)) - near[s]) <= 1e-9 * abs(near[s]) + 1e-300
-                for s, x in point.items()
-            ):
+            if all(abs(float(ball(x)) - near[s]) <= 1e-9 * abs(near[s]) for s, x in point.items()):
                 known = {
                     s: x.poly[0] if isinstance(x, Algebraic) else 0
                     for s, x in point.items()
@@ -65,7 +64,7 @@ class Attraction(Regions):
             factors = weights | {state: exact(given["multipliers"][state]) for state in present}
             potential = self.formula(given["potential"])
             require(
-                is_rational([potential]) and as_fractions([potential], states)[0][1].is_constant(),
+                is_rational([potential]) and not any(d.names for d in denominators([potential])),
                 "a potential must be a polynomial",
             )
             total = sum(
@@ -158,6 +157,13 @@ class Attraction(Regions):
             settled.append(state)
         require(set(settled) == set(box), "LaSalle's argument does not reach every state")
 
+    def lyapunov_interior(self, data: Data) -> None:
+        place = self.equilibrium(data["equilibrium"])[0]
+        require(
+            not self.model.signed and ZERO not in place.values(), "the equilibrium lacks a species"
+        )
+        self.lyapunov(data)
+
     def _definite(
         self, expr: Expr, moving: list[str], box: Box, place: dict[str, Expr], centre: Data
     ) -> bool:
@@ -245,6 +251,15 @@ class Attraction(Regions):
         self.defined_on(box)
         place, centre = self.equilibrium(data["equilibrium"])
         require(not centre, "the equilibrium is not rational")
+        for part in walk([function]):
+            require(part.op not in ("if", "min", "max"), "V is not smooth")
+            if part.op == "log" or (part.op == "pow" and part.args[1].integer is None):
+                require(self._not_negative(part.args[0], box, strict=True), "V may be undefined")
+        for pole in denominators([function]):
+            require(
+                any(self._not_negative(s * pole, box, strict=True) for s in (1, -1)),
+                "V may have a pole",
+            )
         slopes = {state: derivatives([function], state)[0] for state in box}
         outward = [(symbol(s) - place[s]) * slope for s, slope in slopes.items()]
         least = all(self._not_negative(part, box) for part in outward) or self._definite(
@@ -261,7 +276,9 @@ class Attraction(Regions):
             "V' may be positive",
         )
 
-    def _not_negative(self, expr: Expr, box: Box, zero_counts: bool = False) -> bool:
+    def _not_negative(
+        self, expr: Expr, box: Box, zero_counts: bool = False, strict: bool = False
+    ) -> bool:
         """Factor by factor, in the open orthant."""
         if not is_rational([expr]):
             return False
@@ -269,7 +286,7 @@ class Attraction(Regions):
         if top.is_zero():
             return zero_counts
         sign = 1
-        for poly, may_vanish in ((top, True), (bottom, False)):
+        for poly, may_vanish in ((top, not strict), (bottom, False)):
             content, factors = poly.factor()
             sign *= 1 if content > 0 else -1
             for factor, power in factors:

@@ -45,12 +45,8 @@ def fault(model: Model, certificate: Mapping[str, Any], deadline: Deadline) -> s
             return "the method is unknown"
         if certificate["model"] != fingerprint(model):
             return "it was made for another model"
-        if method == "lyapunov_interior" and not all(
-            certificate["equilibrium"][s] > 0 for s in model.states
-        ):
-            return "the equilibrium lacks a species"
         with ctx.workprec(PRECISION):
-            getattr(Attraction(model, deadline), method.removesuffix("_interior"))(certificate)
+            getattr(Attraction(model, deadline), method)(certificate)
     except RejectedError as error:
         return str(error)
     except OutOfTimeError:

@@ -19,7 +19,7 @@ from isocline.model.expr import Expr
 from isocline.model.limits import Deadline
 from isocline.proofs.checker.signs import Range, ends_of, polynomial_is_positive
 
-_BITS = 2**70
+_BITS = 70
 
 
 def _rounded(poly: Poly, count: int, centre: Sequence[Any]) -> tuple[Poly, dict[Any, Fraction]]:
@@ -32,9 +32,13 @@ def _rounded(poly: Poly, count: int, centre: Sequence[Any]) -> tuple[Poly, dict[
             (x ** int(k) for x, k in zip(centre, powers[count:]) if k), start=arb(1)
         )
     ends = {powers: ends_of(value) for powers, value in sums.items()}
-    middles = {powers: int(low * _BITS) for powers, (low, _) in ends.items()}
-    errors = {powers: high - low + Fraction(1, _BITS) for powers, (low, high) in ends.items()}
-    return ring(count).from_dict(middles) / _BITS, errors
+    largest = max((abs(low) for low, _ in ends.values()), default=Fraction(1))
+    unit = Fraction(2) ** (
+        largest.numerator.bit_length() - largest.denominator.bit_length() - _BITS
+    )
+    middles = {powers: int(low / unit) for powers, (low, _) in ends.items()}
+    errors = {powers: high - low + unit for powers, (low, high) in ends.items()}
+    return ring(count).from_dict(middles) * rational(unit), errors
 
 
 def is_positive_definite(

@@ -6,12 +6,12 @@ from typing import Any
 
 from isocline.equilibria.polynomials import as_fractions, is_rational
 from isocline.model.calculus import along
-from isocline.model.expr import ZERO, Expr, number, substitute, symbol, walk
-from isocline.model.faces import model_denominators
+from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol, walk
+from isocline.model.faces import denominators, model_denominators
 from isocline.model.grammar import parse_number
 from isocline.model.limits import Deadline
 from isocline.model.model import Model
-from isocline.model.per_capita import per_capita
+from isocline.model.per_capita import per_capita, vanishes_with
 from isocline.proofs.checker.signs import Box, Range, RejectedError, is_positive, is_smooth, require
 
 Data = Mapping[str, Any]
@@ -106,6 +106,10 @@ class Regions:
         for state, rate in self.rates.items():
             if state not in self.model.signed and not per_capita(rate, state):
                 require(is_smooth([rate]), "the rates jump")
+                require(
+                    not any(vanishes_with(pole, state) for pole in denominators([rate])),
+                    f"the rate of {state} is undefined at 0",
+                )
                 self.holds(
                     substitute([rate], {state: ZERO})[0],
                     box,
@@ -223,7 +227,9 @@ class Regions:
             for s, (a, b) in box.items()
         )
         conditions = [c for a in self.model.assumptions for c in self.model.bound_conditions(a)]
-        allowed = ZERO not in substitute(conditions, {s: number(x) for s, x in start.items()})
+        allowed = all(
+            c is ONE for c in substitute(conditions, {s: number(x) for s, x in start.items()})
+        )
         require(
             inside
             and allowed

@@ -1,0 +1,1 @@
+"""The interactive page. It calls the public functions, and computes nothing itself."""

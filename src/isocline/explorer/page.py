@@ -1,0 +1,253 @@
+"""One visitor's page: its controls, and what follows from moving them."""
+
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from bokeh import events, layouts, models
+
+import isocline
+from isocline.explorer import plots
+from isocline.explorer.editor import Editor, text_block
+from isocline.explorer.jobs import Lane
+from isocline.formats.writing import toml_text
+from isocline.model.model import Model
+from isocline.model.phrases import point
+from isocline.model.spans import parameter_span
+from isocline.report import equilibria_section, orbit_section
+
+_NONE, _MAP_SIDE, _EARLIER_ORBITS = "(none)", 60, 8
+_WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
+Progress = Callable[[str], None]
+
+
+def _flowing(*parts: tuple[Any, str]) -> Any:
+    """A row that wraps in a narrow window. Each part comes with its CSS `flex`."""
+    for part, flex in parts:
+        part.stylesheets = [
+            *part.stylesheets,
+            f":host {{ flex: {flex} !important; min-width: 0; }}",
+        ]
+    return layouts.row(
+        *(part for part, _ in parts), styles={"flex-wrap": "wrap", "gap": "8px"}, **_WIDE
+    )
+
+
+class Page:
+    def __init__(self, model: Model, document: Any) -> None:
+        self.model, self.quiet = model, False
+        self.orbits: list[Any] = []
+        self.equilibria: Any = None
+        self.sweep: Any = None
+        self.boxes: dict[str, tuple[Any, Any]] = {}
+        self.editor, self.sliders = Editor(self.use), layouts.column(**_WIDE)
+        self.series, self.phase, self.diagram, self.map = (
+            plots.TimeSeries(),
+            plots.PhasePlane(),
+            plots.Diagram(),
+            plots.RegimeMap(),
+        )
+        self.fate, self.table = (
+            text_block("fate", **{"font-size": "15px", "min-height": "4em"}),
+            text_block("equilibria"),
+        )
+        statuses = [text_block(f"status-{k}", color="#8a4b00") for k in range(4)]
+        self.quick, self.sweeps, self.maps, self.reports = (
+            Lane(document, status) for status in statuses
+        )
+        titles = "Across", "Up", "Vary", "Second parameter, for a map"
+        selects: list[Any] = [models.Select(title=title, **_WIDE) for title in titles]
+        self.across, self.up, self.first, self.second = selects
+        for select, action in zip(selects, (self.draw, self.draw, self.vary, self.vary)):
+            select.on_change("value", partial(self._chosen, action))
+        self.phase.plot.on_event(events.Tap, self.start_at)
+        self.map.plot.on_event(events.Tap, self.go_to)
+        buttons: list[Any] = [
+            models.Button(label=f"Download the {what}", **_WIDE) for what in ("model", "report")
+        ]
+        buttons[0].on_click(lambda: self.editor.download("model.toml", toml_text(self.model)))
+        buttons[1].on_click(self.make_report)
+
+        def column(*children: Any) -> tuple[Any, str]:
+            return layouts.column(*children, **_WIDE), "1 1 380px"
+
+        controls = layouts.column(
+            *self.editor.widgets, layouts.row(*buttons, **_WIDE), statuses[3], self.sliders, **_WIDE
+        )
+        results = layouts.column(
+            self.fate,
+            statuses[0],
+            _flowing(
+                column(self.series.plot, self.table),
+                column(self.phase.plot, layouts.row(*selects[:2], **_WIDE)),
+            ),
+            _flowing(
+                column(self.first, statuses[1], self.diagram.plot),
+                column(self.second, statuses[2], self.map.plot),
+            ),
+            **_WIDE,
+        )
+        document.title = "Isocline"
+        document.add_root(_flowing((controls, "1 1 300px"), (results, "4 1 600px")))
+        self.editor.show(model)
+        self.use(model)
+
+    def _chosen(self, action: Callable[[], None], attr: str, old: Any, new: Any) -> None:
+        if not self.quiet:
+            action()
+
+    def use(self, model: Model) -> None:
+        self.model, self.quiet, self.orbits, self.sweep = model, True, [], None
+        self.boxes = {name: self._controls(name) for name in model.values}
+        self.sliders.children = [layouts.row(*pair, **_WIDE) for pair in self.boxes.values()]
+        states = list(model.states)
+        for select, options, default in (
+            (self.across, states, states[0]),
+            (self.up, states, states[min(1, len(states) - 1)]),
+            (self.first, [_NONE, *model.values], _NONE),
+            (self.second, [_NONE, *model.values], _NONE),
+        ):
+            select.update(
+                options=options,
+                value=select.value
+                if select.value in options and select not in (self.across, self.up)
+                else default,
+            )
+        self.quiet = False
+        self.refresh()
+        self.vary()
+
+    def _controls(self, name: str) -> tuple[Any, Any]:
+        span, value = parameter_span(self.model, name), self.model.values[name]
+        low, high = min(span.low, value), max(span.high, value)
+        slider: Any = models.Slider(
+            title=name,
+            start=low,
+            end=high,
+            value=value,
+            step=(high - low) / 400,
+            show_value=False,
+            **_WIDE,
+        )
+        box: Any = models.NumericInput(
+            value=value, mode="float", width=85, align="end", name=f"box-{name}"
+        )
+
+        def moved(attr: str, old: Any, new: Any) -> None:
+            if not self.quiet and new is not None:
+                self.change({name: float(f"{new:.10g}")})
+
+        for control in (slider, box):
+            control.on_change("value", moved)
+        slider.on_change("value_throttled", lambda attr, old, new: self.settle(name))
+        box.on_change("value", lambda attr, old, new: None if self.quiet else self.settle(name))
+        return slider, box
+
+    def change(self, values: Mapping[str, float]) -> None:
+        try:
+            self.model = self.model.with_values(values)
+        except isocline.InputError as error:
+            self.quick.status.text = str(error)
+            return
+        self.quiet, self.orbits = True, []
+        for name, value in values.items():
+            slider, box = self.boxes[name]
+            slider.update(start=min(slider.start, value), end=max(slider.end, value), value=value)
+            box.value = value
+        self.quiet = False
+        self.refresh()
+
+    def settle(self, *names: str) -> None:
+        """The slow plots, and the text, follow only once a control is let go."""
+        self.editor.show(self.model)
+        self.vary(
+            diagram=set(names) != {self.first.value},
+            regimes=not set(names) <= {self.first.value, self.second.value},
+        )
+
+    def refresh(self) -> None:
+        model = self.model
+        self.diagram.now.update(
+            location=model.values.get(self.first.value, 0), visible=self.first.value != _NONE
+        )
+        self.quick.submit(
+            lambda _: (isocline.simulate(model), isocline.find_equilibria(model, time_limit=3)),
+            self._show,
+        )
+
+    def _show(self, results: tuple[Any, Any]) -> None:
+        orbit, found = results
+        if orbit.model.states != self.model.states:
+            return
+        earlier = [o for o in self.orbits if o.model.values == orbit.model.values]
+        self.orbits, self.equilibria = [*earlier[-_EARLIER_ORBITS:], orbit], found
+        self.fate.text = " ".join([*orbit_section.findings(orbit), *orbit_section.warnings(orbit)])
+        lines = [
+            f"{'●' if p.stability == 'stable' else '○'} {point(p.state, 4)}: {p.stability} {p.type}"
+            for p in found.equilibria[:30]
+        ]
+        self.table.text = "\n".join([equilibria_section.findings(found)[0], *lines])
+        self.series.show(orbit)
+        self.draw()
+
+    def draw(self) -> None:
+        if self.orbits:
+            self.phase.show(self.orbits, self.equilibria, self.across.value, self.up.value)
+        if self.sweep:
+            self.diagram.show(self.sweep, self.across.value)
+
+    def start_at(self, click: Any) -> None:
+        place = {self.up.value: click.y, self.across.value: click.x}
+        start = {
+            s: float(f"{x if s in self.model.signed else max(x, 0):.3g}") for s, x in place.items()
+        }
+        self.model = self.model.with_values(start=start)
+        self.editor.show(self.model)
+        self.refresh()
+        self.vary(diagram=False)
+
+    def go_to(self, click: Any) -> None:
+        cell = {
+            a.name: float(f"{a.values[abs(a.values - x).argmin()]:.6g}")
+            for a, x in zip(self.map.axes, (click.x, click.y))
+        }
+        if cell and cell.keys() <= self.boxes.keys():
+            self.change(cell)
+            self.settle(*cell)
+
+    def vary(self, diagram: bool = True, regimes: bool = True) -> None:
+        model, names = self.model, [select.value for select in (self.first, self.second)]
+        spans = {
+            name: (self.boxes[name][0].start, self.boxes[name][0].end)
+            for name in names
+            if name != _NONE
+        }
+        self.diagram.plot.visible, self.map.plot.visible = names[0] != _NONE, len(spans) == 2
+        self.diagram.now.update(location=model.values.get(names[0], 0), visible=True)
+
+        def follow(progress: Progress) -> Any:
+            progress("Following branches")
+            return isocline.find_bifurcations(model, {names[0]: spans[names[0]]}, time_limit=6)
+
+        def show(found: Any) -> None:
+            self.sweep = found if found.model.states == self.model.states else None
+            self.draw()
+
+        if diagram and names[0] != _NONE:
+            self.sweeps.submit(follow, show)
+        if regimes and len(spans) == 2:
+            axes = {name: (*ends, _MAP_SIDE) for name, ends in spans.items()}
+            self.maps.submit(
+                lambda progress: isocline.map_fates(model, axes, progress=progress), self.map.show
+            )
+
+    def make_report(self) -> None:
+        model = self.model
+
+        def write(progress: Progress) -> str:
+            with tempfile.TemporaryDirectory() as folder:
+                page = isocline.analyze(model, progress=progress).save(folder, progress=progress)
+                return page.read_text(encoding="utf-8")
+
+        self.reports.submit(write, partial(self.editor.download, "report.html"))

@@ -1,0 +1,144 @@
+"""A model as an XPPAUT or SBML file, with names changed where those need it."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from html import escape
+from itertools import count
+
+from isocline.formats.xpp_formulas import RESERVED
+from isocline.model import printing
+from isocline.model.expr import Expr, fold
+from isocline.model.model import Model
+
+_LONGEST_XPP_FORMULA = 300  # XPP drops the rest of a long line
+_SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^", "lt": "<", "le": "<="}
+_TAGS = {
+    "add": "plus",
+    "sub": "minus",
+    "neg": "minus",
+    "mul": "times",
+    "div": "divide",
+    "pow": "power",
+    "le": "leq",
+    "log": "ln",
+}
+_SPELT = {letter: name for name, letter in printing.GREEK.items()}
+
+
+def renaming(
+    model: Model, longest: int, reserved: Collection[str], ignore_case: bool
+) -> dict[str, str]:
+    names: dict[str, str] = {}
+    taken = set(reserved)
+    for name in (*model.states, *model.parameters):
+        spelt = unicodedata.normalize(
+            "NFKD", "".join(_SPELT.get(letter, letter) for letter in name)
+        )
+        stem = re.sub(r"^[^A-Za-z]+|[^A-Za-z0-9_]", "", spelt) or "v"
+        options = (
+            stem[:longest] if k == 1 else f"{stem[: longest - 1 - len(str(k))]}_{k}"
+            for k in count(1)
+        )
+        names[name] = next(o for o in options if (o.lower() if ignore_case else o) not in taken)
+        taken.add(names[name].lower() if ignore_case else names[name])
+    return names
+
+
+def xpp_text(model: Model) -> str:
+    names, fixed = renaming(model, 9, RESERVED, ignore_case=True), []
+    spare = (f"part{k}" for k in count(1) if f"part{k}" not in map(str.lower, names.values()))
+
+    def visit(part: Expr, args: list[str]) -> str:
+        """Every operation is bracketed, since XPP's precedence is its own."""
+        if part.op == "num":
+            return (
+                repr(float(part.value)).removesuffix(".0")
+                if part.value >= 0
+                else f"({float(part.value)!r})"
+            )
+        if not args:
+            return names[part.value] if part.op == "name" else "pi"
+        if part.op in _SIGNS or part.op == "neg":
+            text = f"({_SIGNS[part.op].join(args)})" if len(args) > 1 else f"(-{args[0]})"
+        else:
+            text = (
+                "(if({})then({})else({}))".format(*args)
+                if part.op == "if"
+                else f"{part.op}({','.join(args)})"
+            )
+        if len(text) < _LONGEST_XPP_FORMULA:
+            return text
+        fixed.append(f"{(name := next(spare))}={text}")
+        return name
+
+    rates = fold(model.rates, visit)
+    lines = [
+        "# " + re.sub(r"[^ -\[\]-~]", " ", text)[:200]
+        for text in (model.title, model.source)
+        if text
+    ]
+    lines += [
+        f"# {new} is {old.encode('ascii', 'xmlcharrefreplace').decode()}"
+        for old, new in names.items()
+        if old != new
+    ]
+    lines += [*fixed, *(f"{names[state]}'={rate}" for state, rate in zip(model.states, rates))]
+    lines += [f"par {names[name]}={value!r}" for name, value in model.values.items()]
+    lines += [f"init {names[state]}={value!r}" for state, value in model.start.items()]
+    return "\n".join(
+        [*lines, "@ bound=1e30, meth=qualrk, tol=1e-9, total=100, maxstor=100000", "done", ""]
+    )
+
+
+def sbml_text(model: Model) -> str:
+    """Level 3 Version 2: each state is an amount with a rate rule."""
+    names = renaming(model, 100, ["habitat"], ignore_case=False)
+
+    def visit(part: Expr, args: list[str]) -> str:
+        if part.op == "num":
+            mantissa, exponent = f"{float(part.value):.16e}".split("e")
+            return (
+                f'<cn type="integer">{part.value}</cn>'
+                if abs(part.integer or 2**31) < 2**31
+                else f'<cn type="e-notation">{mantissa}<sep/>{int(exponent)}</cn>'
+            )
+        if not args:
+            return f"<ci>{names[part.value]}</ci>" if part.op == "name" else "<pi/>"
+        if part.op == "if":
+            piece = f"<piece>{args[1]}{args[0]}</piece>"
+            return f"<piecewise>{piece}<otherwise>{args[2]}</otherwise></piecewise>"
+        return f"<apply><{_TAGS.get(part.op, part.op)}/>{''.join(args)}</apply>"
+
+    def attribute(text: str) -> str:
+        return escape("".join(letter if letter.isprintable() else " " for letter in text))
+
+    species = 'compartment="habitat" hasOnlySubstanceUnits="true" boundaryCondition="false"'
+    lists = {
+        "Compartments": ['<compartment id="habitat" size="1" constant="true"/>'],
+        "Species": [
+            f'<species id="{names[s]}" name="{attribute(s)}" '
+            f'initialAmount="{x!r}" {species} constant="false"/>'
+            for s, x in model.start.items()
+        ],
+        "Parameters": [
+            f'<parameter id="{names[n]}" name="{attribute(model.parameters[n].about or n)}" '
+            f'value="{v!r}" constant="true"/>'
+            for n, v in model.values.items()
+        ],
+        "Rules": [
+            f'<rateRule variable="{names[s]}">'
+            f'<math xmlns="http://www.w3.org/1998/Math/MathML">{rate}</math></rateRule>'
+            for s, rate in zip(model.states, fold(model.rates, visit))
+        ],
+    }
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">',
+        f'<model name="{attribute(model.title)}">',
+    ]
+    for title, items in lists.items():
+        lines += [f"<listOf{title}>", *(f"  {item}" for item in items), f"</listOf{title}>"] * bool(
+            items
+        )
+    return "\n".join([*lines, "</model>", "</sbml>", ""])

@@ -1,0 +1,237 @@
+"""XPPAUT's .ode files. Where XPP silently does other than the text seems to say, we warn or refuse."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+
+from isocline.formats import imported
+from isocline.formats.xpp_formulas import FormulaReader
+from isocline.formats.xpp_lines import logical_lines
+from isocline.model.draft import Draft, Entry
+from isocline.model.errors import InputError, located, pointing, unknown_name
+from isocline.model.expr import Expr
+from isocline.model.model import Model, Scenario
+
+_NAME = r"[A-Za-z_]\w{0,99}"
+_LEADING_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_REFUSED = {
+    "w": "noise (wiener)",
+    "g": "an event (global)",
+    "m": "a stochastic Markov variable",
+    "v": "a Volterra equation, which is a distributed delay,",
+    "ta": "a table",
+    "sp": "a special (network) function",
+    "so": "an algebraic equation (solve)",
+    "ex": "an exported function",
+}
+
+
+def read_xpp(text: str) -> Model:
+    reader = _Reader()
+    for number_, line in logical_lines(text, reader.warn):
+        with located(f"line {number_}"):
+            if not reader.take(number_, line):
+                break
+    return reader.finish()
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.draft, self.line = Draft(), 0
+        self.names: dict[str, str] = {}
+        self.functions: dict[str, tuple[str, int]] = {}
+        self.derived: set[str] = set()
+        self.starts: dict[str, Entry] = {}
+        self.sets: dict[str, dict[str, str]] = {}
+
+    def warn(self, line: int, message: str) -> None:
+        warnings.warn(f"line {line}: {message}", stacklevel=2)
+
+    def _entry(self, name: str, value: str, arguments: tuple[str, ...] = ()) -> Entry:
+        if name.lower() in ("t", "pi"):
+            raise InputError(f"XPP ignores case and keeps '{name}' for time or for pi. Rename it.")
+        if name.lower() in self.names or name.lower() in self.functions:
+            raise InputError(f"'{name}' is given twice; XPP ignores letter case.")
+        ours = imported.our_name(name)
+        if arguments:
+            self.functions[name.lower()] = ours, len(arguments)
+        else:
+            self.names[name.lower()] = ours
+        return Entry(ours, value, f"line {self.line}", arguments)
+
+    def take(self, number_: int, line: str) -> bool:
+        """False at the end of the model."""
+        self.line, keyword = number_, re.match(r"([A-Za-z]+)(?: +(?![ =])(.*)|$)", line)
+        if line.startswith("@"):
+            self._options(line[1:])
+        elif keyword and not (keyword[2] or "").startswith(("'", "/", "(")):
+            word = keyword[1].lower()
+            if word[0] == "d":
+                return False
+            self._keyword(word, keyword[2] or "")
+        elif "=" in line:
+            self._assignment(line)
+        else:
+            raise pointing(
+                "XPP would ignore this line. To continue a formula, end the line above with "
+                "a backslash.",
+                line,
+                0,
+            )
+        return True
+
+    def _options(self, text: str) -> None:
+        for key, value in re.findall(r"(\w+)\s*=\s*([^\s,]+)", text.lower()):
+            if key.startswith("meth") and (value.startswith("d") or value == "0"):
+                raise InputError(
+                    "meth=discrete makes this a discrete-time map, which is not supported."
+                )
+            if key in ("fold", "tor_per") or (key == "t0" and value.strip("0.")):
+                self.warn(
+                    self.line,
+                    f"the option {key} is not applied: time starts at 0, and angles are not wrapped.",
+                )
+
+    def _keyword(self, word: str, rest: str) -> None:
+        if what := _REFUSED.get(word[:2]) or _REFUSED.get(word[0]):
+            raise InputError(f"{what} is not supported.")
+        if word[0] in "pn":
+            self.draft.parameters += [self._entry(name, value) for name, value in self._items(rest)]
+        elif word[0] == "i":
+            self.starts |= {
+                name.lower(): Entry(name, value, f"line {self.line}")
+                for name, value in self._items(rest)
+            }
+        elif word == "set" and (found := re.fullmatch(r"(\w+)\s*\{(.*)\}\s*", rest)):
+            self.sets[found[1]] = dict(re.findall(r"(\w+)\s*=\s*([^\s,]+)", found[2]))
+        elif word.startswith("op"):
+            self.warn(self.line, "the file of options is not read.")
+        elif not word.startswith(("au", "b", "on")):  # outputs and boundary conditions
+            self.warn(self.line, "XPP ignores this line, and so does Isocline.")
+
+    def _items(self, text: str) -> Iterator[tuple[str, str]]:
+        code, _, comment = text.partition("#")
+        if "=" in comment:
+            raise InputError(
+                "in XPP a # after code is no comment, and what follows would be read. Give "
+                "it a line of its own."
+            )
+        if found := re.search(r"=\s*[-+]?\d+,\d", code):
+            raise pointing("write the decimal comma as a point.", code, found.end() - 2)
+        for item in re.sub(r"\s*=\s*", "=", code).replace(",", " ").split():
+            name, _, value = item.removesuffix(";").partition("=")
+            if not re.fullmatch(_NAME, name, re.ASCII):
+                raise pointing(
+                    f"'{name[:40]}' is not a name; items read name=number.",
+                    text,
+                    max(text.find(name), 0),
+                )
+            yield name, self._leading_number(name, value)
+
+    def _leading_number(self, name: str, text: str) -> str:
+        if "[" in text or "#" in text:
+            raise InputError(
+                f"XPP would misread the value of {name}, '{text[:40]}'. Give a plain number."
+            )
+        found = _LEADING_NUMBER.match(text)
+        value = found[0] if found else "0"
+        if value != text:
+            self.warn(
+                self.line,
+                f"XPP reads only a leading number, so {name} is {value}, not '{text[:40]}'.",
+            )
+        return value
+
+    def _assignment(self, line: str) -> None:
+        left, _, right = (part.strip() for part in line.partition("="))
+        left, formula = left.replace(" ", ""), right.split("#")[0]
+        if re.search(r"\bint\s*[\[{]", formula, re.IGNORECASE) or re.fullmatch(
+            rf"{_NAME}\([tT]\)", left
+        ):
+            raise InputError(
+                "explicit time, or a Volterra integral (a distributed delay), is not supported."
+            )
+        if re.fullmatch(rf"{_NAME}\([tT]\+1\)", left):
+            raise InputError("a discrete-time map is not supported.")
+        if found := re.fullmatch(rf"({_NAME})'|[dD]({_NAME})/[dD][tT]", left):
+            self.draft.equations.append(self._entry(found[1] or found[2], formula))
+        elif found := re.fullmatch(rf"({_NAME})\(0\)", left):
+            self.starts[found[1].lower()] = Entry(
+                found[1], self._leading_number(left, right), f"line {self.line}"
+            )
+        elif found := re.fullmatch(rf"({_NAME})\(({_NAME}(?:,{_NAME})*)\)", left):
+            self.draft.definitions.append(
+                self._entry(found[1], formula, tuple(found[2].split(",")))
+            )
+        elif found := re.fullmatch(rf"(!?)({_NAME})", left):
+            self.draft.definitions.append(self._entry(found[2], formula))
+            self.derived |= {self.draft.definitions[-1].name} if found[1] else set()
+        else:
+            what = (
+                "an algebraic equation is not supported."
+                if left == "0"
+                else "XPP cannot read the left side."
+            )
+            raise pointing(what, line, 0)
+
+    def _parsed(self, entry: Entry) -> Entry:
+        line, arguments = (
+            int(entry.place.split()[1]),
+            tuple(map(imported.our_name, entry.arguments)),
+        )
+        # Arguments hide globals whatever their case, so they take a spelling of their own.
+        arguments = tuple(a + "_" * (a in self.names.values()) for a in arguments)
+        names = self.names | {
+            given.lower(): ours for given, ours in zip(entry.arguments, arguments)
+        }
+        with located(entry.place):
+            value = FormulaReader(
+                names, self.functions, lambda message: self.warn(line, message)
+            ).read(str(entry.value))
+        return replace(entry, value=value, arguments=arguments)
+
+    def finish(self) -> Model:
+        draft, states = self.draft, {entry.name for entry in self.draft.equations}
+        draft.equations, draft.definitions = (
+            [*map(self._parsed, group)] for group in (draft.equations, draft.definitions)
+        )
+        self._check_order(states)
+        for key, entry in self.starts.items():
+            if self.names.get(key) not in states:
+                with located(entry.place):
+                    raise unknown_name("state", entry.name, states)
+        given = {self.names[key]: entry for key, entry in self.starts.items()}
+        draft.starts = [
+            replace(given.get(e.name, Entry("", "0", e.place)), name=e.name)
+            for e in draft.equations
+        ]
+        parameters = {entry.name for entry in draft.parameters}
+        for name, values in self.sets.items():
+            known = {
+                self.names[k.lower()]: self._leading_number(k, v)
+                for k, v in values.items()
+                if k.lower() in self.names
+            }
+            draft.scenarios[name] = Scenario(
+                *({k: v for k, v in known.items() if k in group} for group in (parameters, states))
+            )
+        return imported.finish(draft)
+
+    def _check_order(self, states: set[str]) -> None:
+        fixed = [entry for entry in self.draft.definitions if not entry.arguments]
+        varying = states | {entry.name for entry in fixed} - self.derived
+        for k, entry in enumerate(fixed):
+            uses = entry.value.names if isinstance(entry.value, Expr) else frozenset()
+            is_derived = entry.name in self.derived
+            later = {e.name for e in fixed[k:] if (e.name in self.derived) == is_derived}
+            if uses & later:
+                raise InputError(
+                    f"{entry.place}: {entry.name} uses {min(uses & later)}, which comes "
+                    "later, so XPP would use a stale value. Swap the lines."
+                )
+            if is_derived and uses & varying:
+                raise InputError(
+                    f"{entry.place}: XPP would freeze !{entry.name} at the starting value of "
+                    f"{min(uses & varying)}. Remove the '!', or give a number."
+                )

@@ -1,0 +1,165 @@
+import copy
+import json
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from isocline import load, parse, prove, simulate, verify
+from isocline.model.evaluate import evaluate
+from isocline.model.limits import Deadline
+from isocline.proofs.checker.check import fault
+from isocline.proofs.checker.signs import is_positive
+
+
+def verdicts(model, **options):
+    return {finding.property: finding for finding in prove(model, **options).results}
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "expected"),
+    [
+        ("competition", {}, "proved proved proved"),
+        ("competition", {"a": 2, "b": 2}, "proved refuted refuted"),
+        ("rosenzweig-macarthur", {"K": 0.3}, "proved refuted proved"),
+        ("rosenzweig-macarthur", {"K": 1.9}, "proved proved proved"),
+        ("rosenzweig-macarthur", {"K": 2}, "proved proved refuted"),
+        ("may-leonard", {}, "proved refuted refuted"),
+        ("may-leonard", {"beta": 1.1}, "proved proved proved"),
+        ("far-attractor", {}, "proved proved refuted"),
+    ],
+)
+def test_classical_results(name, values, expected):
+    found = verdicts(load(name).with_values(values))
+    assert [
+        found[p].verdict for p in ("bounded", "permanent", "globally_stable")
+    ] == expected.split()
+
+
+@pytest.mark.parametrize(
+    "name", ["mutualism-amensalism", "explosive-holling3", "explosive-hassell-varley"]
+)
+def test_a_region_of_blow_up_keeps_its_promise(name):
+    model = load(name).with_values(start=verdicts(name)["bounded"].witness.start)
+    finding = verdicts(model)["bounded"]
+    outcome = simulate(model).outcome
+    assert (finding.verdict, finding.witness.evidence, outcome.kind) == (
+        "refuted",
+        "proved",
+        "blow_up",
+    )
+    assert outcome.time <= (finding.start_blows_up_by or np.inf)
+
+
+def test_when_d_exceeds_e_over_alpha3_every_start_blows_up():
+    finding = verdicts(load("explosive-holling3").with_values(scenario="fig-2c"))["bounded"]
+    assert all(span == (0, np.inf) for span in finding.region.values())
+    assert 0.465 < finding.start_blows_up_by < 1
+
+
+@pytest.mark.parametrize(
+    "name", ["refuge-food-chain", "stage-structured-refuge", "mutualism-amensalism"]
+)
+def test_orbits_from_the_edge_of_a_region_of_attraction_arrive(name):
+    model, data = load(name), verdicts(name, time_limit=60)["region_of_attraction"].certificate
+    centre = np.array([*data["equilibrium"].values()])
+    for ray in np.random.default_rng(0).normal(size=(4, len(centre))):
+        start = centre + np.array(data["axes"], float) @ ray / np.linalg.norm(ray)
+        end = simulate(model.with_values(start=dict(zip(model.states, start)))).outcome.state
+        assert [*end.values()] == pytest.approx(centre)
+
+
+def test_a_lyapunov_function_of_one_s_own():
+    model = load("mutualists").with_values({"a": 0.5})
+    text = "{}*(u - 4*log(u)) + (v - 6*log(v))"
+    assert verdicts(model, lyapunov=text.format(2))["lyapunov_function"].verdict == "proved"
+    u, v = verdicts(model, lyapunov=text.format(50))["lyapunov_function"].witness.start.values()
+    assert 50 * (u - 4) * (1 - u + v / 2) + (v - 6) * (0.5 - 0.75 * v + u) > 0
+
+
+def test_verify_accepts_only_what_is_sound(run, tmp_path):
+    path = prove("competition").save(tmp_path / "proofs.json")
+    assert run("verify", path)[0] == 0
+    assert run("verify", path, "--model", "mutualists")[0] == 1
+    saved = json.loads(path.read_text())
+    edits = [
+        lambda s: s["results"][1]["certificate"]["sum"].update(rho="0.001"),
+        lambda s: s["results"][1]["certificate"].update(steps=[["x", "below", "0.5"]]),
+        lambda s: s["results"][2]["certificate"]["weights"].update(x="-1"),
+        lambda s: s["results"][3]["certificate"].update(equilibrium={"x": 1.0, "y": 0.0}),
+        lambda s: s["results"][3].update(certificate=s["results"][0]["certificate"]),
+        lambda s: s["results"][3].pop("certificate"),
+        lambda s: s.update(model=s["model"].replace("0.7", "7")),
+    ]
+    for edit in edits:
+        edit(changed := copy.deepcopy(saved))
+        path.write_text(json.dumps(changed))
+        assert not verify(path).accepted
+
+
+@pytest.mark.parametrize("function", ["(x - 1)^2 + if(x < 0.5, 0, 0.2)", "x - log(-x)"])
+def test_a_function_that_jumps_or_is_undefined_is_not_proved(function):
+    assert (
+        verdicts(parse("x' = x (1 - x)"), lyapunov=function)["lyapunov_function"].verdict
+        != "proved"
+    )
+
+
+def test_a_harvest_written_per_capita_is_not_positive():
+    model = parse("x' = x (1 - x - 0.5/x)")
+    assert verdicts(model)["positive"].verdict != "proved"
+    assert simulate(model).outcome.time == pytest.approx(np.pi)
+
+
+def test_extinction_cannot_be_passed_off_as_permanence():
+    model = parse("x' = -x")
+    forged = verdicts(model)["globally_stable"].certificate | {"method": "lyapunov_interior"}
+    for x in (0.0, 1e-301, np.inf):
+        assert fault(model, forged | {"equilibrium": {"x": x}}, Deadline(5))
+
+
+def test_the_sign_test_never_accepts_a_negative_value():
+    rng, accepted = random.Random(0), 0
+    for _ in range(150):
+        parts = ["1", "x", "y", "x y", "x^2", "y^2", "exp(-x)", "sqrt(y)", "x/(1 + y)"]
+        text = " + ".join(f"({rng.randint(-2, 6)})*{part}" for part in rng.sample(parts, 4))
+        expr, top = parse(f"x' = {text}; y' = 0").rates[0], rng.choice([Fraction(3), None])
+        if is_positive(expr, {"x": (Fraction(0), top), "y": (Fraction(1, 2), top)}, Deadline(5)):
+            x, y = np.meshgrid(
+                *(low + np.geomspace(1e-9, float(top or 1e6) - low, 150) for low in (0, 0.5))
+            )
+            accepted += 1
+            assert np.min(evaluate([expr], {"x": x, "y": y})[0]) > 0, text
+    assert accepted > 30
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_orbit_contradicts_a_proof(seed):
+    rng, n = random.Random(seed), 2 + seed % 2
+    lines = []
+    for i in range(n):
+        others = "".join(
+            f" + ({rng.uniform(-1.5, 1):.1f})*x{j}/(1 + {rng.choice([0, 1])}*x{j})"
+            for j in range(n)
+            if j != i
+        )
+        lines.append(
+            f"x{i}' = x{i}*({rng.uniform(-0.3, 1.5):.2f} - {rng.uniform(0.2, 1):.1f}*x{i}{others})"
+        )
+    model = parse("\n".join(lines))
+    found = verdicts(model, time_limit=4)
+    assert found["positive"].verdict == "proved"
+    for _ in range(15):
+        outcome = simulate(
+            model.with_values(start={s: 10 ** rng.uniform(-4, 3) for s in model.states})
+        ).outcome
+        if found["bounded"].verdict == "proved":
+            assert outcome.kind not in ("blow_up", "unbounded", "singular")
+            assert all(x <= found["bounded"].region[s][1] for s, x in (outcome.state or {}).items())
+        if found["permanent"].verdict == "proved":
+            assert (outcome.survivors, outcome.kind == "heteroclinic") == (model.states, False)
+        if found["globally_stable"].verdict == "proved":
+            assert outcome.state == pytest.approx(
+                found["globally_stable"].certificate["equilibrium"]
+            )
