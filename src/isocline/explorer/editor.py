@@ -21,7 +21,7 @@ link.href = URL.createObjectURL(new Blob([text]))
 link.download = name
 link.click()
 """
-_OWN = "(your own)"
+_OWN = "(pick one from the catalogue)"
 
 
 def text_block(name: str, **styles: str) -> Any:

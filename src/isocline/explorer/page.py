@@ -122,7 +122,9 @@ class Page:
         span, value = parameter_span(self.model, name), self.model.values[name]
         low, high = min(span.low, value), max(span.high, value)
         slider: Any = models.Slider(
-            title=name,
+            title=f"{name} ({about})"
+            if (about := self.model.parameters[name].about.replace("$", ""))
+            else name,
             start=low,
             end=high,
             value=value,

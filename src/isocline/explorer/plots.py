@@ -93,10 +93,13 @@ class PhasePlane:
 
 class Diagram:
     def __init__(self) -> None:
-        self.plot = _canvas("Bifurcations: solid is stable, orange is a cycle", "diagram")
-        self.curves, self.points = _source("xs", "ys", "dash", "colour"), _source("x", "y", "text")
+        self.plot = _canvas("Bifurcations: thick is stable, orange is a cycle", "diagram")
+        self.curves, self.points = (
+            _source("xs", "ys", "dash", "colour", "width"),
+            _source("x", "y", "text"),
+        )
         self.plot.multi_line(
-            "xs", "ys", line_dash="dash", color="colour", line_width=2, source=self.curves
+            "xs", "ys", line_dash="dash", color="colour", line_width="width", source=self.curves
         )
         self.plot.scatter(
             "x", "y", fill_color="white", line_color="black", size=7, source=self.points
@@ -121,10 +124,12 @@ class Diagram:
                             values[state][part],
                             dash,
                             style.colour(branch.kind == "cycle"),
+                            3 if dash == "solid" else 0.7,
                         )
                     )
         self.curves.data = {
-            key: [row[k] for row in rows] for k, key in enumerate(("xs", "ys", "dash", "colour"))
+            key: [row[k] for row in rows]
+            for k, key in enumerate(("xs", "ys", "dash", "colour", "width"))
         }
         self.points.data = {
             "x": [p.value for p in found.points],

@@ -67,13 +67,12 @@ def _rows(line: str, declared: dict[tuple[str, str], str], has_e: bool) -> str:
         row = re.sub(r"\(\s*[tT]\s*\)", "", _NOISE.sub(" ", row)).strip().rstrip(",.;")
         row = re.sub(r"\\(?:mathrm|text|rm)\s*\{d\}", "d", row)
         if text := _Rewriter(_TOKEN.findall(row), declared, has_e).until(None, 0).strip():
-            if (
-                text.count("=") > 1
-                and "'" in text.partition("=")[0]
-                and "'" not in text.partition("=")[2]
-            ):
-                text, rest = re.findall(r"([^=]*=[^=]*)=(.*)", text)[0]
-                warnings.warn(f"A second right side, '={rest[:40]}', is left out.", stacklevel=2)
+            pattern = r"([-+*][^=]*|[^=]*' *=[^=',;]*)=(.*)"  # as in x' = ... = f(x)
+            if restated := re.fullmatch(pattern, text):
+                text = restated[1]
+                warnings.warn(
+                    f"A second right side, '={restated[2][:40]}', is left out.", stacklevel=2
+                )
             statements.append(text if "=" not in text or not statements else f"; {text}")
     return " ".join(statements)
 
