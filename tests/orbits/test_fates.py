@@ -103,6 +103,11 @@ def test_an_outward_spiral_is_not_heteroclinic():
     assert fate("x' = x (1 + 0.1x - y); y' = y (x - 1); x(0) = 2").kind != "heteroclinic"
 
 
+def test_an_inflow_that_switches_on_after_a_deep_trough():
+    outcome = fate("x' = sqrt(max(1 - y, 0)) - x; y' = -y/100; y(0) = 2")
+    assert outcome.state == pytest.approx({"x": 1, "y": 0})
+
+
 def test_may_and_leonard_is_heteroclinic():
     assert simulate("may-leonard").outcome.kind == "heteroclinic"
 

@@ -74,7 +74,7 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     conserved = steps.run(
         "Finding conserved totals", lambda: conserved_totals(model, deadline.share(0.2))
     )
-    orbit = steps.run("Following the orbit", lambda: simulate(model))
+    orbit = steps.run("Following the orbit", lambda: simulate(model, deadline=deadline.share(0.3)))
     picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
     shifts = steps.run("Finding elasticities", lambda: _elasticities(equilibria, orbit))
     window = viewing_window(model, equilibria, orbit)

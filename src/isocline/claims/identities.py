@@ -18,8 +18,6 @@ from isocline.conditions.linearisation import slope
 from isocline.conditions.results import Entry
 from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.search import find_equilibria
-from isocline.formats.toml_file import read_toml
-from isocline.formats.writing import toml_text
 from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, node, substitute, symbol
@@ -39,17 +37,22 @@ def _general(model: Model) -> Model:
     return replace(model, parameters=parameters, scenarios={}, start_formulas={})
 
 
-@lru_cache(maxsize=64)
-def _entries(text: str, present: tuple[str, ...]) -> list[Entry] | None:
-    model = read_toml(text)
-    face = Face.of(model, present)
-    return worker.answers(model, [face], Deadline(6)).get(face)
+@lru_cache(maxsize=16)
+def _solved(
+    rates: tuple[Expr, ...], states: tuple[str, ...], signed: frozenset[str]
+) -> dict[Face, list[Entry] | None]:
+    """The faces solved so far for these equations, whatever the values."""
+    return {}
 
 
 def entries_of(claim: Claim) -> list[Entry] | None:
-    return (
-        None if claim.present is None else _entries(toml_text(_general(claim.model)), claim.present)
-    )
+    if claim.present is None:
+        return None
+    model, face = claim.model, Face.of(claim.model, claim.present)
+    solved = _solved(model.rates, model.states, model.signed)
+    if face not in solved:
+        solved[face] = worker.answers(_general(model), [face], Deadline(4)).get(face)
+    return solved[face]
 
 
 def _vanishes(algebra: Algebra, gap: Expr, entry: Entry | None) -> bool:

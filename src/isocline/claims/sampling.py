@@ -15,7 +15,16 @@ _DRAWN = 20_000
 
 
 def meets(conditions: Sequence[Expr], values: Mapping[str, float]) -> bool:
-    return all(evaluate(conditions, values))
+    """Strict ones with a margin, so that rounding cannot turn an equality into an inequality."""
+    for condition in conditions:
+        low, high = (
+            evaluate(condition.args, values) if condition.args else (0, condition.value or -1)
+        )
+        if not high - low >= 1e-9 * (abs(low) + abs(high)) * (condition.op == "lt") or (
+            condition.op == "lt" and low == high
+        ):
+            return False
+    return True
 
 
 def variations(

@@ -62,6 +62,8 @@ class Algebra:
             return -a, b
         if part.op == "pow" and (k := part.args[1].integer) is not None:
             return (a**k, b**k) if k > 0 else (b**-k, a**-k)
+        if part.op == "pow" and a.is_zero() and self.sign_of(part.args[1]) == 1:
+            return a, self.one
         if part.op == "moment" and not part.value:
             return self.ratio((build("exp", part.args[0]) - 1) / part.args[0])
         atom = build(part.op, *map(self.written, args), value=part.value) if args else part

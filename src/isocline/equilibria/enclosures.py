@@ -8,7 +8,7 @@ from flint import arb, arb_mat
 
 from isocline.equilibria.numbers import Real, enclose, is_zero
 from isocline.equilibria.pruning import surviving_boxes
-from isocline.equilibria.results import BOX
+from isocline.equilibria.results import search_box
 from isocline.model.arrays import Floats
 from isocline.model.calculus import jacobian
 from isocline.model.evaluate import evaluate
@@ -28,7 +28,7 @@ def enclosed_roots(
     beyond_box: bool,
 ) -> tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]:
     """How complete the search was; then proved roots, approximate roots and continua."""
-    whole = np.array([(-BOX[1] if s in signed else BOX[0], BOX[1]) for s in variables])
+    whole = np.array([*search_box(equations, variables, signed).values()])
     boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, deadline)
     floor = np.array([1e-6 if s in signed else 0.0 for s in variables])
     system = _System(equations, variables, floor)

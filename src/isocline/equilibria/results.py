@@ -1,10 +1,25 @@
 """What the search for equilibria returns."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from isocline.model.expr import Expr, walk
 from isocline.model.model import Model
 
 BOX = (1e-12, 1e12)  # where present populations are sought, if not everywhere
+ANGLE = (
+    7.0  # a signed state inside sin or cos has roots without end, so a turn each way is searched
+)
+
+
+def search_box(
+    roots: Sequence[Expr], states: Sequence[str], signed: Collection[str]
+) -> dict[str, tuple[float, float]]:
+    angles = frozenset().union(*(part.names for part in walk(roots) if part.op in ("sin", "cos")))
+    return {
+        s: BOX if s not in signed else (-ANGLE, ANGLE) if s in angles else (-BOX[1], BOX[1])
+        for s in states
+    }
 
 
 @dataclass(frozen=True)

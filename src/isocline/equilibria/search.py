@@ -6,7 +6,7 @@ from flint import ctx
 
 from isocline.equilibria.describe import as_floats, describe
 from isocline.equilibria.numbers import PRECISION, ball, enclose
-from isocline.equilibria.results import BOX, Continuum, Equilibria, Equilibrium
+from isocline.equilibria.results import Continuum, Equilibria, Equilibrium, search_box
 from isocline.equilibria.roots import FaceRoots, Point, roots_on
 from isocline.equilibria.singular import singular_points
 from isocline.model.faces import Face, possible_faces
@@ -62,7 +62,7 @@ def find_equilibria(model: Model, deadline: Deadline, beyond_box: bool = True) -
             singular += singular_points(model, face, deadline.share(0.2))
     levels = [roots.complete for roots in by_face.values()]
     complete = min(levels, key=_LEVELS.index, default="everywhere") if reached_all else "unknown"
-    box = {s: (-BOX[1] if s in model.signed else BOX[0], BOX[1]) for s in model.states}
+    box = search_box(model.bound_rates, model.states, model.signed)
     methods = [*sorted({roots.method for roots in by_face.values()}), "routh_hurwitz"]
     if any(p.eigenvalues[0].real == 0 for p in equilibria):
         methods.append("normal_forms")

@@ -36,6 +36,7 @@ class _Comparer:
             [1e-3 * (state in model.signed) for state in model.states], np.float32
         )
 
+    @np.errstate(all="ignore")
     def distance(self, a: Any, b: Any) -> Any:
         """Between cells, relative to the attractors' size."""
         first, second, size = self.fates.means[a], self.fates.means[b], self.fates.size

@@ -168,9 +168,11 @@ def _look_around(orbit: s.Orbit) -> None:
         _choose_method(orbit)
     if clock.watching and (clock.steps >= clock.next_check or clock.t > 20 * clock.checked_at):
         clock.next_check = clock.steps + 8 + (0 if clock.h > 0.02 * clock.t else clock.steps // 6)
-        clock.checked_at = clock.t
-        if at_rest(orbit):
+        if at_rest(orbit) and not (
+            clock.culprit >= 0 and clock.t > 1e25
+        ):  # huge, and lost in rounding
             _settle(orbit, s.EQUILIBRIUM)
+        clock.checked_at = clock.t
     if clock.watching and clock.steps >= clock.next_review:
         clock.next_review = 2 * clock.steps
         returns.review_section(orbit)
@@ -229,7 +231,7 @@ def advance(orbit: s.Orbit, start: Floats, times: Floats, track: Floats) -> bool
     if len(start):
         begin(orbit, start)
         clock.recorded, clock.stride = 0, 1
-    for _ in range(50_000):
+    for _ in range(20_000):
         if len(times):
             while clock.recorded < len(times) and clock.t >= times[clock.recorded]:
                 _record(orbit, track)

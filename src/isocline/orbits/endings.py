@@ -75,7 +75,7 @@ def watch_growth(orbit: s.Orbit, top: int, size: float) -> None:
         finish(orbit, s.BLOW_UP, clock.t)
     elif clock.watching and (
         size > _HUGE
-        or (size > 200 and clock.t > 1e250)
+        or (clock.t > (1e250 if clock.steps < 50_000 else 1e25) and haste > 0)
         or (size > 650 and orbit.flags[s.ROLE, top] == s.SIGNED)
     ):
         slow = 0 < haste < 1.5 * math.log(size) + 3  # no faster than exp(exp(t))
@@ -128,6 +128,9 @@ def _judge_stall(orbit: s.Orbit) -> None:
             return finish(orbit, s.UNBOUNDED, clock.t)
         if orbit.flags[s.ROLE, i] == s.POPULATION and change < deepest:
             diver, deepest = i, change
+    for i in range(n if diver < 0 else 0):  # a mere trace, into which something is about to flow
+        trace = orbit.flags[s.ROLE, i] == s.POPULATION and rows[s.U, i] < rows[s.PEAK, i] - 20
+        diver = i if trace and orbit.flags[s.ROLE_AT_ZERO, i] == s.WAITING else diver
     clock.culprit = -1
     if diver < 0:
         return finish(orbit, s.SINGULAR if clock.undefined else s.UNDECIDED, clock.t)

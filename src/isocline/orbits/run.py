@@ -7,6 +7,7 @@ import numpy as np
 
 from isocline.formats.loading import parse
 from isocline.model.arrays import Floats
+from isocline.model.limits import Deadline
 from isocline.orbits import state as s
 from isocline.orbits.driver import advance
 
@@ -28,13 +29,14 @@ class Run:
         points: int = 0,
         tolerance: float = TOLERANCE,
         budget: int = FATE_BUDGET,
+        deadline: Deadline | None = None,
     ) -> None:
         self.compiled, self.orbit = compiled, compiled.orbit(tolerance, budget)
         self.clock: Any = self.orbit.clock[0]
         self.clock["until"] = until
         if points and until < np.inf:
             self.clock["longest_step"] = until / points
-        self._times = times
+        self._times, self._deadline = times, deadline
         self._track = np.empty((len(times) or 20 * points, compiled.field.n + 1))
         self.signed = self.orbit.flags[s.ROLE_AT_ZERO] == s.SIGNED
         if not advance(self.orbit, np.array(start, float), times, self._track):
@@ -42,7 +44,9 @@ class Run:
 
     def resume(self) -> None:
         while not advance(self.orbit, _NOTHING, self._times, self._track):
-            pass  # back in Python now and then, so that Ctrl-C is heard
+            # Back in Python now and then, so that Ctrl-C is heard too.
+            if self._deadline and not self._deadline.remaining:
+                self.clock["budget"] = 0
 
     def row(self, name: int) -> Floats:
         return self.orbit.rows[name, : self.compiled.field.n].copy()

@@ -8,6 +8,7 @@ import numpy as np
 from isocline.model.arrays import Floats
 from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
+from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.orbits import state as s
 from isocline.orbits.outcome import outcome_of
@@ -20,7 +21,10 @@ _EXTRA_RETURNS = 2000  # for exponents good to about two digits
 
 
 def simulate(
-    model: Model, until: float | None = None, at: Sequence[float] | None = None
+    model: Model,
+    until: float | None = None,
+    at: Sequence[float] | None = None,
+    deadline: Deadline | None = None,
 ) -> Simulation:
     if until is not None and at is not None:
         raise InputError("give either an end time or a list of times, not both.")
@@ -32,10 +36,10 @@ def simulate(
     elif until is not None:
         run = shown = Run(compiled, start, until=until, points=_POINTS, budget=TIMED_BUDGET)
     else:
-        run = shown = Run(compiled, start, points=_POINTS)
+        run = shown = Run(compiled, start, points=_POINTS, deadline=deadline)
         _measure_further(run)
         if 0 < (horizon := _horizon(run)) < run.clock["t"] or run.clock["fate"] < s.BLOW_UP:
-            shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS)
+            shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS, deadline=deadline)
     times, u = shown.track()
     values = shown.plain(u)
     with np.errstate(all="ignore"):

@@ -45,6 +45,11 @@ class Witnesses:
     def _named(self, point: Floats) -> dict[str, float]:
         return dict(zip(self.model.states, point.tolist()))
 
+    def _simulate(self, start: Floats) -> Simulation:
+        return simulate(
+            self.model.with_values(start=self._named(start)), deadline=self.search.deadline
+        )
+
     @cached_property
     def _starts(self) -> Floats:
         """The model's own, then others from a hundredth to a thousand times the equilibria."""
@@ -68,7 +73,7 @@ class Witnesses:
     def _fates(self) -> list[tuple[Floats, str, tuple[str, ...]]]:
         compiled, found, effort = CompiledModel(self.model), [], self.search.deadline.share(0.2)
         for start in self._starts:
-            run = Run(compiled, start, tolerance=1e-9, budget=100_000)
+            run = Run(compiled, start, tolerance=1e-9, budget=100_000, deadline=effort)
             lost = tuple(s for s, gone in zip(self.model.states, run.orbit.flags[LOST]) if gone)
             found.append((start, KINDS[run.clock["fate"]], lost))
             if not effort.remaining or sum(kind == "chaos" for _, kind, _ in found) > 3:
@@ -79,7 +84,9 @@ class Witnesses:
         """Only those that `simulate` itself confirms."""
         for start, kind, lost in self._fates:
             if kind in kinds and (lost or not losing):
-                orbit = simulate(self.model.with_values(start=self._named(start)))
+                orbit = self._simulate(start)
+                if kind == "singular" and not orbit.outcome.cause:
+                    continue  # an overflow, not a pole
                 if orbit.outcome.kind == kind and not (
                     losing and orbit.outcome.survivors == self.model.states
                 ):
@@ -133,7 +140,7 @@ class Witnesses:
                         point, "proved", "the flow crosses the edge of the assumed region outwards"
                     )
         for start in self._starts[:10]:
-            if broken := simulate(self.model.with_values(start=self._named(start))).violates:
+            if broken := self._simulate(start).violates:
                 return Witness(
                     self._named(start), "numerical", f"the orbit comes to break {listing(broken)}"
                 )
@@ -150,7 +157,7 @@ class Witnesses:
                 ]
             )
             if len(allowed(self.model, start[None])):
-                end = simulate(self.model.with_values(start=self._named(start))).outcome.state
+                end = self._simulate(start).outcome.state
                 if end and np.allclose([*end.values()], centre, 1e-6, 1e-12):
                     return self._named(start)
         return None

@@ -147,6 +147,8 @@ def ranked(sweeps: Sequence[Sweep]) -> list[Sweep]:
 
 def overall_findings(sweeps: Sequence[Sweep]) -> list[str]:
     controlling = [sweep for sweep in ranked(sweeps) if nearest_change(sweep)[1]]
+    if not controlling and any(sweep.notes for sweep in sweeps):
+        return ["No bifurcation of a stable state was found, but some sweeps carry notes of doubt."]
     if not controlling:
         return ["No bifurcation of a stable state was found in the ranges swept."] if sweeps else []
     first, nearest = controlling[0], nearest_change(controlling[0])[1]

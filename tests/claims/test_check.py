@@ -1,0 +1,101 @@
+from decimal import Decimal
+
+import pytest
+
+from isocline import InputError, check, reproduce
+from isocline.claims.digits import matches
+
+MODEL = 'model = "rosenzweig-macarthur"\n[[claim]]\n'
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(text):
+        (tmp_path / "claims.toml").write_text(MODEL + text.replace("; ", "\n"), encoding="utf-8")
+        return tmp_path / "claims.toml"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("printed", "true", "right"),
+    [("0.47", 0.4655, True), ("0.46", 0.4655, True), ("0.45", 0.4655, False), ("0.2", 0.3, False),
+     ("-1.2", -1.29, True), ("0", 0.004, False), ("0.00", 0.004, True), ("1.5e3", 1560, True)],
+)  # fmt: skip
+def test_printed_digits(printed, true, right):
+    assert matches(Decimal(printed), true) == right
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict", "found"),
+    [
+        ('says = "unstable"; state = "(0.47, 0.45)"', "confirmed", "0.470588"),
+        ('says = "equilibrium"; state = "(0.5, 0.6)"', "refuted", "nearest"),
+        ('says = "approaches"; kind = "cycle"', "confirmed", "83.58"),
+        ('says = "bifurcation"; kind = "hopf"; at = "K = 2.1"', "refuted", "1.9411765"),
+        ('says = "stable"; present = ["N", "P"]; over = "K = 0.5:1.94"', "confirmed", "stretch"),
+        ('says = "stable"; present = ["N", "P"]; over = "K = 0.5:1.9412"', "refuted", "1.941176"),
+        ('says = "stable"; present = ["N"]; given = ["e*a < d"]', "confirmed", "all positive"),
+        (
+            'says = "stable"; present = ["N"]; given = ["e*a*K < 1.05*d*(K + h)"]',
+            "refuted",
+            "conditions hold",
+        ),
+        ('says = "bounded"; given = []', "undecided", "no proof"),
+        ('says = "permanent"', "confirmed", "certificate"),
+        (
+            'says = "jacobian"; row = "P"; column = "P"; present = ["N", "P"]; equals = "0"',
+            "confirmed",
+            "identity",
+        ),
+        (
+            'says = "root"; of = "N"; present = ["N", "P"]; polynomial = "e*a*N - d*h"',
+            "refuted",
+            "h*d/(a*e - d)",
+        ),
+    ],
+)
+def test_each_kind_of_claim(written, text, verdict, found):
+    (claim,) = check(written(text)).claims
+    assert (claim.verdict, found in claim.found) == (verdict, True), claim.found
+
+
+def test_the_command_of_a_refutation_shows_it(written, run):
+    status, result, _ = run(
+        "check", written('says = "stable"; present = ["N"]; given = ["d < 1"]'), "--json"
+    )
+    shown = run(*result["claims"][0]["command"].split()[1:], "--json")[1]
+    assert (status, shown["equilibria"][1]["stability"]) == (1, "unstable")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('says = "stabel"', "stable"),
+        ('says = "stable"', "needs"),
+        ('says = "stable"; state = "(1, 2, 3)"', "3 numbers"),
+        ('says = "stable"; present = ["Q"]', "state"),
+        ('says = "bounded"; over = "K = 2:1"', "reversed"),
+        ('says = "bounded"; given = ["K"]', "inequality"),
+    ],
+)
+def test_a_malformed_claim_is_named_before_any_work(written, text, words):
+    heard = []
+    with pytest.raises(InputError, match=f"claim 2 .Lemma.*{words}"):
+        check(written(f'says = "bounded"; [[claim]]; id = "Lemma"; {text}'), progress=heard.append)
+    assert not heard
+
+
+def test_every_kind_of_figure_is_drawn(written, tmp_path):
+    figures = [
+        'kind = "time_series"; until = 50',
+        'kind = "phase"; starts = [{ N = 1 }, { N = 5 }]',
+        'kind = "bifurcation"; vary = "K = 0.1:3"',
+        'kind = "map"; vary = ["K = 0.1:3:8", "d = 0.1:1:8"]',
+        'kind = "comparison"; models = ["rosenzweig-macarthur"]; formula = "N"; vary = ["N = 0:5:9"]',
+    ]
+    review = reproduce(
+        written('id = "<i>"; says = "positive"' + "".join(f"; [[figure]]; {f}" for f in figures))
+    )
+    page = review.save(tmp_path / "out").read_text(encoding="utf-8")
+    assert (page.count("<img"), "<h3><i>" in page) == (5, False)
