@@ -128,10 +128,15 @@ class Algebra:
 
     def simplify(self, expr: Expr) -> Expr:
         """The shorter of one factored fraction, and a sum of the terms each factored alone."""
-        whole = self.written(self.ratio(expr))
-        parts = [(sign, self.written(self.ratio(term))) for sign, term in terms(expr)]
+        parts = [(sign, self._factored(term) or term) for sign, term in terms(expr)]
         summed = ordered_sum((sign * s, t) for sign, part in parts for s, t in terms(part))
-        return whole if whole.size <= summed.size else summed
+        whole = self._factored(expr)
+        return whole if whole and whole.size <= summed.size else summed
+
+    def _factored(self, expr: Expr) -> Expr | None:
+        """None where multiplying out makes so many terms that it cannot come out shorter."""
+        ratio = self.ratio(expr)
+        return self.written(ratio) if len(ratio[0]) < min(20 + 5 * expr.size, 400) else None
 
     def written(self, ratio: Ratio) -> Expr:
         if ratio[0].is_zero():

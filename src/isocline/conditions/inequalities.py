@@ -32,7 +32,7 @@ def positive(algebra: Algebra, expr: Expr, state: Mapping[str, Expr] | None = No
         sign, factors = algebra.doubtful(algebra.ratio(form))
         if sign > 0 and not factors:
             return None
-        product = ONE
+        product, factors = ONE, factors if sum(map(len, factors)) < 300 else []
         for k, factor in enumerate(factors):
             product = product * algebra.written((factor * (sign if k == 0 else 1), algebra.one))
         for way in [algebra.simplify(form), *[product] * bool(factors)]:

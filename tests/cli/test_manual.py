@@ -1,0 +1,43 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from isocline import check, parse
+
+ROOT = Path(__file__).parents[2]
+
+
+def blocks(page, language):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"```(?:{language})\n(.*?)```", text, re.DOTALL)
+
+
+def test_the_tutorial_runs_and_says_what_the_commands_do(run):
+    Path("pond.txt").write_text(blocks("docs/tutorial.md", "text")[0], encoding="utf-8")
+    said = ""
+    for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
+        status, out, _ = run(*shlex.split(line)[1:])
+        assert status == 0, line
+        said += " ".join(out.split())
+    for words in (
+        "3 equilibria",
+        "K = 0.470588",
+        "K = 1.94118",
+        "K*(a*e - d) < h*(a*e + d)",
+        "6 parameters to 3",
+        "globally_stable proved: accepted",
+    ):
+        assert words in said
+
+
+@pytest.mark.filterwarnings("ignore:The LaTeX")
+def test_the_example_models_are_read():
+    texts = blocks("docs/models.md", "text|toml|latex") + blocks("README.md", "text")
+    assert [len(parse(text).states) for text in texts] == [2, 2, 2, 2]
+
+
+def test_the_example_claims_hold(tmp_path):
+    (tmp_path / "claims.toml").write_text(blocks("docs/claims.md", "toml")[0], encoding="utf-8")
+    assert {claim.verdict for claim in check(tmp_path / "claims.toml").claims} == {"confirmed"}
