@@ -68,6 +68,15 @@ def test_a_family_ends_on_a_known_homoclinic_loop():
     ]
 
 
+@pytest.mark.parametrize(
+    "span", [(0.133, 0.6155), (0.2, 0.5), (0.1, 0.7), (0.25, 1.5), (0.28, 0.48)]
+)
+def test_a_family_between_two_hopf_points_is_followed_once(span):
+    found = find_bifurcations("mutualism-amensalism", {"r_zx": span})
+    assert sorted(len(b.present) for b in found.branches if b.kind == "cycle") == [2, 3]
+    assert not any(stretch.bistable for stretch in found.intervals)
+
+
 def test_deep_cycles_close_when_scipy_integrates_them():
     model = load("rosenzweig-macarthur")
     (family,) = [b for b in find_bifurcations(model, "K").branches if b.kind == "cycle"]

@@ -146,7 +146,7 @@ class Family:
     def _room(self, cycle: Cycle, tangent: Floats, units: Floats) -> float:
         """How far it is to where the cycle shrinks to a point, or its two laps become one."""
         low, high = cycle.extremes
-        if self.turns == 1 and ((high - low) / units[:-3]).max() > 0.5:
+        if self.turns == 1 and ((high - low) / units[:-3]).max() > 1.2:
             return np.inf
         both = np.hstack([cycle.nodes, cycle.shaped(tangent)])
         if self.turns > 1:
@@ -158,7 +158,7 @@ class Family:
         squared, rate = (
             float(cycle.lengths @ (size * other).sum(axis=1)) for other in (size, growth)
         )
-        return squared / -rate if rate < 0 and squared < 0.01 else np.inf
+        return squared / -rate if rate < 0 and squared < 4 * _LONGEST_STEP**2 else np.inf
 
     def _locate(
         self,

@@ -84,7 +84,7 @@ class Families:
 
     def _is_known(self, solver: Solver, cycle: Cycle) -> bool:
         return any(
-            passes(before, after, cycle)
+            passes(before, after, cycle) or _lies_between(solver, before, after, cycle)
             for family in self.families
             if family.solver.present == solver.present
             for before, after in pairwise(family.cycles)
@@ -136,3 +136,22 @@ class Families:
                     solver, "period_doubling", 2 * family.turns, starts.from_doubling(solver, cycle)
                 )
             )
+
+
+def _lies_between(solver: Solver, before: Cycle, after: Cycle, cycle: Cycle) -> bool:
+    """Where a family bends, interpolation is too rough: solve it at the cycle's own parameter."""
+    if (
+        not (before.value - cycle.value) * (after.value - cycle.value) < 0
+        or abs(before.period / cycle.period - 1) > 0.3
+    ):
+        return False
+    share = (cycle.value - before.value) / (after.value - before.value)
+    guess = before.vector + share * (after.on_mesh(before.mesh).vector - before.vector)
+    fixed = np.zeros(len(before.lengths) * len(solver.present) + 3)
+    fixed[-2] = 1
+    found = solver.solve(before, guess, [fixed], solver.units(before))
+    return bool(
+        found
+        and abs(found.period / cycle.period - 1) < 1e-5
+        and np.allclose(found.extremes, cycle.extremes, 0.02, 0.02)
+    )
