@@ -10,6 +10,8 @@ from isocline.orbits import driver
 from isocline.orbits import state as s
 from isocline.orbits.steps import allowance, step
 
+_STIFF_TRIAL_GAP = 120  # steps; one in a lane costs far less than one of the stiff method
+
 
 class Cells(NamedTuple):
     """One row per orbit."""
@@ -43,6 +45,12 @@ def _is_over(orbit: s.Orbit) -> bool:
     return bool(orbit.clock[0].finished or orbit.clock[0].t >= orbit.clock[0].until)
 
 
+@hot
+def _conclude(orbit: s.Orbit, h: float, error: float, cells: Cells, cell: int) -> None:
+    if driver.conclude(orbit, h, error) and orbit.clock[0].surveying:
+        survey.note_step(orbit, h, cells.records[cell], cells.turning[cell])
+
+
 @compiled
 def settle(field: s.Field, memory: Any, work: Lanes, cells: Cells) -> None:
     """Follow every orbit to its fate. Only the step is shared: the judging is `simulate`'s own.
@@ -56,12 +64,13 @@ def settle(field: s.Field, memory: Any, work: Lanes, cells: Cells) -> None:
         few, busy = busy <= 2, 0
         for k in range(len(work.occupant)):
             orbit, cell = _orbit(field, memory, k), work.occupant[k]
+            clock = orbit.clock[0]
             if cell >= 0:
                 for i in range(n):
                     orbit.rows[s.NEXT_U, i] = outputs[i, k]
                 for i in range(field.guarded):
                     orbit.rows[s.NEXT_F, i] = outputs[n + i, k]
-                driver.conclude(orbit, inputs[3 * n, k], outputs[n + field.guarded, k])
+                _conclude(orbit, inputs[3 * n, k], outputs[n + field.guarded, k], cells, cell)
             while cell >= 0 or begun < len(cells.starts):
                 if cell < 0:
                     cell, begun = begun, begun + 1
@@ -69,15 +78,19 @@ def settle(field: s.Field, memory: Any, work: Lanes, cells: Cells) -> None:
                     for j in range(len(work.constants)):
                         work.constants[j, k] = cells.constants[cell, j]
                     driver.begin(orbit, cells.starts[cell])
-                while (few or orbit.clock[0].stiff) and not (_is_over(orbit) or work.stop[0]):
+                    clock.next_trial = clock.trial_gap = _STIFF_TRIAL_GAP
+                while (few or clock.stiff) and not (_is_over(orbit) or work.stop[0]):
                     h = driver.plan(orbit)
-                    driver.conclude(orbit, h, step(orbit, s.U, s.NEXT_U, h))
+                    _conclude(orbit, h, step(orbit, s.U, s.NEXT_U, h), cells, cell)
                 if not _is_over(orbit):
                     break
-                cells.survivors[cell] = survey.summarise(
-                    orbit, cells.records[cell], cells.turning[cell]
-                )
-                cell = -1
+                if clock.surveying:
+                    survey.end_round(orbit, cells.records[cell])
+                else:
+                    cells.survivors[cell] = survey.summarise(
+                        orbit, cells.records[cell], cells.turning[cell]
+                    )
+                cell = cell if clock.surveying else -1
             work.occupant[k] = cell
             if cell >= 0:
                 busy, inputs[3 * n, k] = busy + 1, driver.plan(orbit)

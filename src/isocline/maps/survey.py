@@ -4,9 +4,7 @@ import math
 
 from isocline.kernels.jit import inner
 from isocline.model.arrays import Floats
-from isocline.orbits import driver
 from isocline.orbits import state as s
-from isocline.orbits.steps import copy_row, step
 
 # Columns of a cell's record. The means follow.
 FATE, TIME, EXPONENT, SIZE, MEANS = range(5)
@@ -34,50 +32,53 @@ def _turning_value(first: float, last: float, rise_first: float, rise_last: floa
 
 
 @inner
-def _go_round(orbit: s.Orbit, duration: float, cell: Floats, turning: Floats) -> None:
-    clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
-    began, longest = clock.t, clock.longest_step
+def _begin_round(orbit: s.Orbit, duration: float, turning: Floats) -> None:
+    clock, rows = orbit.clock[0], orbit.rows
+    clock.surveying, clock.surveyed_since = 1, clock.t
     clock.finished, clock.until, clock.steps = 0, clock.t + duration, 0
+    clock.next_trial = 0 if clock.stiff else clock.trial_gap
     if turning.shape[1]:
         clock.longest_step = duration / (3000 if clock.fate != s.CYCLE else 400)
-    for i in range(n):
-        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.U, i]
-        rows[s.TRAVEL, i], orbit.flags[s.SURVIVORS, i] = 0.0, 0
-    clock.next_trial = 0
-    while not clock.finished and clock.t < clock.until:
-        h = driver.plan(orbit)
-        copy_row(orbit, s.U, s.SHIFTED_U)
-        copy_row(orbit, s.F, s.SHIFTED_F)
-        if not driver.conclude(orbit, h, step(orbit, s.U, s.NEXT_U, h)):
-            continue
-        for i in range(n):
-            first, last, a, b = (
-                rows[s.SHIFTED_U, i],
-                rows[s.U, i],
-                h * rows[s.SHIFTED_F, i],
-                h * rows[s.F, i],
-            )
-            middle = _plain(orbit, i, (first + last) / 2 + (a - b) / 8)
-            cell[MEANS + i] += (
-                h * (_plain(orbit, i, first) + 4 * middle + _plain(orbit, i, last)) / 6
-            )
-            if a * b < 0:
-                u = _turning_value(first, last, a, b)
-                rows[s.LOW, i], rows[s.HIGH, i] = min(rows[s.LOW, i], u), max(rows[s.HIGH, i], u)
-                if orbit.flags[s.SURVIVORS, i] < turning.shape[1]:
-                    turning[i, orbit.flags[s.SURVIVORS, i]] = _plain(orbit, i, u)
-                    orbit.flags[s.SURVIVORS, i] += 1
-    for i in range(n):
-        cell[MEANS + i] = 0.0 if orbit.flags[s.LOST, i] else cell[MEANS + i] / (clock.t - began)
-        cell[SIZE] = max(
-            cell[SIZE], _plain(orbit, i, rows[s.HIGH, i]) - _plain(orbit, i, rows[s.LOW, i])
-        )
-    clock.until, clock.longest_step = math.inf, longest
+    for i in range(orbit.field.n):
+        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.SURVEYED_U, i] = rows[s.U, i]
+        rows[s.SURVEYED_F, i], orbit.flags[s.SURVIVORS, i] = rows[s.F, i], 0
+
+
+@inner
+def note_step(orbit: s.Orbit, h: float, cell: Floats, turning: Floats) -> None:
+    """Add the step just accepted to the means (by Simpson's rule) and to the extremes."""
+    rows = orbit.rows
+    for i in range(orbit.field.n):
+        first, last = rows[s.SURVEYED_U, i], rows[s.U, i]
+        a, b = h * rows[s.SURVEYED_F, i], h * rows[s.F, i]
+        rows[s.SURVEYED_U, i], rows[s.SURVEYED_F, i] = last, rows[s.F, i]
+        middle = _plain(orbit, i, (first + last) / 2 + (a - b) / 8)
+        cell[MEANS + i] += h * (_plain(orbit, i, first) + 4 * middle + _plain(orbit, i, last)) / 6
+        if a * b < 0:
+            u = _turning_value(first, last, a, b)
+            rows[s.LOW, i], rows[s.HIGH, i] = min(rows[s.LOW, i], u), max(rows[s.HIGH, i], u)
+            if orbit.flags[s.SURVIVORS, i] < turning.shape[1]:
+                turning[i, orbit.flags[s.SURVIVORS, i]] = _plain(orbit, i, u)
+                orbit.flags[s.SURVIVORS, i] += 1
+
+
+@inner
+def end_round(orbit: s.Orbit, cell: Floats) -> None:
+    clock, rows = orbit.clock[0], orbit.rows
+    for i in range(orbit.field.n):
+        lost = orbit.flags[s.LOST, i]
+        cell[MEANS + i] = 0.0 if lost else cell[MEANS + i] / (clock.t - clock.surveyed_since)
+        swing = _plain(orbit, i, rows[s.HIGH, i]) - _plain(orbit, i, rows[s.LOW, i])
+        cell[SIZE] = max(cell[SIZE], swing)
+    clock.surveying, clock.until, clock.longest_step = 0, math.inf, math.inf
 
 
 @inner
 def summarise(orbit: s.Orbit, cell: Floats, turning: Floats) -> int:
-    """Fill a finished orbit's record. Returns its survivors, one bit each."""
+    """Fill a finished orbit's record. Returns its survivors, one bit each.
+
+    An orbit that keeps moving is sent round its attractor once more, with `surveying` set.
+    """
     clock, n = orbit.clock[0], orbit.field.n
     timed = clock.until < math.inf
     fate = s.UNDECIDED if timed and clock.t >= clock.until else clock.fate
@@ -98,10 +99,6 @@ def summarise(orbit: s.Orbit, cell: Floats, turning: Floats) -> int:
             orbit.rows[s.STRETCH, 0] / (clock.t - clock.measured_since) if fate == s.CHAOS else 0.0
         )
         cell[TIME] = clock.period if fate == s.CYCLE else math.nan
-        _go_round(
-            orbit,
-            clock.period if fate == s.CYCLE else _TURNS * clock.t / clock.returns,
-            cell,
-            turning,
-        )
+        duration = clock.period if fate == s.CYCLE else _TURNS * clock.t / clock.returns
+        _begin_round(orbit, duration, turning)
     return survivors

@@ -116,7 +116,10 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
     elif clock.tangents:
         _settle(orbit, exponents.judge_measurement(orbit))
     elif clock.returns >= clock.measure_at and orbit.field.n > 2:
-        exponents.begin_measuring(orbit)
+        if returns.is_closing_in(orbit):  # measuring triples the work
+            clock.measure_at += 50
+        else:
+            exponents.begin_measuring(orbit)
     elif clock.leaping and 4 <= clock.returns < 200:
         returns.leap(orbit)
     clock.turn_low, clock.turn_high, clock.depth = clock.level, clock.level, 0.0

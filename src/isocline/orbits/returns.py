@@ -124,7 +124,8 @@ def closes(orbit: s.Orbit) -> bool:
     swing = min(1.0, (clock.turn_high - clock.turn_low) / orbit.rows[s.UNIT, clock.lead])
     near, shorter = clock.closeness * swing, math.inf
     deep = min(NEGLIGIBLE, -math.log(clock.closeness))
-    for lag in range(1, min(LONGEST_LAG, (clock.returns - 1) // 3) + 1 if swing > 1e-6 else 1):
+    longest = LONGEST_LAG if clock.returns % 8 == 0 else 2  # long lags are dear to test
+    for lag in range(1, min(longest, (clock.returns - 1) // 3) + 1 if swing > 1e-6 else 1):
         for i in range(n):
             fall, before = (
                 past(orbit, lag, i) - past(orbit, 0, i),
@@ -156,6 +157,15 @@ def closes(orbit: s.Orbit) -> bool:
                 return bool(shorter > 10 * near)
         shorter = min(shorter, latest)
     return False
+
+
+@inner
+def is_closing_in(orbit: s.Orbit) -> bool:
+    """Whether returns two turns apart are much nearer to each other than they were 200 turns ago."""
+    now = then = 0.0
+    for back in range(16):
+        now, then = max(now, _gap(orbit, back, 2)), max(then, _gap(orbit, back + 200, 2))
+    return now < 0.8 * then
 
 
 @inner

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from isocline.kernels.exponential import InlineExpEmitter
 from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats, Ints
 from isocline.model.calculus import jacobian
@@ -35,8 +36,8 @@ UNIT, PEAK, PACE, CHECKED, STALLED, PINNED, LIMIT = range(8, 15)
 LOW, HIGH, LAST_HIGH, TRAVEL, OPENED, STRETCH, MEASURED, PLAIN, RAW = range(15, 24)
 SPAN = 24  # four rows: the section's range in each half of a measurement
 SCRATCH = 28  # two rows
-TURN_HIGH = 30
-STAGE = 31  # thirteen rows
+TURN_HIGH, SURVEYED_U, SURVEYED_F = range(30, 33)
+STAGE = 33  # thirteen rows
 # Rows of `Orbit.flags`.
 ROLE, ROLE_AT_ZERO, FADING, LOST, FOLLOWED, TALLY, PIVOTS, SURVIVORS = range(8)
 # Planes of `Orbit.matrices`.
@@ -46,12 +47,13 @@ RETURNS = 256
 _REALS = (
     "t h until longest_step tolerance closeness time_scale stalled_pace level turn_low "
     "turn_high depth height "
-    "period end_time base_size measured_since last_move checked_at"
+    "period end_time base_size measured_since last_move checked_at surveyed_since"
 )
 _COUNTS = (
     "steps budget fate finished watching stiff rejected undefined next_trial trial_gap stalled "
     "next_check next_review lead returns reviewed_returns measure_at measure_until measure_length "
-    "tangents most_tangents leaping torus_votes borderline culprit waiting was_stiff stride recorded"
+    "tangents most_tangents leaping torus_votes borderline culprit waiting was_stiff stride recorded "
+    "surveying"
 )
 _CLOCK = np.dtype(
     [(name, float) for name in _REALS.split()] + [(name, np.int64) for name in _COUNTS.split()]
@@ -133,4 +135,5 @@ def _kernels(
         SIGNED if state in signed else ABSENT if per_capita(rate, state) else WAITING
         for state, rate in zip(states, rates)
     ]
-    return [compile_kernel(roots, states, parameters) for roots in (guarded, slopes, raw)], roles
+    hottest = compile_kernel(guarded, states, parameters, InlineExpEmitter)
+    return [hottest, *(compile_kernel(roots, states, parameters) for roots in (slopes, raw))], roles
