@@ -16,7 +16,7 @@ from isocline.conditions.results import Conditions
 from isocline.conditions.scaling import Scaling, nondimensionalize
 from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Sweep
-from isocline.equilibria.results import Equilibria
+from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
 from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
@@ -43,6 +43,7 @@ class Analysis:
     attractors: Attractors | None
     bifurcations: tuple[Sweep, ...]
     elasticities: dict[str, dict[str, float]] | None
+    elasticities_at: dict[str, float] | None
     proofs: Proofs | None
     conditions: Conditions | None
     scaling: Scaling | None
@@ -76,7 +77,11 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     )
     orbit = steps.run("Following the orbit", lambda: simulate(model, deadline=deadline.share(0.3)))
     picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
-    shifts = steps.run("Finding elasticities", lambda: _elasticities(equilibria, orbit))
+    rest = _main_equilibrium(equilibria, orbit)
+    shifts = steps.run(
+        "Finding elasticities",
+        lambda: elasticities(model, rest.state, rest.present) if rest else None,
+    )
     window = viewing_window(model, equilibria, orbit)
     fates = steps.run(
         "Searching for attractors", lambda: find_attractors(model, window, deadline.share(0.3))
@@ -97,6 +102,7 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
         fates,
         tuple(sweeps),
         shifts,
+        rest.state if rest and shifts else None,
         proofs,
         formulas,
         scaling,
@@ -105,10 +111,8 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     )
 
 
-def _elasticities(
-    found: Equilibria | None, orbit: Simulation | None
-) -> dict[str, dict[str, float]] | None:
-    """Of the stable equilibrium that the orbit reaches, or else of the richest one."""
+def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equilibrium | None:
+    """The stable equilibrium that the orbit reaches, or else the richest one."""
     stable = [
         p for p in (found.equilibria if found else ()) if p.stability == "stable" and p.present
     ]
@@ -118,11 +122,7 @@ def _elasticities(
             reached and np.allclose([*p.state.values()], [*reached.values()], 1e-4, 0)
         )
     )
-    return (
-        elasticities(found.model, stable[-1].state, stable[-1].present)
-        if found and stable
-        else None
-    )
+    return stable[-1] if stable else None
 
 
 def _sweep_all(model: Model, deadline: Deadline, steps: _Steps) -> list[Sweep]:

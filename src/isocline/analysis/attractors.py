@@ -66,7 +66,7 @@ def sample_fates(
         raise OutOfTimeError
     starts = np.concatenate([batches[k] for k in sorted(done)])
     fates = Fates(*map(np.concatenate, zip(*(done[k] for k in sorted(done)))))
-    names, cells = regimes.label(model, fates, [len(starts)], [False])
+    names, cells, _ = regimes.label(model, fates, [len(starts)], [False])
     shares = [
         Share(
             regime,

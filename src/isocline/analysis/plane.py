@@ -124,16 +124,21 @@ class _Work:
             for names in (point.present, point.invaders or point.present)
         )
         kind = "transcritical" if point.invaders else point.kind
-        if any(
-            (k, c.present, tuple(c.problem.block)) == (kind, present, block) and c.holds(y)
+        alike = [
+            c
             for k, c in self.traced
-        ):
+            if (k, c.present, tuple(c.problem.block)) == (kind, present, block)
+        ]
+        if any(known.holds(y) for known in alike):
             return
         test = tracer.OPPOSITE_PAIR if kind == "hopf" else tracer.SINGULAR_BLOCK
         curve = Curve(system, present, self.spans, y, test, block)
         if len(curve.points) < 2:
             self.notes.append(f"A curve of {kind} points is too degenerate to follow.")
             return
+        samples = curve.points[[len(curve.points) // 7, -1 - len(curve.points) // 5]]
+        if any(all(map(known.holds, samples)) for known in alike):
+            return  # the seed was too near a crossing to be recognised
         for name, at in codim2.points_on(kind, curve):
             self._add_point(name, at)
         self.traced.append((kind, curve))

@@ -1,9 +1,11 @@
 """`find_bifurcations` and its result."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from isocline.analysis import plane
 from isocline.analysis.sweep import SWEEP_MODULES, sweep
@@ -74,25 +76,29 @@ class BifurcationPlane(Result, plane.Plane):
 
 def find_bifurcations(
     model: ModelLike,
-    vary: str | Mapping[str, tuple[float, float] | None],
+    vary: str | Sequence[str] | Mapping[str, tuple[float, float] | None],
     *,
     time_limit: float = 60,
 ) -> Bifurcations | BifurcationPlane:
     """Follow every branch, and find its special points, with no starting guess.
 
-    `vary` is a parameter's name, or maps it to a range such as `{"K": (0.1, 30)}`. Two parameters
-    give a `BifurcationPlane`.
+    `vary` is a parameter's name, or maps it to a range such as `{"K": (0.1, 30)}`. Two names, or
+    two ranges, give a `BifurcationPlane`.
     """
     model, seconds = as_model(model), checked_seconds(time_limit)
-    ranges = {vary: None} if isinstance(vary, str) else vary
+    names = [vary] if isinstance(vary, str) else vary
+    ranges = vary if isinstance(vary, Mapping) else dict.fromkeys(names)
+    if any(ends is not None and np.shape(ends) != (2,) for ends in ranges.values()):
+        raise InputError("each range is a low end and a high end, such as (0.1, 30).")
     spans = [parameter_span(model, name, ends) for name, ends in ranges.items()]
     if len(spans) not in (1, 2):
         raise InputError("vary one parameter, or two.")
     if reduction := without_totals(model):
+        removed = listing(state for state in model.states if state not in reduction[1].states)
         totals, model = reduction
         fixed = listing(f"{total} = {model.values[name]:g}" for name, total in totals.items())
         warnings.warn(
-            f"The equations conserve {fixed}, which is used to remove a state.", stacklevel=2
+            f"The equations conserve {fixed}, which is used to remove {removed}.", stacklevel=2
         )
     compile_once(SWEEP_MODULES, announce)
     if len(spans) == 2:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from isocline.api.base import (
     ModelLike,
     PathLike,
@@ -79,8 +81,8 @@ def map_fates(
     Dask client or its address.
     """
     model = as_model(model)
-    if any(len(axis) not in (3, 4) for axis in vary.values()):
-        raise InputError("each axis needs a low end, a high end and a count.")
+    if not isinstance(vary, Mapping) or any(np.shape(a) not in ((3,), (4,)) for a in vary.values()):
+        raise InputError("each axis needs a low end, a high end and a count: {'K': (0.1, 2, 200)}.")
     if threads is not None and not 1 <= threads <= 1024:
         raise InputError("the number of threads must be from 1 to 1,024.")
     grid = Grid(model, tuple(make_axis(model, name, *axis) for name, axis in vary.items()), until)

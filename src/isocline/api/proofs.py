@@ -7,6 +7,7 @@ from isocline.api.base import ModelLike, PathLike, Result, announce, as_model, c
 from isocline.formats.files import refuse_existing, write_text
 from isocline.formats.writing import toml_text
 from isocline.kernels.warm_up import compile_once
+from isocline.model.errors import InputError
 from isocline.model.limits import Deadline
 from isocline.proofs import prove as engine
 from isocline.proofs import results
@@ -74,6 +75,8 @@ def verify(
     path: PathLike, *, model: ModelLike | None = None, time_limit: float = 300
 ) -> Verification:
     """Re-check saved certificates: for the model saved with them, or else for `model`."""
+    if isinstance(path, Proofs):
+        raise InputError("verify reads a file: save the proofs first, and give it that path.")
     deadline = Deadline(checked_seconds(time_limit))
     return Verification._of(
         files.verify_file(Path(path), None if model is None else as_model(model), deadline)

@@ -12,6 +12,7 @@ from isocline.orbits import results
 from isocline.orbits import simulate as engine
 from isocline.report import orbit_figures, style
 from isocline.report import orbit_section as section
+from isocline.report.data import csv_text
 from isocline.report.document import Block, opening
 
 
@@ -26,10 +27,13 @@ class Simulation(Result, results.Simulation):
         return ax
 
     def save(self, path: PathLike) -> Path:
-        """Write a CSV file. An existing file is replaced only if it is such a table."""
+        """Write the orbit to a .csv file; or to any other path, a folder with a page too."""
         header = ["t", *self.values, *(f"log10({state})" for state in self.log10)]
         columns = np.array([self.times, *self.values.values(), *self.log10.values()])
-        return save_csv(path, header, columns.T.tolist())
+        if Path(path).suffix.lower() == ".csv":
+            return save_csv(path, header, columns.T.tolist())
+        files = {"orbit.csv": csv_text(header, columns.T.tolist())}
+        return self._save_page(path, [section.time_series(self)], files)
 
     def _blocks(self) -> list[Block]:
         return [

@@ -14,15 +14,15 @@ def printed_number(text: str) -> Decimal:
     return Decimal(cleaned)
 
 
-def matches(printed: Decimal, true: float) -> bool:
+def matches(printed: Decimal, true: float, accuracy: float = 1e-9) -> bool:
     """A bare 0 says that a species is absent, so it matches nothing else."""
     exponent = int(printed.as_tuple().exponent)
     if not printed and exponent >= 0:
         return abs(true) < 1e-12
-    unit, slack = 10.0**exponent, 1e-9 * abs(true)
+    unit, slack = 10.0**exponent, accuracy * abs(true)
     gap = (true - float(printed)) * (-1 if printed.is_signed() else 1)
     return -unit / 2 - slack <= gap < unit - slack or abs(gap) <= slack
 
 
-def all_match(printed: Sequence[Decimal], true: Iterable[float]) -> bool:
-    return all(map(matches, printed, true))
+def all_match(printed: Sequence[Decimal], true: Iterable[float], accuracy: float = 1e-9) -> bool:
+    return all(matches(digits, value, accuracy) for digits, value in zip(printed, true))

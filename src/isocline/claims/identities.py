@@ -9,7 +9,7 @@ import numpy as np
 from isocline.claims import single
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement
-from isocline.claims.sampling import meets, variations
+from isocline.claims.sampling import meets, near_and_plain, scattered_states, variations
 from isocline.conditions import worker
 from isocline.conditions.algebra import Algebra
 from isocline.conditions.faces import algebra_for
@@ -20,7 +20,7 @@ from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.search import find_equilibria
 from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
-from isocline.model.expr import ZERO, Expr, node, substitute, symbol
+from isocline.model.expr import ZERO, Expr, node, substitute, symbol, walk
 from isocline.model.faces import Face
 from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.log_rates import terms
@@ -71,6 +71,31 @@ def _vanishes(algebra: Algebra, gap: Expr, entry: Entry | None) -> bool:
     )
 
 
+def _differs(algebra: Algebra, gap: Expr, entry: Entry | None) -> bool:
+    """Whether the gap is a rational function other than 0, and so is 0 on no open set."""
+    if entry and (entry.polynomial or entry.equations is not None):
+        return False
+    whole = substitute([gap], entry.state)[0] if entry else gap
+    return (
+        whole.size <= _LARGEST_PROOF and is_rational([whole]) and not _vanishes(algebra, gap, entry)
+    )
+
+
+def _compared(
+    true: Expr, claimed: Expr, values: dict[str, float], state: dict[str, float]
+) -> tuple[float, float, float]:
+    """Both values, and how far rounding and the state's own error could set them apart."""
+    at = values | state
+    ours, theirs, *parts = map(
+        float, evaluate([true, claimed, *(t for _, t in terms(claimed) + terms(true))], at)
+    )
+    noise = 1e-10 * float(np.abs(parts).sum())
+    for name, x in at.items():
+        moved = evaluate([true, claimed], at | {name: x * (1 + (1e-8 if name in state else 1e-12))})
+        noise += abs(moved[0] - ours) + abs(moved[1] - theirs)
+    return ours, theirs, noise
+
+
 def judge_identity(claim: Claim, seconds: float) -> Judgement:
     """A Jacobian entry, or a polynomial that a coordinate satisfies."""
     model, claimed, entries = claim.model, claim.formula or ZERO, entries_of(claim)
@@ -90,49 +115,32 @@ def judge_identity(claim: Claim, seconds: float) -> Judgement:
     places: Sequence[Entry | None] = [None] if claim.present is None else entries or []
     if places and all(_vanishes(algebra, node("sub", (claimed, true)), entry) for entry in places):
         return Judgement(True, "It is an identity in the parameters.", "proved", ("conditions",))
+    differs = [_differs(algebra, node("sub", (claimed, true)), entry) for entry in places]
     tested, deadline = 0, Deadline(seconds)
-    for varied, values, _ in variations(model, claim.given or ()):
-        if not deadline.remaining or tested >= 25:
+    for count, (varied, values) in enumerate(near_and_plain(model, claim.given or ())):
+        if not deadline.remaining or tested >= 25 * (1 if claim.present is not None else 8):
             break
         if claim.present is None:
-            states = [
-                {
-                    s: float(f"{x * (1.37 + 0.21 * k) or 0.7:.3g}")
-                    for k, (s, x) in enumerate(varied.start.items())
-                }
-            ]
+            states = scattered_states(varied, count)
         else:
-            states = [
-                p.state
-                for p in single.meant(
-                    claim, find_equilibria(varied, Deadline(seconds), beyond_box=False).equilibria
-                )
-            ]
+            search = find_equilibria(varied, Deadline(seconds), beyond_box=False)
+            states = [p.state for p in single.meant(claim, search.equilibria)]
         for state in (s for s in states if meets(claim.given or (), varied.values | s)):
-            ours, theirs, *parts = map(
-                float,
-                evaluate(
-                    [true, claimed, *(t for _, t in terms(claimed) + terms(true))],
-                    varied.values | state,
-                ),
-            )
-            moved = evaluate(
-                [claimed], varied.values | {s: x * (1 + 1e-7) for s, x in state.items()}
-            )[0]
+            ours, theirs, noise = _compared(true, claimed, varied.values, state)
             tested += bool(np.isfinite(ours - theirs))
-            if abs(ours - theirs) > 1e-8 * np.abs(parts).sum() + abs(moved - theirs) + 1e-13:
+            if abs(ours - theirs) > noise:
+                digits = 6 if figure(theirs) != figure(ours) else 12
                 text = (
-                    f"{right} At {point(state)} the printed formula gives {figure(theirs)}, not "
-                    f"{figure(ours)}."
+                    f"{right} At {point(state)} the printed formula gives "
+                    f"{figure(theirs, digits)}, not {figure(ours, digits)}."
                 )
                 return Judgement(False, text.strip(), "numerical", ("conditions",), values)
-    if tested >= 10 and claim.given is None:
-        return Judgement(
-            True,
-            f"It holds at all {tested} equilibria tried, at random parameter values.",
-            "numerical",
-            ("conditions",),
-        )
+    if tested and differs and all(differs) and all(c.op == "lt" for c in claim.given or ()):
+        return Judgement(False, f"The formulas differ. {right}".strip(), "proved", ("conditions",))
+    if tested >= 10 and claim.given is None and not any(differs):
+        what = "states" if claim.present is None else "equilibria"
+        text = f"It holds at all {tested} {what} tried, at random parameter values."
+        return Judgement(True, text, "numerical", ("conditions",))
     where = (
         "No such equilibrium was found at the values tried."
         if not tested
@@ -150,18 +158,26 @@ def _true_root(name: str, entry: Entry) -> str:
     return f"In truth {name} = {value}." if value != name and len(value) < _LONGEST_SHOWN else ""
 
 
+def _keeps_sign(model: Model, state: str) -> bool:
+    """Where the state is 0 its rate is not negative, and no part of it is infinite, as h/x is."""
+    rate = model.rates[model.states.index(state)]
+    facts = dict.fromkeys(model.parameters, POSITIVE)
+    facts |= {s: NOT_NEGATIVE for s in model.states if s not in model.signed}
+    parts = [part for part in walk([rate]) if state in part.names]
+    risky = [p.args[-1] for p in parts if p.op in ("div", "log")] + [
+        p.args[0]
+        for p in parts
+        if p.op == "pow" and possible_signs(p.args[1:], facts)[0] != POSITIVE
+    ]
+    risky = [part for part in risky if state in part.names]
+    edge, *others = possible_signs(substitute([rate, *risky], {state: ZERO}), facts)
+    return edge <= NOT_NEGATIVE and all(0 not in signs for signs in others)
+
+
 def _is_proved(claim: Claim, given: Sequence[Expr]) -> bool:
     model = _general(claim.model)
     if claim.says == "positive":
-        facts = dict.fromkeys(model.parameters, POSITIVE) | {
-            s: NOT_NEGATIVE for s in model.states if s not in model.signed
-        }
-        edges = [
-            substitute([rate], {s: ZERO})[0]
-            for s, rate in zip(model.states, model.rates)
-            if s not in model.signed
-        ]
-        return all(signs <= NOT_NEGATIVE for signs in possible_signs(edges, facts))
+        return all(_keeps_sign(model, s) for s in model.states if s not in model.signed)
     if (
         claim.says not in ("equilibrium", "stable", "unstable")
         or claim.state
@@ -245,6 +261,6 @@ def _judge_one(
     if claim.says in single.GLOBAL:
         return single.judge_at(claim, model, deadline, hasty=True)
     if claim.count is not None:
-        return single.about_equilibria(claim, found)
+        return single.about_equilibria(claim, replace(found, equilibria=tuple(chosen)))
     verdicts = [single.about_equilibria(claim, replace(found, equilibria=(p,))) for p in chosen]
     return next((verdict for verdict in verdicts if verdict.holds is False), verdicts[0])

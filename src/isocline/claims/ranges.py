@@ -1,24 +1,59 @@
 """Claims over a range of one parameter, cut at every bifurcation."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from fractions import Fraction
+from itertools import chain, pairwise
+
+import numpy as np
 
 from isocline.analysis.sweep import sweep
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement
-from isocline.claims.single import GLOBAL, OF_EQUILIBRIA, judge_at
+from isocline.claims.single import GLOBAL, OF_EQUILIBRIA, has_gaps, judge_at
 from isocline.continuation.branches import distinct
+from isocline.continuation.results import Sweep
 from isocline.continuation.seeds import short_decimal
+from isocline.maps.engine import Engine
 from isocline.model.limits import Deadline
 from isocline.model.phrases import figure
 from isocline.model.printing import exact_text
 from isocline.model.spans import Span
 
+_ORBITS = 200  # in each stretch
+
+
+def _telling_values(claim: Claim, found: Sweep, low: float, high: float) -> Iterator[Fraction]:
+    """Where in a stretch a coordinate is most extreme, and one value for each fate that occurs."""
+    margin, values = 0.01 * (high - low), []
+    if claim.says in OF_EQUILIBRIA:
+        for branch in found.branches:
+            inside = (low + margin < branch.values) & (branch.values < high - margin)
+            along, columns = branch.values[inside], [c[inside] for c in branch.states.values()]
+            values += [
+                along[k]
+                for c in columns
+                if len(c)
+                for k in (c.argmin(), c.argmax())
+                if 0 < k < len(c) - 1
+            ]
+    elif claim.says not in GLOBAL:
+        along = np.linspace(low + margin, high - margin, _ORBITS)
+        fates = Engine(claim.model, budget=50_000).fates({found.parameter.name: along})
+        for kind, survivors in set(zip(fates.kind, fates.survivors)):
+            alike = np.flatnonzero((fates.kind == kind) & (fates.survivors == survivors))
+            means = fates.means[alike] if claim.state else np.empty((1, 0))
+            values += [
+                *along[alike[[len(alike) // 2, *means.argmin(axis=0), *means.argmax(axis=0)]]]
+            ]
+    for value in sorted(set(values)):
+        yield short_decimal(value - margin / 10, value + margin / 10)
+
 
 def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
     """Between special points equilibria do not change, so one value stands for each stretch.
 
-    Printed coordinates and an orbit's fate can change there, so those are tried near the ends too.
+    Printed coordinates and an orbit's fate can change there, so those are tried at further values.
     """
     local = claim.says in OF_EQUILIBRIA
     found = sweep(claim.model, span, deadline.share(0.6), cycles=not local)
@@ -26,14 +61,16 @@ def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
         float(b.values[k])
         for b in found.branches
         for k in (0, -1)
-        if b.ends[k] in ("infinity", "pole", "face")
+        if b.ends[k] in ("infinity", "pole", "face", "stuck")
     ]
     cuts = distinct([*(point.value for point in found.points), *ends], span)
-    shares = [(0, 1)] if local and claim.state is None else [(0, 1), (0, 0.04), (0.96, 1)]
-    failures, unsure = [], any("time" in note or "missing" in note for note in found.notes)
+    whole_stretches = local and claim.state is None
+    failures, unsure = [], has_gaps(found)
     for low, high in pairwise(cuts):
-        for a, b in shares:
-            value = short_decimal(low + a * (high - low), low + b * (high - low))
+        shares = [(0.0, 1.0)] if whole_stretches else [(0, 1), (0, 0.04), (0.96, 1)]
+        values = [short_decimal(low + a * (high - low), low + b * (high - low)) for a, b in shares]
+        further = () if whole_stretches else _telling_values(claim, found, low, high)
+        for value in chain(values, further):
             here = judge_at(
                 claim, claim.model.with_values({span.name: value}), deadline.share(0.3), hasty=True
             )
@@ -54,7 +91,7 @@ def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
             f"from {figure(low, 7)} to {figure(high, 7)}" for low, high in stretches[:4]
         )
         example = max(failures, key=lambda failure: failure[1] - failure[0])[2]
-        how = "fails for" if len(shares) == 1 else "fails within the stretch of"
+        how = "fails for" if whole_stretches else "fails within the stretch of"
         return replace(
             example,
             found=(
@@ -62,6 +99,12 @@ def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
                 f"{example.found}"
             ),
         )
+    for text in (f"{cut:.4g}" for cut in cuts[1:-1] if whole_stretches):  # it may fail at one value
+        if span.low < float(text) < span.high:
+            model = claim.model.with_values({span.name: text})
+            if (here := judge_at(claim, model, deadline.share(0.3), hasty=True)).holds is False:
+                reason = f"It fails at {span.name} = {text}, though not beside it: {here.found}"
+                return replace(here, found=reason, set={span.name: text})
     if unsure or claim.says in GLOBAL:
         return Judgement(
             None,
@@ -71,7 +114,9 @@ def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
         )
     return Judgement(
         True,
-        f"It holds in each of the {len(cuts) - 1} stretch(es) between special points.",
+        f"It holds in each of the {len(cuts) - 1} stretches between special points."
+        if len(cuts) > 2
+        else "It holds between the ends of the range, where no special point lies.",
         "numerical",
         command,
     )

@@ -1,8 +1,9 @@
 """The claims file. Every claim is checked for sense here, before any work starts."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,9 @@ from isocline.conditions.scaling import Scaling, check_substitution
 from isocline.formats.files import read_text
 from isocline.formats.loading import catalogue, load
 from isocline.formats.toml_file import check_keys, expect, load_document, strings
+from isocline.model.definitions import Definition
 from isocline.model.errors import InputError, located, unknown_name
-from isocline.model.expr import Expr
+from isocline.model.expr import Expr, number
 from isocline.model.grammar import parse_formula, parse_inequalities
 from isocline.model.model import Model
 from isocline.model.spans import Span, parameter_span
@@ -24,7 +26,7 @@ _BIFURCATIONS = (
     "transcritical pitchfork fold hopf period_doubling cycle_fold cycle_transcritical torus "
     "homoclinic heteroclinic"
 ).split()
-_GENERAL = ("over", "given")
+_GENERAL = ("over", "given", "near")
 # For each kind: the keys that it needs (one from each group), and those that it may have.
 _KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     **dict.fromkeys(
@@ -96,9 +98,9 @@ def read_manuscript(name: str | os.PathLike[str]) -> Manuscript:
                 "the file is in a later format than this version reads. Upgrade Isocline."
             )
         claims: list[Claim] = []
-        for number, table in enumerate(tables(document, "claim"), 1):
-            with located(f"claim {number}" + (f" ({table['id']})" if "id" in table else "")):
-                claims.append(_claim({"id": f"claim {number}", **table}, document, path))
+        for k, table in enumerate(tables(document, "claim"), 1):
+            with located(f"claim {k}" + (f" ({table['id']})" if "id" in table else "")):
+                claims.append(_claim({"id": f"claim {k}", **table}, document, path))
         if not claims:
             raise InputError("there are no claims. Each begins with a line [[claim]].")
         return Manuscript(
@@ -155,15 +157,19 @@ def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Cl
     for group in needed:
         if not any(key in table for key in group):
             raise InputError(f"a claim that says {says} needs {' or '.join(map(repr, group))}.")
-    if all(key in table for key in _GENERAL):
+    if "over" in table and "given" in table:
         raise InputError("give 'over' or 'given', not both; a range can be two inequalities.")
     basis = expect(table if "basis" in table else document, "basis", str, "paper")
     if basis not in BASES:
         raise unknown_name("basis", basis, BASES)
     model, source, options = setting_of(table, document, path)
-    stated = {
-        key: value for key, value in table.items() if key not in ("id", "note", "basis", "says")
-    }
+    if "given" in table or says in ("jacobian", "root"):
+        fixed, near = expect(table, "set", dict, {}), expect(table, "near", dict, {})
+        options["set"] = {**options["set"], **near, **fixed}
+        model = _holding(model.with_values(options["set"]), fixed)
+    elif "near" in table:
+        raise InputError("'near' is for claims about all parameters. Use 'set'.")
+    stated = {k: v for k, v in table.items() if k not in ("id", "note", "basis", "says", "near")}
     parts = _details(table, model, path)
     return Claim(
         str(table["id"]),
@@ -176,6 +182,13 @@ def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Cl
         text=stated,
         **parts,
     )
+
+
+def _holding(model: Model, names: Collection[str]) -> Model:
+    """The model in which these parameters are constants."""
+    held = {n: Definition(number(p.value)) for n, p in model.parameters.items() if n in names}
+    free = {n: p for n, p in model.parameters.items() if n not in held}
+    return replace(model, parameters=free, definitions={**model.definitions, **held}, scenarios={})
 
 
 def _states(table: Mapping[str, Any], key: str, model: Model) -> tuple[str, ...]:
@@ -202,7 +215,12 @@ def _details(table: Mapping[str, Any], model: Model, path: Path) -> dict[str, An
             s for s in model.states if s in _states(table, "present", model) or s in model.signed
         )
     if "state" in table:
-        parts = expect(table, "state", str, "").strip("()[] ").split(",")
+        if not isinstance(table["state"], str):
+            raise InputError(
+                "'state' is text, so that its digits are kept as printed: "
+                f'state = "({", ".join(model.states)})", with a number for each.'
+            )
+        parts = table["state"].strip("()[] ").split(",")
         if len(parts) != len(model.states):
             raise InputError(
                 f"'state' has {len(parts)} numbers, but the states are {', '.join(model.states)}."
@@ -214,7 +232,7 @@ def _details(table: Mapping[str, Any], model: Model, path: Path) -> dict[str, An
         found["count"] = table["count"]
     if "kind" in table:
         known = _BIFURCATIONS if table["says"] == "bifurcation" else KINDS[1:]
-        if (kind := expect(table, "kind", str, "")) not in known:
+        if (kind := re.sub("[- ]", "_", expect(table, "kind", str, "").lower())) not in known:
             raise unknown_name("kind", kind, known)
         found["kind"] = kind
     if "at" in table:

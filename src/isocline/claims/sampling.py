@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -75,3 +76,26 @@ def variations(
             )
             with suppress(InputError):
                 yield model.with_values(values, start=moved), values, moved
+
+
+def near_and_plain(model: Model, given: Sequence[Expr]) -> Iterator[tuple[Model, dict[str, str]]]:
+    """In turn, values near the model's own, and values near 1, at which no term is negligible."""
+    streams = [variations(model, given)]
+    ones = dict.fromkeys(model.parameters, "0.8")
+    with suppress(InputError):
+        plain = variations(model.with_values(ones), given)
+        streams.append((varied, ones | values, starts) for varied, values, starts in plain)
+    for found in chain.from_iterable(zip_longest(*streams)):
+        if found:
+            yield found[:2]
+
+
+def scattered_states(model: Model, seed: int) -> list[dict[str, float]]:
+    """Near the start, and ever further from it."""
+    rng, centre = np.random.default_rng(seed), [abs(x) or 1.0 for x in model.start.values()]
+    found = []
+    for spread in (0.5, 1, 2, 4, 8):
+        signs = [rng.choice([1, -1]) if s in model.signed else 1 for s in model.states]
+        sizes = np.exp(spread * rng.normal(size=len(centre))) * centre * signs
+        found.append({s: float(f"{x:.3g}") for s, x in zip(model.states, sizes)})
+    return found

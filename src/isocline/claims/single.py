@@ -7,12 +7,14 @@ from isocline.analysis.sweep import sweep
 from isocline.claims.digits import all_match, matches
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement
+from isocline.continuation.results import Sweep
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
 from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.phrases import figure, listing, point
 from isocline.model.spans import Span, parameter_span
+from isocline.model.totals import without_totals
 from isocline.orbits.results import Outcome
 from isocline.orbits.simulate import simulate
 from isocline.proofs.prove import prove
@@ -53,7 +55,10 @@ def meant(claim: Claim, points: Sequence[Equilibrium]) -> list[Equilibrium]:
         p
         for p in points
         if claim.present in (None, p.present)
-        and (claim.state is None or all_match(claim.state, p.state.values()))
+        and (
+            claim.state is None
+            or all_match(claim.state, p.state.values(), 1e-15 if p.evidence == "proved" else 1e-9)
+        )
     ]
 
 
@@ -92,8 +97,13 @@ def about_equilibria(claim: Claim, found: Equilibria) -> Judgement:
             command,
         )
     if candidates:
+        such = (
+            "The only such equilibrium is"
+            if len(candidates) == 1
+            else "The only such equilibria are"
+        )
         return Judgement(
-            claim.count == len(fitting), f"There is only {_described(candidates)}.", sure, command
+            claim.count == len(fitting), f"{such} {_described(candidates)}.", sure, command
         )
     if claim.state is not None and found.equilibria:
         target = [float(x) for x in claim.state]
@@ -142,9 +152,19 @@ def _orbit(claim: Claim, model: Model) -> Judgement:
     return Judgement(holds, _fate(outcome), "numerical", ("simulate",))
 
 
+def has_gaps(found: Sweep) -> bool:
+    """Whether a special point may have been missed."""
+    broken = any(
+        b.kind == "equilibrium" and {"stuck", "length"} & {*b.ends} for b in found.branches
+    )
+    return broken or any("time" in note or "missing" in note for note in found.notes)
+
+
 def _bifurcation(claim: Claim, model: Model, deadline: Deadline) -> Judgement:
     """The range searched is wide, so that the true value can be named."""
     name, printed = claim.at or ("", None)
+    if claim.present is None and (reduction := without_totals(model)):
+        model = reduction[1]
     value, usual = float(printed or 0), parameter_span(model, name)
     reach = max(
         0.3 * abs(value), 2 * 10.0 ** int(printed.as_tuple().exponent) if printed is not None else 0
@@ -168,7 +188,10 @@ def _bifurcation(claim: Claim, model: Model, deadline: Deadline) -> Judgement:
     if (
         points
         and printed is not None
-        and any(matches(printed, p.value) or abs(p.value - value) < 1e-9 for p in points[:3])
+        and any(
+            matches(printed, p.value) or abs(p.value - value) < 1e-9 * (span.high - span.low)
+            for p in points[:3]
+        )
     ):
         return Judgement(True, f"A {nearest}", "numerical", command)
     text = (
@@ -178,7 +201,7 @@ def _bifurcation(claim: Claim, model: Model, deadline: Deadline) -> Judgement:
     )
     others = [p for p in found.points if printed is not None and matches(printed, p.value)]
     text += f" There is a {others[0].kind.replace('_', ' ')} point there." if others else ""
-    unsure = any("time" in note or "missing" in note or "continuum" in note for note in found.notes)
+    unsure = has_gaps(found) or any("continuum" in note for note in found.notes)
     return Judgement(None if unsure else False, text, None if unsure else "numerical", command)
 
 

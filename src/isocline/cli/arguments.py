@@ -55,7 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
     end = sub.add_mutually_exclusive_group()
     end.add_argument("--until", type=float, metavar="T", help="stop at this time")
     end.add_argument("--at", metavar="T1,T2", help="give the state at these times only")
-    sub.add_argument("--out", metavar="FILE.csv", help="save the orbit")
+    sub.add_argument("--out", metavar="DIR", help="write a page with its picture; or a .csv file")
 
     sub = command("bifurcations", "Follow every branch, and find its special points.", seconds=60)
     sub.add_argument(

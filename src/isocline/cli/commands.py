@@ -63,16 +63,15 @@ def equilibria(arguments: Namespace) -> None:
 def simulate(arguments: Namespace) -> None:
     model = options.model_from(arguments)
     at = None if arguments.at is None else options.numbers(arguments.at, model, "--at")
+    _check_destination(arguments.out, ".csv")
     result = isocline.simulate(model, until=arguments.until, at=at)
-    if arguments.out:
-        result.save(arguments.out)
-    show(arguments, result)
+    show(arguments, result, _where(result.save(arguments.out) if arguments.out else None))
 
 
 def bifurcations(arguments: Namespace) -> None:
     model = options.model_from(arguments)
     vary = options.ranges(arguments.vary, model)
-    _check_destination(arguments.out)
+    _check_destination(arguments.out, ".csv")
     with progress() as update:
         update("Following branches")
         result = isocline.find_bifurcations(model, vary, time_limit=arguments.time_limit)
@@ -90,7 +89,7 @@ def map(arguments: Namespace) -> None:
         check_quantity(model, name)
     if shown and (not out or suffix in (".nc", ".csv")):
         raise InputError("--show draws pictures, so it needs --out FOLDER.")
-    _check_destination(out)
+    _check_destination(out, ".csv", ".nc")
     with progress() as update:
         result = isocline.map_fates(
             model, options.axes(arguments.vary, model), until=arguments.until,
@@ -167,12 +166,11 @@ def explore(arguments: Namespace) -> None:
     serve(model, arguments.port, not arguments.no_browser)
 
 
-def _check_destination(out: str | None) -> None:
+def _check_destination(out: str | None, *file_types: str) -> None:
+    """Before any work is done. A path with none of these endings is a folder."""
     from isocline.report.folder import check_folder
 
-    if out and Path(out).suffix.lower() in (".png", ".pdf", ".svg", ".html"):
-        raise InputError(f"--out {out}: name a folder. The page and its pictures go inside it.")
-    if out and Path(out).suffix.lower() not in (".csv", ".nc"):
+    if out and Path(out).suffix.lower() not in file_types:
         check_folder(Path(out))
 
 

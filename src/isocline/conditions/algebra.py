@@ -12,6 +12,7 @@ from isocline.equilibria.numbers import rational
 from isocline.equilibria.polynomials import Poly, coefficients, ring
 from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, symbol
 from isocline.model.log_rates import signed_sum, terms
+from isocline.model.per_capita import without_moments
 from isocline.model.signs import POSITIVE, possible_signs
 
 Ratio = tuple[Poly, Poly]
@@ -64,8 +65,8 @@ class Algebra:
             return (a**k, b**k) if k > 0 else (b**-k, a**-k)
         if part.op == "pow" and a.is_zero() and self.sign_of(part.args[1]) == 1:
             return a, self.one
-        if part.op == "moment" and not part.value:
-            return self.ratio((build("exp", part.args[0]) - 1) / part.args[0])
+        if part.op == "moment":
+            return self.ratio(without_moments(part))
         atom = build(part.op, *map(self.written, args), value=part.value) if args else part
         if atom.op == "num":
             return self._combine(atom, [])
@@ -128,6 +129,7 @@ class Algebra:
 
     def simplify(self, expr: Expr) -> Expr:
         """The shorter of one factored fraction, and a sum of the terms each factored alone."""
+        expr = without_moments(expr)
         parts = [(sign, self._factored(term) or term) for sign, term in terms(expr)]
         summed = ordered_sum((sign * s, t) for sign, part in parts for s, t in terms(part))
         whole = self._factored(expr)
@@ -182,4 +184,5 @@ def _is_root(atom: Expr) -> bool:
 
 def ordered_sum(parts: Iterable[tuple[int, Expr]]) -> Expr:
     """Gains first, then losses."""
-    return signed_sum(sorted(parts, key=lambda part: -part[0]))
+    turned = [(-sign, -t) if t.op == "num" and t.value < 0 else (sign, t) for sign, t in parts]
+    return signed_sum(sorted(turned, key=lambda part: -part[0]))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from isocline.conditions.results import Entry, Instance
+from isocline.conditions.results import Entry, Instance, Threshold
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.model.calculus import jacobian
 from isocline.model.evaluate import evaluate
@@ -117,11 +117,7 @@ def with_values(entry: Entry, search: Equilibria) -> Entry:
     numbers = [
         replace(r, value=float(_numbers([r.formula], at)[0])) for r in entry.reproduction_numbers
     ]
-    kept = tuple(
-        t
-        for t in thresholds
-        if _is_critical(entry, model.values | {t.parameter: t.value or 0.0}, t.kind)
-    )
+    kept = tuple(t for t in thresholds if _is_critical(entry, model, t))
     return replace(
         entry,
         polynomial=polynomial,
@@ -131,17 +127,21 @@ def with_values(entry: Entry, search: Equilibria) -> Entry:
     )
 
 
-def _is_critical(entry: Entry, values: dict[str, float], kind: str) -> bool:
+def _is_critical(entry: Entry, model: Model, threshold: Threshold) -> bool:
+    """A Hopf threshold also needs the equilibrium to exist there, and to be no neutral saddle."""
+    is_hopf = threshold.kind == "hopf"
+    if not np.isfinite(threshold.value or 0):
+        return False
     if entry.polynomial or entry.equations is not None:
-        return True  # the threshold then holds only closed-form coordinates
-    values = values | dict(zip(entry.state, _numbers([*entry.state.values()], values)))
+        return not is_hopf  # the threshold then holds only closed-form coordinates
+    values = model.values | {threshold.parameter: threshold.value or 0.0}
+    values |= dict(zip(entry.state, _numbers([*entry.state.values()], values)))
     matrix = np.array([_numbers(row, values) for row in entry.jacobian])
     if not np.isfinite(matrix).all():
-        return True
+        return not is_hopf
     spectrum = np.linalg.eigvals(matrix)
-    sums = (
-        (spectrum[:, None] + spectrum)[np.triu_indices(len(spectrum), 1)]
-        if kind == "hopf"
-        else spectrum
-    )
-    return bool(np.abs(sums).min() <= 1e-6 * max(np.abs(spectrum).max(), 1e-3))
+    slack = 1e-6 * max(np.abs(spectrum).max(), 1e-3)
+    if is_hopf:
+        turning = (np.abs(spectrum.real) <= slack) & (spectrum.imag > slack)
+        return bool(turning.any() and all(evaluate(entry.exists_if, values)))
+    return bool(np.abs(spectrum).min() <= slack)

@@ -37,7 +37,8 @@ def derive_conditions(model: Model, deadline: Deadline) -> Conditions:
     unsolved = [face.present for face in faces if face not in answers]
     if unsolved:
         notes.append(
-            f"No formulas were reached, within the time and size limits, for {_listed(unsolved)}."
+            f"No formulas were reached for {_listed(unsolved)}: they pass the limits of time "
+            "or size, or the rates have a kink or an infinite slope there."
         )
     doubtful = []
     for face in (face for face in faces if face in answers):

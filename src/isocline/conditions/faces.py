@@ -80,6 +80,8 @@ class _Builder:
         ):
             return None
         exists = list(dict.fromkeys(self._existence()))
+        if any(c.op == "lt" and c.args[::-1] in [d.args for d in exists] for c in exists):
+            return None
         true, deciding = linear.jacobian_on(self.algebra, model, self.face)
         short = [
             c
@@ -92,6 +94,12 @@ class _Builder:
         ]
         if sum(condition.size for condition in stable) > _LONGEST_FORMULA:
             raise OutOfTimeError
+        if self._is_at_kink() or any(
+            p.op in ("pow", "log") and p.args[0] is ZERO for p in walk(stable)
+        ):
+            raise ArithmeticError  # no Jacobian decides stability here
+        if not short:
+            self.parts, self.hopf = [], None
         state = {state: solution.state.get(state, ZERO) for state in model.states}
         roots, letter = (
             [*state.values(), *solution.polynomial, *exists],
@@ -118,6 +126,21 @@ class _Builder:
             _abbreviations=tuple(abbreviations),
             _never_stable=self.never_stable,
         )
+
+    def _is_at_kink(self) -> bool:
+        """Whether a min, max or if changes sides right at the equilibrium, at all values."""
+        for state, rate in zip(self.model.states, self.model.rates):
+            power, growth = without_factor(rate, state)
+            only_value_counts = power and state in self.face.absent
+            for part in walk([growth]):
+                switches = part.op in ("lt", "le") or (
+                    part.op in ("min", "max") and not only_value_counts
+                )
+                if switches and part.names & set(self.model.states):
+                    gap = self.face.restrict([part.args[0] - part.args[1]])
+                    if self.algebra.ratio(substitute(gap, self.closed)[0])[0].is_zero():
+                        return True
+        return False
 
     def _sign(self, expr: Expr) -> int | None:
         return self.algebra.sign_of(expr) or self.algebra.sign_of(

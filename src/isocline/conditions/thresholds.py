@@ -74,6 +74,7 @@ def reproduction_number(algebra: Algebra, block: Rows) -> Expr | None:
     """By the next-generation matrix (van den Driessche and Watmough, 2002), if it has rank one.
 
     A gain is a transition if the state that it comes from loses as much; any other is a birth.
+    Where births enter several states, a generation is counted from the first of them back to itself.
     """
     n = len(block)
     births = [[ZERO] * n for _ in range(n)]
@@ -90,8 +91,14 @@ def reproduction_number(algebra: Algebra, block: Rows) -> Expr | None:
                 else:
                     births[i][j] = births[i][j] + term
     places = [(i, j) for i in range(n) for j in range(n) if births[i][j] is not ZERO]
-    if min(len({i for i, _ in places}), len({j for _, j in places})) != 1:
+    if not places:
         return None
+    several = min(len({i for i, _ in places}), len({j for _, j in places})) > 1
+    if several:
+        births = [row if i == places[0][0] else [ZERO] * n for i, row in enumerate(births)]
     moves = [[births[i][j] - block[i][j] for j in range(n)] for i in range(n)]
+    minors = (determinant([row[:k] for row in moves[:k]]) for k in range(1, n + 1))
+    if several and any(algebra.sign_of(minor) != 1 for minor in minors):
+        return None  # the others could persist without that state
     negated = [[-entry for entry in row] for row in block]
     return algebra.written(algebra.ratio(1 - determinant(negated) / determinant(moves)))

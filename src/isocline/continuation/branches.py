@@ -65,6 +65,23 @@ class Branches:
                 self.add_point(classify(curve, crossing))
         curve.insert([place for place, _ in places])
         self.curves.append(curve)
+        for known in self.curves:
+            self._meet_face(known)
+
+    def _meet_face(self, curve: Curve) -> None:
+        """End a branch at the invasion that starts it, which is located more sharply on the face."""
+        for end, inward in ((0, 1), (-1, -1)):
+            for point in self.points if curve.ends[end] == "face" else ():
+                if {*point.present, *(point.invaders or [""])} != {
+                    *self.system.named(curve.present)
+                }:
+                    continue
+                y = curve.points[end].copy()
+                y[: self.system.n], y[self.index] = [*point.state.values()], point.value
+                gap = np.abs(y - curve.points[end])[curve.free] / curve.units(y)
+                if 1e-9 < gap.max() < 0.02 and len(curve.points) > 3:
+                    curve.points[end] = y
+                    curve.points[end + inward] = curve.points[end + 2 * inward]
 
     def add_point(self, point: SpecialPoint) -> None:
         """A point where two branches cross is met on both, and one of them may turn there."""

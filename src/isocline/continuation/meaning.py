@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from isocline.model.phrases import listing, verb
+from isocline.model.phrases import figure, listing, point, verb
 
-Facts = Mapping[str, Any]  # a special point's value, present, attracting and invaders
+Facts = Mapping[str, Any]  # a special point's value, state, present, attracting and invaders
 
 
 def side(above: bool, name: str, facts: Facts) -> str:
-    return f"{'Above' if above else 'Below'} {name} = {facts['value']:.6g}"
+    return f"{'Above' if above else 'Below'} {name} = {figure(facts['value'])}"
 
 
 def _state(facts: Facts) -> str:
@@ -23,7 +23,9 @@ def _state(facts: Facts) -> str:
 def fold(name: str, facts: Facts, gone_above: bool) -> str:
     where, who = side(gone_above, name, facts), listing(facts["present"])
     if facts["attracting"]:
-        return f"{where} a stable equilibrium with {who} vanishes: a tipping point."
+        state = {state: facts["state"][state] for state in facts["present"]}
+        place = f"near {point(state, 3)}" if len(state) <= 3 else f"with {who}"
+        return f"{where} the stable equilibrium {place} vanishes: a tipping point."
     return f"{where} two unstable equilibria with {who} merge and vanish."
 
 
@@ -32,7 +34,7 @@ def branching(name: str, facts: Facts, kind: str, grows_above: bool, gentle: boo
     invaders, where = facts["invaders"], side(grows_above, name, facts)
     if not invaders:
         what = "splits in three" if kind == "pitchfork" else "crosses another"
-        return f"At {name} = {facts['value']:.6g} {_state(facts)} {what}."
+        return f"At {name} = {figure(facts['value'])} {_state(facts)} {what}."
     if not facts["attracting"]:
         return f"{where} {listing(invaders)} can invade {_state(facts)}, which is unstable anyway."
     if gentle:
@@ -45,7 +47,7 @@ def hopf(name: str, facts: Facts, grows_above: bool, criticality: str | None, pe
     where = side(grows_above, name, facts)
     if not facts["attracting"]:
         return (
-            f"At {name} = {facts['value']:.6g} an unstable cycle branches from {_state(facts)}, "
+            f"At {name} = {figure(facts['value'])} an unstable cycle branches from {_state(facts)}, "
             "which is unstable anyway."
         )
     if criticality == "supercritical":

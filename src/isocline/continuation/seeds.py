@@ -8,7 +8,7 @@ import numpy as np
 from isocline.continuation.system import Present, System
 from isocline.equilibria.describe import as_floats
 from isocline.equilibria.pruning import surviving_boxes
-from isocline.equilibria.results import BOX
+from isocline.equilibria.results import search_box
 from isocline.equilibria.search import roots_by_face
 from isocline.model.arrays import Floats
 from isocline.model.calculus import determinant, jacobian
@@ -54,6 +54,7 @@ def fold_values(model: Model, system: System, span: Span, deadline: Deadline) ->
     """Values at which a face's Jacobian may be singular. Every isola lies between two of them."""
     fixed = {n: number(p.value) for n, p in model.parameters.items() if n != span.name}
     growth = dict(zip(model.states, substitute(system.growth, fixed)))
+    whole = search_box(model)
     faces = (
         {*possible_faces(model, deadline), Face.of(model, model.states)} if system.n < 8 else set()
     )
@@ -61,7 +62,7 @@ def fold_values(model: Model, system: System, span: Span, deadline: Deadline) ->
         equations = face.restrict([growth[state] for state in face.present])
         if 0 < len(equations) <= _MOST_FOLD_STATES and any(span.name in e.names for e in equations):
             singular = determinant(jacobian(equations, face.present))
-            box = [(-BOX[1] if s in model.signed else 1e-9, BOX[1]) for s in face.present]
+            box = [(whole[s][0] if s in model.signed else 1e-9, whole[s][1]) for s in face.present]
             boxes, _ = surviving_boxes(
                 [*equations, singular], [*face.present, span.name],
                 np.array([[*box, (span.low, span.high)]]), 12, deadline.share(0.3, at_most=0.1),

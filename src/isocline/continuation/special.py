@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from isocline.continuation import meaning
+from isocline.continuation.branch_points import crossing_near
 from isocline.continuation.curve import Curve
 from isocline.continuation.events import Crossing
 from isocline.continuation.results import SpecialPoint
@@ -50,6 +51,10 @@ def first_lyapunov(
 
 def classify(curve: Curve, crossing: Crossing) -> SpecialPoint:
     system, present, y = curve.system, curve.present, curve.at(crossing.place)
+    meeting = None
+    if crossing.block == list(present) and not crossing.eigenvalue.imag:
+        meeting = crossing_near(curve, y)
+        y = y if meeting is None else meeting
     slopes = system.jacobians(y[None], present)[0]
     matrix, frequency = slopes[:, : system.n], abs(crossing.eigenvalue.imag)
     spectrum = np.linalg.eigvals(matrix)
@@ -68,7 +73,7 @@ def classify(curve: Curve, crossing: Crossing) -> SpecialPoint:
     }
     if is_hopf:
         return _hopf(curve, crossing, y, matrix, common)
-    return _zero_eigenvalue(curve, crossing, y, slopes, common)
+    return _zero_eigenvalue(curve, crossing, y, slopes, common, may_fold=meeting is None)
 
 
 def _hopf(
@@ -90,7 +95,12 @@ def _hopf(
 
 
 def _zero_eigenvalue(
-    curve: Curve, crossing: Crossing, y: Floats, slopes: Floats, common: dict[str, Any]
+    curve: Curve,
+    crossing: Crossing,
+    y: Floats,
+    slopes: Floats,
+    common: dict[str, Any],
+    may_fold: bool,
 ) -> SpecialPoint:
     system, parameter = curve.system, int(curve.free[-1])
     invading = crossing.block != list(curve.present)
@@ -114,7 +124,7 @@ def _zero_eigenvalue(
     moves = abs(sotomayor[0]) > 1e-6 * (
         abs(sotomayor[1]) * reach + abs(sotomayor[2]) * reach**2 / units[-1]
     )
-    if not invading and (turns or moves):
+    if may_fold and not invading and (turns or moves):
         kind, words = (
             "fold",
             meaning.fold(curve.spans[-1].name, common, sotomayor[0] * sotomayor[2] > 0),

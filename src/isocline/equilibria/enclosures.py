@@ -1,6 +1,6 @@
 """From the boxes that pruning leaves to roots, each proved alone in its box by Krawczyk's test."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from isocline.model.calculus import jacobian
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr, walk
 from isocline.model.limits import Deadline
+from isocline.model.model import Model
 
 _Point = dict[str, Real]
 _MOST_SURVIVORS = 400
@@ -23,14 +24,14 @@ _CANCELLING = 1e-6  # below this size an unproved root is likelier to be roundin
 def enclosed_roots(
     equations: Sequence[Expr],
     variables: Sequence[str],
-    signed: Collection[str],
+    model: Model,
     deadline: Deadline,
     beyond_box: bool,
 ) -> tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]:
     """How complete the search was; then proved roots, approximate roots and continua."""
-    whole = np.array([*search_box(equations, variables, signed).values()])
+    whole = np.array([ends for state, ends in search_box(model).items() if state in variables])
     boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, deadline)
-    floor = np.array([1e-6 if s in signed else 0.0 for s in variables])
+    floor = np.array([1e-6 if s in model.signed else 0.0 for s in variables])
     system = _System(equations, variables, floor)
     proved, approximate, continua = [], [], []
     origin = dict.fromkeys(variables, arb(0))

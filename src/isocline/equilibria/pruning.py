@@ -17,7 +17,7 @@ from isocline.model.limits import Deadline
 
 _SMALL = 1e-9  # relative width at which a box is handed back
 _NEAR_ZERO = 1e-3  # signed states are measured absolutely below this
-_FAR = 1e15  # boxes are not split beyond this
+_FAR = 1e27  # boxes are not split beyond this
 
 
 class _Problem(NamedTuple):

@@ -1,24 +1,35 @@
 """What the search for equilibria returns."""
 
-from collections.abc import Collection, Sequence
+import math
 from dataclasses import dataclass, field
 
-from isocline.model.expr import Expr, walk
+from isocline.model.expr import walk
 from isocline.model.model import Model
 
-BOX = (1e-12, 1e12)  # where present populations are sought, if not everywhere
+_LEAST_REACH, _MOST_REACH = 12, 24  # powers of ten each way, if not everywhere is searched
 ANGLE = (
     7.0  # a signed state inside sin or cos has roots without end, so a turn each way is searched
 )
 
 
-def search_box(
-    roots: Sequence[Expr], states: Sequence[str], signed: Collection[str]
-) -> dict[str, tuple[float, float]]:
-    angles = frozenset().union(*(part.names for part in walk(roots) if part.op in ("sin", "cos")))
+def search_box(model: Model) -> dict[str, tuple[float, float]]:
+    """It reaches well past the largest and smallest numbers in the equations."""
+    parts = walk(model.bound_rates)
+    angles = frozenset().union(*(part.names for part in parts if part.op in ("sin", "cos")))
+    sizes = [
+        abs(math.log10(abs(part.value.numerator)) - math.log10(part.value.denominator))
+        for part in parts
+        if part.op == "num" and part.value
+    ]
+    reach = min(max(_LEAST_REACH, 3 + math.ceil(max(sizes, default=0))), _MOST_REACH)
+    low, high = float(f"1e-{reach}"), float(f"1e{reach}")
     return {
-        s: BOX if s not in signed else (-ANGLE, ANGLE) if s in angles else (-BOX[1], BOX[1])
-        for s in states
+        s: (low, high)
+        if s not in model.signed
+        else (-ANGLE, ANGLE)
+        if s in angles
+        else (-high, high)
+        for s in model.states
     }
 
 

@@ -47,7 +47,7 @@ def roots_on(model: Model, face: Face, deadline: Deadline, beyond_box: bool) -> 
     elif found is None or (found.complete == "unknown" and not found.continua):
         from isocline.equilibria.enclosures import enclosed_roots  # loads Numba
 
-        boxed = enclosed_roots(equations, face.present, model.signed, deadline, beyond_box)
+        boxed = enclosed_roots(equations, face.present, model, deadline, beyond_box)
         found = FaceRoots(*boxed, "intervals") if found is None or boxed[0] != "unknown" else found
     for points in (found.proved, found.approximate):
         whole = [with_absent(point, model) for point in points]

@@ -62,7 +62,7 @@ def find_equilibria(model: Model, deadline: Deadline, beyond_box: bool = True) -
             singular += singular_points(model, face, deadline.share(0.2))
     levels = [roots.complete for roots in by_face.values()]
     complete = min(levels, key=_LEVELS.index, default="everywhere") if reached_all else "unknown"
-    box = search_box(model.bound_rates, model.states, model.signed)
+    box = search_box(model)
     methods = [*sorted({roots.method for roots in by_face.values()}), "routh_hurwitz"]
     if any(p.eigenvalues[0].real == 0 for p in equilibria):
         methods.append("normal_forms")

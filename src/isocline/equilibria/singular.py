@@ -48,7 +48,7 @@ def _limits_of_rest(model: Model, face: Face, deadline: Deadline) -> list[dict[s
 
     near = substitute(model.bound_rates, dict.fromkeys(face.absent, number(1e-40)))
     own = [rate for state, rate in zip(model.states, near) if state in face.present]
-    _, roots, _, _ = enclosed_roots(own, face.present, model.signed, deadline, beyond_box=False)
+    _, roots, _, _ = enclosed_roots(own, face.present, model, deadline, beyond_box=False)
     at_rest = [p for p in roots if all(abs(ball(rate)) < 1e-12 for rate in enclose(near, p))]
     return [as_floats(with_absent(point, model)) for point in at_rest]
 

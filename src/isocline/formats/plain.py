@@ -4,13 +4,15 @@ import re
 import warnings
 from collections.abc import Iterator
 
+from isocline.formats import pasted
 from isocline.formats.latex import as_plain
 from isocline.model.draft import Draft, Entry
-from isocline.model.errors import InputError, pointing
+from isocline.model.errors import InputError, located, pointing
 from isocline.model.grammar import NAME
 from isocline.model.model import Model
 
 _EQUATION = re.compile(rf"d\s*({NAME})\s*/\s*d\s*[tTτ]|({NAME})\s*['′’]\s*(?:\(t\))?")
+_SCALED = re.compile(rf"([^-+−]*?[^-+−*·/\s])(?:\s*[*·]\s*|\s+)(?:{_EQUATION.pattern})")
 _START = re.compile(rf"({NAME})\s*\(\s*0\s*\)")
 _FUNCTION = re.compile(rf"({NAME})\s*\(([^()]+)\)")
 _OPERATORS = tuple("+-*/^−–·×")
@@ -28,10 +30,24 @@ def read_plain(text: str) -> Model:
                 draft.assume.append(Entry("", statement, place))
             else:
                 draft.signed.append(statement)
+    _adopt_starts(draft, text)
     model = draft.finish()
     if had_latex:
         warnings.warn(f"The LaTeX was understood as:\n{model!r}", stacklevel=2)
     return model
+
+
+def _adopt_starts(draft: Draft, text: str) -> None:
+    """N0 = 2 is the start of N, if N has no other and nothing uses N0."""
+    words = re.findall(NAME, text)
+    unstarted = {e.name for e in draft.equations} - {e.name for e in draft.starts}
+    for entry in list(draft.parameters):
+        state = re.sub(r"(_?0|₀)$", "", entry.name)
+        if state != entry.name and state in unstarted and words.count(entry.name) == 1:
+            warnings.warn(f"{entry.name} is taken for the start, {state}(0).", stacklevel=2)
+            draft.parameters.remove(entry)
+            draft.starts.append(Entry(state, entry.value, entry.place))
+            unstarted.remove(state)
 
 
 def _logical_lines(text: str) -> list[tuple[int, str]]:
@@ -45,6 +61,8 @@ def _logical_lines(text: str) -> list[tuple[int, str]]:
             lines and "=" not in line and (depth > 0 or lines[-1][1][-1].endswith(_OPERATORS))
         )
         if lines and (unfinished or line.startswith(_OPERATORS)):
+            with located(f"line {number}"):
+                pasted.check_continuation(lines[-1][1][-1], line)
             lines[-1][1].append(line)
         else:
             lines.append((number, [line]))
@@ -79,6 +97,11 @@ def _add(draft: Draft, statement: str, place: str) -> None:
         raise InputError(f"{place}: the left side of '=' is too long to be a name.")
     if equation := _EQUATION.fullmatch(left):
         draft.equations.append(Entry(equation[1] or equation[2], right, place))
+    elif scaled := _SCALED.fullmatch(left):  # eps dx/dt = ..., or (1/x) dx/dt = ...
+        state = scaled[2] or scaled[3]
+        per_capita = re.sub(r"[()\s]", "", scaled[1]) == f"1/{state}"
+        rate = f"{state}*({right})" if per_capita else f"({right})/({scaled[1]})"
+        draft.equations.append(Entry(state, rate, place))
     elif start := _START.fullmatch(left):
         draft.starts.append(Entry(start[1], right, place))
     elif function := _FUNCTION.fullmatch(left):

@@ -190,7 +190,10 @@ class _Reader:
                 raise InputError(f"{place} is fast, or has no kinetic law, which is not supported.")
             for item in map(law.getParameter, range(law.getNumParameters())):
                 own = f"{name}_{item.getId()}"
-                local[item.getId()] = own = own + "_" * (own in self.taken)
+                while own in self.taken:
+                    own += "_"
+                self.taken.add(own)
+                local[item.getId()] = own
                 self._constant(own, _exact(item.getValue(), own), place, item.getName())
             self.draft.definitions.append(Entry(name, self.math(law.getMath(), local), place))
             for op, side in (

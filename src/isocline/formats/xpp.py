@@ -10,7 +10,7 @@ from isocline.formats.xpp_formulas import FormulaReader
 from isocline.formats.xpp_lines import logical_lines
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError, located, pointing, unknown_name
-from isocline.model.expr import Expr
+from isocline.model.expr import Expr, walk
 from isocline.model.model import Model, Scenario
 
 _NAME = r"[A-Za-z_]\w{0,99}"
@@ -218,11 +218,23 @@ class _Reader:
             )
         return imported.finish(draft)
 
+    def _uses(self, entry: Entry) -> set[str]:
+        """The names that a formula reads, itself or in the functions that it calls."""
+        functions = {e.name: e for e in self.draft.definitions if e.arguments}
+        found: set[str] = set()
+        pending = [entry]
+        for current in pending:
+            if isinstance(current.value, Expr):
+                found |= current.value.names - set(current.arguments)
+                called = {part.value for part in walk([current.value]) if part.op == "call"}
+                pending += [functions.pop(name) for name in called & set(functions)]
+        return found
+
     def _check_order(self, states: set[str]) -> None:
         fixed = [entry for entry in self.draft.definitions if not entry.arguments]
         varying = states | {entry.name for entry in fixed} - self.derived
         for k, entry in enumerate(fixed):
-            uses = entry.value.names if isinstance(entry.value, Expr) else frozenset()
+            uses = self._uses(entry)
             is_derived = entry.name in self.derived
             later = {e.name for e in fixed[k:] if (e.name in self.derived) == is_derived}
             if uses & later:

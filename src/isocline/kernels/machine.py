@@ -69,7 +69,7 @@ def compile_kernel(
     roots: Sequence[Expr],
     inputs: Sequence[str],
     parameters: Sequence[str],
-    emitter: type[Emitter] = Emitter,
+    emitter: Any = Emitter,
 ) -> Kernel:
     return _compile(tuple(roots), tuple(inputs), tuple(parameters), emitter)
 

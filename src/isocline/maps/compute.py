@@ -56,7 +56,7 @@ def compute_map(
                 store.keep(index, chunk)
             done.add(index)
             progress(f"Mapping: {len(done) / len(grid.chunks):.0%}")
-    names, cells = regimes.label(
+    names, cells, jumps = regimes.label(
         model, fates, grid.shape, [a.name in model.parameters for a in grid.axes]
     )
     values = (
@@ -64,7 +64,9 @@ def compute_map(
         if grid.until
         else None
     )
-    found = FateMap(model, grid.axes, names, cells, grid.until, values, ("dop853",), fates)
+    found = FateMap(
+        model, grid.axes, names, cells, grid.until, values, ("dop853",), fates, tuple(jumps)
+    )
     if store:
         store.finish(found)
     return found

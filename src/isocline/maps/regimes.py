@@ -21,7 +21,7 @@ _ALIKE = {s.EQUILIBRIUM: 1e-3, s.CYCLE: 0.02, s.TORUS: 0.25, s.CHAOS: 0.25}
 
 @dataclass(frozen=True)
 class Regime:
-    """`attractor` numbers those with the same kind and survivors; `mean` is one cell's."""
+    """`attractor` numbers those alike in kind and survivors, by `mean`, which is one cell's."""
 
     kind: str
     survivors: tuple[str, ...] | None = None
@@ -65,23 +65,25 @@ class _Comparer:
 
 def label(
     model: Model, fates: Fates, shape: Sequence[int], is_parameter: Sequence[bool]
-) -> tuple[tuple[Regime, ...], Any]:
-    """The regimes, and each cell's index into them."""
+) -> tuple[tuple[Regime, ...], Any, list[int]]:
+    """The regimes; each cell's index into them; and the cells beside a jump within one regime."""
     cells = np.zeros(len(fates.kind), np.int32)
     regimes: list[Regime] = []
+    jumps: list[tuple[int, int]] = []
     conserves = without_totals(model)  # then every level of the total has its own rest point
     for kind in np.flatnonzero(np.bincount(fates.kind)).tolist():
         for bits in np.unique(fates.survivors[fates.kind == kind]).tolist():
             chosen = (fates.kind == kind) & (fates.survivors == bits)
             numbers = np.zeros(len(cells), np.int8)
             if kind in _ALIKE and not conserves:
-                _number(_Comparer(model, fates, kind), chosen.reshape(shape), is_parameter, numbers)
+                comparer = _Comparer(model, fates, kind)
+                jumps += _number(comparer, chosen.reshape(shape), is_parameter, numbers)
             survivors = tuple(state for i, state in enumerate(model.states) if bits >> i & 1)
             used = np.flatnonzero(np.bincount(numbers[chosen])).tolist()
-            for rank, number in enumerate(used, 1):
-                members = chosen & (numbers == number)
-                cells[members] = len(regimes)
-                mean = dict(zip(model.states, fates.means[members.argmax()].tolist()))
+            means = {k: fates.means[_middle(chosen & (numbers == k))].tolist() for k in used}
+            for rank, number in enumerate(sorted(used, key=means.__getitem__), 1):
+                cells[chosen & (numbers == number)] = len(regimes)
+                mean = dict(zip(model.states, means[number]))
                 regimes.append(
                     Regime(
                         s.KINDS[kind],
@@ -92,10 +94,19 @@ def label(
                         else None,
                     )
                 )
-    return tuple(regimes), cells.reshape(shape)
+    return tuple(regimes), cells.reshape(shape), [a for a, b in jumps if cells[a] == cells[b]]
 
 
-def _number(comparer: _Comparer, chosen: Any, is_parameter: Sequence[bool], numbers: Any) -> None:
+def _middle(members: Any) -> int:
+    stride = 1 + int(members.sum()) // 100_000  # a huge map's list of cells would double its memory
+    places = np.flatnonzero(members[::stride])
+    return int(places[len(places) // 2] * stride if len(places) else members.argmax())
+
+
+def _number(
+    comparer: _Comparer, chosen: Any, is_parameter: Sequence[bool], numbers: Any
+) -> list[tuple[int, int]]:
+    """Fills `numbers`. Returns the pairs of cells between which the attractor jumps."""
     if not any(is_parameter):
         for number, members in enumerate(
             comparer.clusters(np.flatnonzero(chosen).astype(np.int32))
@@ -104,7 +115,8 @@ def _number(comparer: _Comparer, chosen: Any, is_parameter: Sequence[bool], numb
     elif not all(is_parameter):
         _track(comparer, chosen, list(is_parameter).index(True), numbers)
     elif comparer.kind in (s.EQUILIBRIUM, s.CYCLE):
-        _split_at_jumps(comparer, np.atleast_2d(chosen), numbers)
+        return _split_at_jumps(comparer, np.atleast_2d(chosen), numbers)
+    return []
 
 
 def _lines(chosen: Any, axis: int) -> Any:
@@ -139,7 +151,7 @@ def _track(comparer: _Comparer, chosen: Any, axis: int, numbers: Any) -> None:
         previous = current
 
 
-def _split_at_jumps(comparer: _Comparer, chosen: Any, numbers: Any) -> None:
+def _split_at_jumps(comparer: _Comparer, chosen: Any, numbers: Any) -> list[tuple[int, int]]:
     """Patches that are joined only by jumps get different numbers."""
     jumps = []
     for axis in (0, 1):
@@ -153,7 +165,7 @@ def _split_at_jumps(comparer: _Comparer, chosen: Any, numbers: Any) -> None:
                 )
                 jumps += [line[k - 1 : k + 3] for k in sudden]
     if not jumps:
-        return
+        return []
     from scipy import ndimage
 
     before, left, right, after = np.transpose(jumps)
@@ -174,3 +186,4 @@ def _split_at_jumps(comparer: _Comparer, chosen: Any, numbers: Any) -> None:
         colours[patch] = min(set(range(len(taken) + 1)) - taken)
         done.add(patch)
     numbers[:] = colours[patches]
+    return list(zip(left.tolist(), right.tolist()))

@@ -26,6 +26,7 @@ class FateMap:
     values: dict[str, Any] | None
     methods: tuple[str, ...]
     _fates: Fates = field(repr=False)
+    _jumps: tuple[int, ...] = field(repr=False)  # cells beside which one regime changes abruptly
 
     def quantity(self, name: str) -> Any:
         """An array over the cells, NaN where it does not apply.

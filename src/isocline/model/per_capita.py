@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from isocline.model.expr import ONE, ZERO, Expr, build, fold, substitute, symbol, walk
+from isocline.model.expr import ONE, ZERO, Expr, build, fold, node, substitute, symbol, walk
 
 
 @lru_cache(maxsize=4096)
@@ -37,6 +37,20 @@ def without_factor(rate: Expr, state: str) -> tuple[int, Expr]:
     while power < 12 and rate.names and (divided := per_capita(rate, state)):
         power, rate = power + 1, divided
     return power, rate
+
+
+def without_moments(expr: Expr) -> Expr:
+    """With each `moment` spelt out in exp, as a reader would have it."""
+
+    def visit(current: Expr, args: list[Expr]) -> Expr:
+        if current.op != "moment":
+            return node(current.op, tuple(args), current.value)
+        value = ONE
+        for k in range(current.value + 1):
+            value = (build("exp", args[0]) - (k or 1) * value) / args[0]
+        return value
+
+    return fold([expr], visit)[0]
 
 
 def vanishes_with(expr: Expr, *states: str) -> bool:

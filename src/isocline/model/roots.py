@@ -11,11 +11,15 @@ def bracketed_root(
     at_a, at_b = function(a), function(b)
     if at_a == 0 or at_b == 0 or (at_a > 0) == (at_b > 0):
         return a if abs(at_a) < abs(at_b) else b
-    for iteration in range(80):
+    last, at_last = a, at_a
+    for iteration in range(100):
         c = b - at_b * (b - a) / (at_b - at_a)
-        if abs(c - b) < tolerance and (iteration > 2 or abs(b - a) < tolerance):
+        # Beside a multiple root the steps stall too, but the latest secant still points far off.
+        stalled = abs(c - b) < tolerance
+        arrived = iteration > 2 and abs(at_b * (b - last)) <= tolerance * abs(at_b - at_last)
+        if stalled and (arrived or abs(b - a) < tolerance):
             return c
-        if iteration % 8 == 7 or not min(a, b) < c < max(a, b):
+        if iteration % 8 == 7 or (stalled and iteration > 2) or not min(a, b) < c < max(a, b):
             c = (a + b) / 2
         at_c = function(c)
         if at_c == 0 or at_c != at_c:
@@ -25,7 +29,7 @@ def bracketed_root(
             at_a *= shrink if shrink > 1e-3 else 0.5
         else:
             a, at_a = b, at_b
-        b, at_b = c, at_c
+        last, at_last, b, at_b = b, at_b, c, at_c
     return b
 
 

@@ -12,6 +12,7 @@ from isocline.model.definitions import Definition
 from isocline.model.expr import ZERO, Expr, fold, node, number, symbol
 from isocline.model.log_rates import terms
 from isocline.model.model import Assumption, Model, Parameter
+from isocline.model.per_capita import per_capita
 
 _Sum = dict[tuple[int, ...], Fraction]  # from a product of parts to its coefficient
 
@@ -48,7 +49,10 @@ def _as_sums(rates: tuple[Expr, ...]) -> list[_Sum]:
 
 def without_totals(model: Model) -> tuple[dict[str, Expr], Model] | None:
     """Each total by the name of the parameter that now holds it, and the smaller model."""
-    sums, states = _as_sums(model.rates), model.states
+    # Later states are the ones removed. One with the form x' = x g is worth keeping, for its face.
+    rates = dict(zip(model.states, model.rates))
+    states = sorted(rates, key=lambda state: per_capita(rates[state], state) is None)
+    sums = _as_sums(tuple(rates[state] for state in states))
     table = [
         [str(total.get(key, 0)) for total in sums] for key in {(), *(k for s in sums for k in s)}
     ]
@@ -61,7 +65,8 @@ def without_totals(model: Model) -> tuple[dict[str, Expr], Model] | None:
         weights = {s: int(basis[i, k]) for i, s in enumerate(states) if basis[i, k]}
         last = [*weights][-1]  # no other total holds it, as the basis is in echelon form
         total = sum(
-            (number(Fraction(w, weights[last])) * symbol(s) for s, w in weights.items()), ZERO
+            (number(Fraction(weights.get(s, 0), weights[last])) * symbol(s) for s in model.states),
+            ZERO,
         )
         name = next(
             n
@@ -82,7 +87,7 @@ def without_totals(model: Model) -> tuple[dict[str, Expr], Model] | None:
         assumptions += [Assumption(f"{last} >= 0", (node("le", (ZERO, rest)),))] * (
             last not in model.signed
         )
-    kept = [state for state in states if state not in definitions]
+    kept = [state for state in model.states if state not in definitions]
     smaller = replace(
         model,
         equations={s: model.equations[s] for s in kept},

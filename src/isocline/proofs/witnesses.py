@@ -28,7 +28,7 @@ _ENDS = {
     "blow_up": "blows up",
     "unbounded": "grows without bound",
     "singular": "runs into a pole, and so does not exist for all time",
-    "negative": "leaves the orthant",
+    "negative": "makes a population negative",
     "cycle": "ends on a cycle",
     "chaos": "is chaotic",
     "torus": "is quasiperiodic",

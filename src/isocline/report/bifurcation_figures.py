@@ -98,7 +98,7 @@ def diagram(ax: Any, sweep: Sweep, state: str) -> None:
                 ax.fill_between(
                     branch.values, *_curves(branch, state), color=colour, alpha=0.1, linewidth=0
                 )
-            ax.fill([], [], color="0.5", alpha=0.25, linewidth=0, label="range of a cycle")
+            ax.fill([], [], color=colour, alpha=0.15, linewidth=0, label="range of a cycle")
         steps = branch.stable[:-1] | branch.stable[1:]
         for stable in (False, True):
             x, rows = np.repeat(branch.values, 2)[1:-1], np.repeat(steps == stable, 2)

@@ -74,14 +74,14 @@ def tables(sweep: Sweep) -> list[Block]:
     parameter = name(sweep.parameter.name)
     stretches = Table(
         f"The stable states along {sweep.parameter.name}, by the species present in each.",
-        ["From", "To", "Stable equilibria", "Stable cycles", ""],
+        ["From", "To", "Stable equilibria", "Stable cycles", "Bistable"],
         [
             [
                 figure(s.low),
                 figure(s.high),
                 _stable_sets(s.stable),
                 _stable_sets(s.stable_cycles),
-                "bistable" * s.bistable,
+                "yes" * s.bistable,
             ]
             for s in sweep.intervals
         ],
@@ -160,7 +160,9 @@ def overall_findings(sweeps: Sequence[Sweep]) -> list[str]:
 
 
 def overview(
-    sweeps: Sequence[Sweep], elasticities: Mapping[str, Mapping[str, float]] | None
+    sweeps: Sequence[Sweep],
+    elasticities: Mapping[str, Mapping[str, float]] | None,
+    at: Mapping[str, float] | None,
 ) -> list[Block]:
     if not sweeps:
         return []
@@ -195,8 +197,8 @@ def overview(
     if elasticities:
         states = list(next(iter(elasticities.values())))
         caption = (
-            "Elasticities of the stable equilibrium: the per cent change in each state for 1% "
-            "more of a parameter."
+            f"Elasticities of the stable equilibrium {phrases.point(at or {}, 4)}: the per cent "
+            "change in each state for 1% more of a parameter."
         )
         cells: list[list[Inline]] = [
             [name(p), *(figure(round(e, 10), 3) for e in row.values())]

@@ -78,7 +78,7 @@ def _details(verdicts: Sequence[Verdict]) -> list[Block]:
                     f"{v.note or ''}"
                 ),
                 Paragraph(f"{_how_sure(v).capitalize()}. {v.found}"),
-                *([Paragraph(f"To see it: {v.command}")] if v.command else []),
+                *([Paragraph(f"To see it: {v.command}", unbroken=True)] if v.command else []),
             ],
         )
         for v in verdicts

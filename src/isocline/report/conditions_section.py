@@ -184,6 +184,25 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
     ]
 
 
+def findings(found: Conditions, thresholds: bool) -> list[str]:
+    """Reproduction numbers and, on request, invasion thresholds, of the equilibria that exist."""
+    model, lines = found.model, []
+    for entry in (e for e in found.equilibria if any(all(i.exists_if) for i in e.now)):
+        where = f"the equilibrium with {words.community(model, entry.present)}"
+        lines += [
+            f"At {where}, the basic reproduction number of {listing(number.invaders)} is "
+            f"{phrases.figure(number.value or 0, 4)}."
+            for number in entry.reproduction_numbers
+        ]
+        lines += [
+            f"The threshold for {listing(t.invaders)} to invade {where} is at {t.parameter} = "
+            f"{phrases.figure(t.value, 4)}; it is now {phrases.figure(model.values[t.parameter], 4)}."
+            for t in entry.thresholds
+            if thresholds and t.invaders and t.value and t.value > 0
+        ]
+    return lines[-2:]
+
+
 def blocks(found: Conditions, folded: bool = False) -> list[Block]:
     model = found.model
     positive = [c.args[1].value for c in found.assumed if c.args[0] is ZERO]

@@ -29,6 +29,9 @@ def summary(analysis: Analysis) -> list[Block]:
     findings += map_section.attractor_findings(analysis.attractors) if analysis.attractors else []
     findings += proofs_section.findings(analysis.proofs) if analysis.proofs else []
     findings += bifurcation_section.overall_findings(analysis.bifurcations)
+    if analysis.conditions:
+        calm = not any(p.attracting for sweep in analysis.bifurcations for p in sweep.points)
+        findings += conditions_section.findings(analysis.conditions, thresholds=calm)
     return opening(findings, [*warnings, *analysis.notes])
 
 
@@ -60,7 +63,9 @@ def whole_report(analysis: Analysis) -> list[Block]:
         ),
         Section(
             "Bifurcations",
-            bifurcation_section.overview(analysis.bifurcations, analysis.elasticities),
+            bifurcation_section.overview(
+                analysis.bifurcations, analysis.elasticities, analysis.elasticities_at
+            ),
         ),
         Section(
             "Global properties", proofs_section.blocks(analysis.proofs) if analysis.proofs else []

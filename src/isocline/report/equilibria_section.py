@@ -1,7 +1,7 @@
 """Equilibria in sentences and tables."""
 
 from isocline.analysis.totals import Conserved
-from isocline.equilibria.results import ANGLE, BOX, Equilibria, Equilibrium
+from isocline.equilibria.results import ANGLE, Equilibria, Equilibrium
 from isocline.model import phrases
 from isocline.model.phrases import figure, listing, verb
 from isocline.report import words
@@ -17,11 +17,12 @@ def findings(found: Equilibria) -> list[str]:
     count = words.counted(len(points), f"{kind}equilibrium", f"{kind}equilibria")
     angles = [state for state, (_, high) in (found.box or {}).items() if high == ANGLE]
     within = f", and {listing(angles)} within ±{figure(ANGLE)}" if angles else ""
+    reach = max([1e12, *(high for _, high in (found.box or {}).values())])
     lines = [
         {
             "everywhere": f"The model has {count}; this count is proved.",
             "in_box": f"The model has {count}; there is provably no other with sizes between "
-            f"{figure(BOX[0])} and {figure(BOX[1])}{within}.",
+            f"{figure(1 / reach)} and {figure(reach)}{within}.",
             "unknown": f"The search found {count}, and could not rule out more.",
         }[found.complete]
     ]

@@ -14,6 +14,7 @@ from isocline.report import html, latex, style
 from isocline.report.document import Block, Paragraph, Picture, pictures
 
 _LEDGER = ".isocline"
+_FILE_TYPES = ".png .jpg .pdf .svg .eps .html .tex .txt .dat .json .csv .nc .xlsx .docx".split()
 _ALWAYS_WRITTEN = ("index.html", "results.json", "report.tex")
 
 
@@ -61,6 +62,11 @@ def write_report(
 
 
 def check_folder(folder: Path, names: Sequence[str] = _ALWAYS_WRITTEN) -> None:
+    if folder.suffix.lower() in _FILE_TYPES and not folder.is_dir():
+        raise InputError(
+            f"{folder}: a {folder.suffix} file cannot be written here. Name a folder: the page, "
+            "its pictures and its LaTeX go inside it."
+        )
     if any(place.is_file() for place in (folder, *folder.parents)):
         raise InputError(f"{folder} cannot be a folder, since a file is in the way.")
     ledger = _ledger(folder)

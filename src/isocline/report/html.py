@@ -25,7 +25,10 @@ def _math(formula: Formula) -> Markup:
 
 
 def _inline(text: Inline) -> Markup:
-    return Markup("").join(p if isinstance(p, str) else _math(p) for p in pieces(text))
+    return Markup("").join(
+        p.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ") if isinstance(p, str) else _math(p)
+        for p in pieces(text)
+    )
 
 
 @cache

@@ -1,5 +1,6 @@
 """Regime maps, heat maps and orbit diagrams."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,10 @@ from isocline.report import style, words
 
 _MOST_PIXELS = 1500
 _FIXED = {"undecided": "white", "blow_up": "#8B1A1A", "singular": "0.25", "negative": "0.55"}
-_FILLS = "#56B4E9 #E69F00 #009E73 #F0E442 #CC79A7 #0072B2 #D55E00 #999933 #B39DDB #80CBC4".split()
+# Rest is cool and motion warm, so that maps of one model can be compared.
+_RESTING = "#56B4E9 #009E73 #0072B2 #80CBC4 #B39DDB #A5D66F #3D4F8F #CFE6F5".split()
+_CYCLING = "#E69F00 #F0E442 #D55E00 #FBE3C5 #999933".split()
+_OTHERS = "#CC79A7 #882255 #F3D9E8 #8C6D5A".split()
 _LABELS = {
     "time": "time at which the orbit ends",
     "period": "period",
@@ -43,7 +47,8 @@ def _paint(ax: Any, found: FateMap, array: Any, **options: Any) -> Any:
 def regime_map(ax: Any, found: FateMap) -> None:
     from matplotlib.colors import ListedColormap
 
-    colours = [_FIXED.get(r.kind, _FILLS[k % len(_FILLS)]) for k, r in enumerate(found.regimes)]
+    fills, others = {"equilibrium": cycle(_RESTING), "cycle": cycle(_CYCLING)}, cycle(_OTHERS)
+    colours = [_FIXED.get(r.kind) or next(fills.get(r.kind, others)) for r in found.regimes]
     _paint(ax, found, found.cells, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5)
     for regime, colour in list(zip(found.regimes, colours))[:30]:
         ax.fill(
@@ -54,6 +59,10 @@ def regime_map(ax: Any, found: FateMap) -> None:
             linewidth=0.5,
             label=words.regime(regime, style.label, found.until),
         )
+    if found._jumps and len(found.axes) == 2:
+        places = np.unravel_index(found._jumps, found.cells.shape)
+        points = (axis.values[place] for axis, place in zip(found.axes, places))
+        ax.plot(*points, ".", color="black", markersize=2.5, label="a sudden change")
 
 
 def _quantity_label(found: FateMap, name: str) -> str:

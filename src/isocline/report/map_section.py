@@ -23,6 +23,8 @@ def findings(found: FateMap) -> list[str]:
     return [
         f"Over {size}, there "
         f"{'is one regime' if len(found.regimes) == 1 else f'are {len(found.regimes)} regimes'}."
+        + " Within a regime the state also changes suddenly, as at a tipping point."
+        * (len(found._jumps) > 3)
     ]
 
 

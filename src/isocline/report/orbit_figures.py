@@ -31,6 +31,12 @@ def time_series(ax: Any, orbit: Simulation, logarithmic: bool = False) -> None:
         ax.set_ylim(min(0, 1.5 * early.min(initial=0)), 1.5 * early.max(initial=1e-300))
     elif not logarithmic and not orbit.model.signed:
         ax.set_ylim(bottom=0)
+    elif logarithmic and 0 in orbit.model.start.values():  # a rise from 0 would fill the panel
+        late = np.array([orbit.log10[s][orbit.times > 0.002 * orbit.times[-1]] for s in states])
+        if len(finite := late[np.isfinite(late)]):
+            ax.set_ylim(
+                max(ax.get_ylim()[0], finite.min() - 1), finite.max() + 0.05 * np.ptp(finite) + 0.1
+            )
     ax.set_xlim(left=0)
     ax.set(xlabel="time $t$", ylabel=r"$\log_{10}$ of size" if logarithmic else "size")
 
@@ -57,6 +63,8 @@ def mark_equilibria(
     ax: Any, found: Equilibria | None, states: Sequence[str], named: bool = True
 ) -> None:
     """On a line, in a plane or in space. Stable points go on top of those they hide."""
+    from matplotlib.patheffects import withStroke
+
     places: dict[tuple[float, ...], list[str]] = {}
     for k, point in enumerate(found.equilibria if found else ()):
         place = (*(point.state[s] for s in states), *[0.0] * (len(states) == 1))
@@ -68,7 +76,12 @@ def mark_equilibria(
         )  # fmt: skip
     for place, names in places.items() if named and len(states) < 3 else ():
         ax.annotate(
-            f"${', '.join(names)}$", place, xytext=(5, 5), textcoords="offset points", zorder=7
+            f"${', '.join(names)}$",
+            place,
+            xytext=(5, 5),
+            textcoords="offset points",
+            zorder=7,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
         )
 
 
@@ -100,7 +113,8 @@ def projection(
                 color=style.colour(2),
                 markersize=5,
                 label="start",
-                zorder=4,
+                zorder=5.5,
+                clip_on=False,
             )
     for axis, state in zip("xyz", states):
         ax.set(**{f"{axis}label": style.label(state), f"{axis}lim": portrait.window[state]})

@@ -35,14 +35,15 @@ def values_table(orbit: Simulation, most: int = 21) -> Table:
         )
 
     times = orbit.times
-    evenly = (
-        {int(times.searchsorted(times[-1] * k / 10 * (1 - 1e-12))) for k in range(11)}
-        if len(times)
-        else ()
-    )
-    shown = range(len(times)) if len(times) <= most else sorted(evenly)
+    shown, caption = [*range(len(times))], "The orbit."
+    if len(times) > most:
+        # Even steps over many turns would show a slow cycle that is not there.
+        length = min(orbit.outcome.period or times[-1], times[-1])
+        wanted = [0, *((times[-1] - length * k / 10) * (1 - 1e-12) for k in range(11))]
+        shown = sorted({*times.searchsorted(wanted).tolist()})
+        caption = "The start, and the last turn." if length < times[-1] else caption
     rows = [[phrases.figure(times[k]), *(cell(s, k) for s in orbit.values)] for k in shown]
-    return Table("The orbit.", [name("t"), *map(name, orbit.values)], rows)
+    return Table(caption, [name("t"), *map(name, orbit.values)], rows)
 
 
 def time_series(orbit: Simulation) -> Picture:

@@ -87,7 +87,9 @@ def draw(ax: Any, plane: Plane) -> None:
     for k, region in enumerate(plane.regions):
         if (cells == k).mean() > 2e-4:
             sets = " or ".join(
-                f"({', '.join(map(style.label, present)) or 'none'})" for present in region
+                f"{count} equilibria with " * (count > 1)
+                + f"({', '.join(map(style.label, present)) or 'none'})"
+                for present, count in Counter(region).items()
             )
             ax.fill(
                 [],
@@ -105,6 +107,9 @@ def draw(ax: Any, plane: Plane) -> None:
             linestyle=dashes,
             label=words.KINDS[curve.kind],
         )
+    now = [plane.model.values[span.name] for span in plane.parameters]
+    if all(span.low <= value <= span.high for span, value in zip(plane.parameters, now)):
+        ax.plot(*now, "+", color="black", markersize=8, label="current values")
     for axis, span in zip("xy", plane.parameters):
         parameter_axis(ax, axis, span)
     for kind in dict.fromkeys(point.kind for point in plane.points):

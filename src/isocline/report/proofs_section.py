@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from isocline.model import phrases
+from isocline.model import phrases, printing
 from isocline.model.expr import ZERO, Expr, node, number, symbol
 from isocline.model.model import Model
 from isocline.model.phrases import listing
@@ -16,7 +16,7 @@ from isocline.report import style
 from isocline.report.document import Block, Formula, Inline, Paragraph, Picture, Section, formula
 
 _CLAIMS = {
-    "positive": ("Positivity", "no orbit leaves the orthant"),
+    "positive": ("Positivity", "no population turns negative"),
     "assumptions_hold": ("The assumed region", "orbits stay within the assumptions"),
     "bounded": ("Boundedness", "every orbit is bounded"),
     "permanent": ("Permanence", "all species persist from every positive start"),
@@ -24,7 +24,7 @@ _CLAIMS = {
     "lyapunov_function": ("Your Lyapunov function", "V is a Lyapunov function"),
     "region_of_attraction": (
         "A region of attraction",
-        "an ellipsoid round the stable equilibrium is attracted to it",
+        "all starts in a stated region round a stable equilibrium reach it",
     ),
 }
 Data = Mapping[str, Any]
@@ -43,8 +43,10 @@ def findings(proofs: Proofs) -> list[str]:
             for f in proofs.results
             if f.verdict == verdict
         ]
-        joint = "; and " + opening.split()[-1] + " "
-        lines += [f"{opening} {joint.join(claims)}."] * bool(claims)
+        word = opening.split()[-1]
+        lines += [
+            f"{opening} {listing([*claims[:1], *(f'{word} {c}' for c in claims[1:])])}."
+        ] * bool(claims)
     return lines
 
 
@@ -74,6 +76,10 @@ def _steps(steps: Any) -> str:
     )
 
 
+def _quotient(top: str, bottom: str) -> str:
+    return printing.exact_text(Fraction(top) / Fraction(bottom))
+
+
 def _bounded(model: Model, data: Data, finding: Finding) -> tuple[str, Inline]:
     theorem = (
         f"Every orbit exists for all time, and ends up in the box {_box(finding.region or {})}."
@@ -86,7 +92,7 @@ def _bounded(model: Model, data: Data, finding: Finding) -> tuple[str, Inline]:
         "Let ",
         formula(symbol("W"), "=", total),
         f". No denominator vanishes, and W' <= {rho} - {mu} W everywhere, so by Gronwall's "
-        f"inequality W ends up below any number above {rho}/{mu}.{_steps(data.get('steps'))}",
+        f"inequality W ends up below any number above {_quotient(rho, mu)}.{_steps(data.get('steps'))}",
     )
 
 
@@ -174,18 +180,18 @@ def _dulac(model: Model, data: Data, finding: Finding) -> tuple[str, Inline]:
 def _ellipsoid(model: Model, data: Data, finding: Finding) -> tuple[str, Inline]:
     reach = np.linalg.norm(np.array(data["axes"], float), axis=1)
     extent = listing(f"±{phrases.figure(r, 3)} in {state}" for state, r in zip(model.states, reach))
-    rows = "; ".join(", ".join(row) for row in data["axes"])
+    rows, y = "; ".join(", ".join(row) for row in data["axes"]), model.free_letter("yzwuq")
     return (
         f"The equilibrium {phrases.point(data['equilibrium'])} attracts an ellipsoid round it "
         f"that extends {extent}.",
-        f"Write the state as the equilibrium plus M y, where M has the rows ({rows}). For 0 < "
-        "|y| <= 1 the rates are defined and |y|² strictly falls.",
+        f"Write the state as the equilibrium plus M {y}, where M has the rows ({rows}). For 0 < "
+        f"|{y}| <= 1 the rates are defined and |{y}|² strictly falls.",
     )
 
 
 _THEOREMS = {
     "positive": lambda *_: (
-        "No orbit leaves the orthant.",
+        "No population turns negative.",
         "Where a population is zero, its rate is not negative.",
     ),
     "assumptions_hold": lambda *_: (

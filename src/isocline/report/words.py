@@ -62,7 +62,13 @@ def regime(found: Any, spell: Callable[[str], str] = str, until: float | None = 
     """A map's regime, in a few words."""
     if until and found.kind == "undecided":
         return f"still going at t = {figure(until)}"
-    text = _REGIMES.get(found.kind, found.kind) + (f" {found.attractor}" if found.attractor else "")
+    text = _REGIMES.get(found.kind, found.kind)
+    if found.attractor and found.survivors:  # a number would be taken for that of E1 or E2
+        means = [f"{spell(s)} = {figure(found.mean[s], 3)}" for s in found.survivors]
+        if found.kind == "equilibrium" and len(means) <= 3:
+            return f"equilibrium near {', '.join(means)}"
+        letter = chr(ord("A") - 1 + found.attractor)
+        return f"{text} {letter} with {', '.join(map(spell, found.survivors))} (mean {means[0]})"
     if found.survivors is None:
         return text
     return (
