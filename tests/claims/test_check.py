@@ -33,7 +33,7 @@ def test_printed_digits(printed, true, right):
         ('says = "equilibrium"; state = "(0.5, 0.6)"', "refuted", "nearest"),
         ('says = "approaches"; kind = "cycle"', "confirmed", "83.58"),
         ('says = "bifurcation"; kind = "hopf"; at = "K = 2.1"', "refuted", "1.9411765"),
-        ('says = "stable"; present = ["N", "P"]; over = "K = 0.5:1.94"', "confirmed", "stretch"),
+        ('says = "stable"; present = ["N", "P"]; over = "K = 0.5:1.94"', "confirmed", "holds"),
         ('says = "stable"; present = ["N", "P"]; over = "K = 0.5:1.9412"', "refuted", "1.941176"),
         ('says = "stable"; present = ["N"]; given = ["e*a < d"]', "confirmed", "all positive"),
         (
@@ -99,3 +99,53 @@ def test_every_kind_of_figure_is_drawn(written, tmp_path):
     )
     page = review.save(tmp_path / "out").read_text(encoding="utf-8")
     assert (page.count("<img"), "<h3><i>" in page) == (5, False)
+
+
+LOGISTIC = "x' = r x (1 - x/K) - h x; r = 1, K = 5e9, h = 0.2"
+ENTRY = 'says = "jacobian"; row = "x"; column = "x"; equals = '
+
+
+@pytest.mark.parametrize(
+    ("model", "claim", "verdicts"),
+    [
+        (LOGISTIC, ENTRY + '"r - r*x/K - h"', "refuted"),
+        ("x' = x y - x; y' = 1 - y; x(0) = 0, y(0) = 0", ENTRY + '"x - 1"', "refuted"),
+        ("x' = 20 - min(x, 10) - x", ENTRY + '"-2"', "refuted"),
+        (LOGISTIC, ENTRY + '"-r"; present = ["x"]; set = { h = 0 }', "confirmed"),
+        (LOGISTIC, ENTRY + '"-r"; present = ["x"]; near = { h = 0 }', "refuted"),
+        ("x' = x (r - h/x); r = 1, h = 0.1", 'says = "positive"; given = []', "refuted undecided"),
+        (
+            "x' = min(a x, y) - x; y' = -y; a = 2",
+            'says = "unstable"; present = []; given = ["a > 1"]',
+            "refuted undecided",
+        ),
+        (
+            "x' = x (1e10 b - 3 - x); b = 1e-9",
+            'says = "bifurcation"; kind = "transcritical"; at = "b = 8.5e-10"',
+            "refuted",
+        ),
+        ("x' = x log(3.1e12/x)", 'says = "stable"; state = "(3.1e12)"', "confirmed"),
+        (
+            "x' = x (1 - x) (x - 0.51 + 10 (p - 0.3)^2/(1 + 30 (p - 0.3)^2)); p = 0.5, x(0) = 0.5",
+            'says = "approaches"; state = "(1)"; over = "p = 0:1"',
+            "refuted",
+        ),
+        (
+            "x' = x (1 + 4 p (1 - p) (1 - 2 p)^2 - x); p = 0.5",
+            'says = "equilibrium"; state = "(1.0)"; over = "p = 0:1"',
+            "refuted",
+        ),
+        (
+            "x' = x (1 - x) - y min(2 x, 0.2 + x/2); y' = y (x - d); d = 0.1",
+            'says = "stable"; present = ["x", "y"]; over = "d = 0.01:0.2"',
+            "refuted",
+        ),
+        ("x' = 1234567891.7 - x", 'says = "equilibrium"; state = "(1234567890.9)"', "refuted"),
+    ],
+)
+def test_claims_that_invite_a_wrong_verdict(model, claim, verdicts, tmp_path):
+    (tmp_path / "model.txt").write_text(model)
+    (tmp_path / "claims.toml").write_text(
+        'model = "model.txt"\n[[claim]]\n' + claim.replace("; ", "\n")
+    )
+    assert check(tmp_path / "claims.toml", time_limit=8).claims[0].verdict in verdicts.split()

@@ -64,3 +64,11 @@ def test_help_loads_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "analyze" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_out_is_a_folder_or_a_file_of_the_named_kind(run):
+    assert run("simulate", "lotka-volterra", "--until", 9, "--out", "orbit")[0] == 0
+    assert Path("orbit/figures/time-series.png").read_bytes().startswith(b"\x89PNG")
+    for command, out in (("simulate", "orbit.png"), ("conditions", "formulas.tex")):
+        status, _, error = run(command, "lotka-volterra", "--out", out)
+        assert (status, "Name a folder" in error, Path(out).exists()) == (2, True, False)

@@ -146,3 +146,44 @@ def test_the_printed_substitution_of_majeed_and_rahi_has_one_slip():
     assert nondimensionalize(
         f"{name}-dimensional", into=name, substitution=printed | {"u9": "e3*a3*k/a1"}
     ).valid
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        (
+            (
+                "x' = s - d x - b x v; y' = b x v - a y; v' = k y - u v; "
+                "s = 9, d = 1, b = 2, a = 3, "
+                "k = 5, u = 4"
+            ),
+            "s*b*k/(d*a*u)",
+        ),
+        (
+            "x' = m a y (1 - x) - r x; y' = a x (1 - y) - u y; m = 9, a = 2, r = 1, u = 3",
+            "m*a^2/(r*u)",
+        ),
+    ],
+)
+def test_reproduction_numbers_of_a_virus_and_of_a_vector_borne_disease(text, number):
+    model = parse(text)
+    (found,) = derive_conditions(model).equilibria[0].reproduction_numbers
+    assert same_formula(model, found.formula, number)
+
+
+def test_formulas_with_exp_are_in_the_grammar():
+    model = parse("x' = x (1 - x) - y (1 - exp(-a x)); y' = y (1 - exp(-a x) - d); a = 3, d = 0.5")
+    inner = by_face(derive_conditions(model))["x", "y"]
+    assert all(parse_inequalities(str(c), model.scope()) for c in inner.stable_if)
+    assert inner.stable_if
+
+
+def test_a_neutral_saddle_gives_no_hopf_threshold():
+    model = parse("signed v, w\nv' = a v - v^3 - w; w' = e (v - g w); a = 1, e = 0.3, g = 2")
+    (origin,) = (e for e in derive_conditions(model).equilibria if str(e.state["v"]) == "0")
+    assert not origin.thresholds
+
+
+@pytest.mark.parametrize("text", ["x' = min(a x, y) - x; y' = -y", "x' = a x (1 - x) - sqrt(x)"])
+def test_no_condition_is_given_where_there_is_no_jacobian(text):
+    assert () in derive_conditions(parse(text + "; a = 9")).unsolved

@@ -111,3 +111,23 @@ def test_nothing_changes_between_reported_points(seed):
                 p.present for p in exact if p.stability == "stable"
             )
         assert len(pictures) <= 1
+
+
+def test_a_toggle_switch_has_one_pitchfork_and_no_fold():
+    assert summary("x' = a/(1 + y^2) - x; y' = a/(1 + x^2) - y; a = 1", a=(0.5, 5)) == [
+        ("pitchfork", 2)
+    ]
+
+
+def test_two_states_that_invade_together_make_no_bistability():
+    model = parse("x' = 0.15 m y (1 - x) - 0.05 x; y' = 0.15 x (1 - y) - 0.12 y; m = 10")
+    below, above = find_bifurcations(model, {"m": (0.01, 10)}).intervals
+    assert (below.high, above.stable) == (pytest.approx(4 / 15), (("x", "y"),))
+
+
+def test_a_conserved_total_leaves_the_infection_its_face():
+    with pytest.warns(UserWarning, match="remove S"):
+        (point,) = points(
+            "S' = I - b S I; I' = b S I - I; b = 2; S(0) = 0.9, I(0) = 0.1", b=(0.3, 3)
+        )
+    assert (point.value, point.invaders) == (pytest.approx(1), ("I",))

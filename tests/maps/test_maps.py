@@ -102,3 +102,9 @@ def test_analyze_finds_blow_up_unasked():
 def test_bad_axes(axis):
     with pytest.raises(InputError, match="x"):
         map_fates("competition", {"x": axis})
+
+
+def test_a_tipping_point_within_one_regime_is_reported():
+    budworm = parse("N' = r N (1 - N/K) - N^2/(1 + N^2); r = 0.5, K = 10, N(0) = 0.5")
+    assert "suddenly" in repr(map_fates(budworm, {"r": (0.05, 1, 40), "K": (1, 40, 40)}))
+    assert "suddenly" not in repr(map_fates(budworm, {"r": (0.05, 1, 40), "K": (1, 3, 40)}))

@@ -116,3 +116,8 @@ def test_table_10_of_batabyal_et_al():
     model = load("explosive-holling3")
     assert simulate(model.with_values(scenario="fig-2b")).outcome.kind == "blow_up"
     assert simulate(model).outcome.state == pytest.approx({"X": 1.1, "Y": 1.2, "Z": 0})
+
+
+def test_a_long_cycle_near_its_doubling_is_no_torus():
+    """The volume shrinks so fast that the return map is a map of a line, which has no torus."""
+    assert simulate(load("hastings-powell").with_values({"b1": 2.71438})).outcome.kind != "torus"

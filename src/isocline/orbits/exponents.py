@@ -8,7 +8,7 @@ import math
 
 from isocline.kernels.jit import inner
 from isocline.orbits import state as s
-from isocline.orbits.returns import is_negligible, past
+from isocline.orbits.returns import LONGEST_LAG, is_negligible, past
 from isocline.orbits.steps import copy_row, rates, step
 
 _NUDGE = 1e-7
@@ -71,6 +71,26 @@ def carry_tangents(orbit: s.Orbit, h: float) -> None:
 
 
 @inner
+def _clusters(orbit: s.Orbit, i: int) -> bool:
+    """Whether the returns visit a few spots in turn, and do not fill a curve as a torus's do.
+
+    Near a period doubling a cycle, too, has a second exponent close to zero.
+    """
+    low, width = orbit.rows[s.SPAN + 2, i], orbit.rows[s.SPAN + 3, i] - orbit.rows[s.SPAN + 2, i]
+    visited = count = 0
+    for back in range(s.RETURNS):
+        spot = 1 << int(min(max(32 * (past(orbit, back, i) - low) / width, 0.0), 31.0))
+        visited, count = visited | spot, count + (visited & spot == 0)
+    for lag in range(1, LONGEST_LAG + 1 if count < 24 else 1):
+        farthest = 0.0
+        for back in range(lag, s.RETURNS, lag):
+            farthest = max(farthest, abs(past(orbit, back, i) - past(orbit, 0, i)))
+        if farthest < 0.05 * width:
+            return True
+    return False
+
+
+@inner
 def judge_measurement(orbit: s.Orbit) -> int:
     """Call at each return while measuring. Gives CHAOS, TORUS or UNDECIDED."""
     clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
@@ -80,13 +100,14 @@ def judge_measurement(orbit: s.Orbit) -> int:
         rows[span + 1, i] = max(rows[span + 1, i], past(orbit, 0, i))
     if clock.returns < clock.measure_until:
         return s.UNDECIDED
-    settled, spread, mismatch = True, 0.0, 0.0
+    settled, spread, mismatch, widest = True, 0.0, 0.0, 0
     for i in range(n):
         orbit.flags[s.FADING, i] = not orbit.flags[s.FOLLOWED, i]
         low, high, unit = rows[s.SPAN + 2, i], rows[s.SPAN + 3, i], rows[s.UNIT, i]
         shift = abs(low - rows[s.SPAN, i]) + abs(high - rows[s.SPAN + 1, i])
         if orbit.flags[s.FOLLOWED, i]:
             settled = settled and shift < high - low + 1e-6 * unit
+            widest = i if (high - low) / unit > spread else widest
             spread, mismatch = max(spread, (high - low) / unit), max(mismatch, shift / unit)
         elif orbit.flags[s.ROLE, i] < s.ABSENT:
             settled = settled and high < rows[s.SPAN + 1, i] - 1
@@ -95,6 +116,7 @@ def judge_measurement(orbit: s.Orbit) -> int:
     if settled and largest > _CHAOTIC_STRETCH:
         return s.CHAOS
     flat = settled and max(abs(largest), abs(second)) < 10 and mismatch < 0.003 * spread
+    flat = flat and not _clusters(orbit, widest)
     clock.torus_votes = clock.torus_votes + 1 if flat else 0
     if clock.torus_votes == 2:
         return s.TORUS

@@ -154,7 +154,11 @@ def closes(orbit: s.Orbit) -> bool:
             arrived = converging and latest < near * (1 - latest / earlier)
             repeating = max(latest, earlier) < 50 * clock.tolerance * swing
             if (arrived or repeating) and abs(before / clock.period - 1) < 0.01:
-                return bool(shorter > 10 * near)
+                # Just past a doubling the two loops barely differ; a map does not wait to be sure.
+                lasting = (
+                    clock.leaping and clock.returns > 1000 and shorter > 300 * max(latest, earlier)
+                )
+                return bool(shorter > 10 * near or lasting)
         shorter = min(shorter, latest)
     return False
 

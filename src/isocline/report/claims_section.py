@@ -118,7 +118,13 @@ def page(review: Review) -> list[Block]:
             found.append(
                 Section(
                     kind.capitalize(),
-                    [Section(f"Details of {len(chosen)}", _details(chosen), folded=True)],
+                    [
+                        Section(
+                            f"Show {words.counted(len(chosen), 'claim', 'claims')}",
+                            _details(chosen),
+                            folded=True,
+                        )
+                    ],
                 )
             )
     return [*found]
