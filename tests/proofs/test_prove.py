@@ -163,3 +163,23 @@ def test_no_orbit_contradicts_a_proof(seed):
             assert outcome.state == pytest.approx(
                 found["globally_stable"].certificate["equilibrium"]
             )
+
+
+@pytest.mark.parametrize(("dilution", "verdict"), [(0.25, "proved"), (0.495, "refuted")])
+def test_a_chemostat_persists_unless_it_washes_out(dilution, verdict):
+    """Growth at the inflow's concentration is 5/10.2."""
+    text = f"S' = D (10 - S) - S N/(0.2 + S); N' = N (0.5 S/(0.2 + S) - D); D = {dilution}"
+    assert verdicts(parse(text))["permanent"].verdict == verdict
+
+
+def test_a_state_with_no_inflow_cannot_be_passed_off_as_fed():
+    model = parse("x' = x (1 - x); y' = -y")
+    bounded = verdicts(model)["bounded"].certificate
+    forged = bounded | {
+        "method": "permanent",
+        "bounded": bounded,
+        "fed": ["y"],
+        "weights": {"x": "1"},
+    }
+    forged["faces"] = {"": {"multipliers": {}, "potential": "0"}}
+    assert fault(model, forged, Deadline(5)) == "y may have no inflow"

@@ -66,20 +66,14 @@ def element(builder: Any, array: Any, index: int) -> Any:
 
 
 def compile_kernel(
-    roots: Sequence[Expr],
-    inputs: Sequence[str],
-    parameters: Sequence[str],
-    emitter: Any = Emitter,
+    roots: Sequence[Expr], inputs: Sequence[str], parameters: Sequence[str]
 ) -> Kernel:
-    return _compile(tuple(roots), tuple(inputs), tuple(parameters), emitter)
+    return _compile(tuple(roots), tuple(inputs), tuple(parameters))
 
 
 @lru_cache(maxsize=256)
 def _compile(
-    roots: tuple[Expr, ...],
-    inputs: tuple[str, ...],
-    parameters: tuple[str, ...],
-    emitter: Any,
+    roots: tuple[Expr, ...], inputs: tuple[str, ...], parameters: tuple[str, ...]
 ) -> Kernel:
     function, builder = new_function()
     used = frozenset().union(*(root.names for root in roots))
@@ -89,7 +83,7 @@ def _compile(
         for index, name in enumerate(names)
         if name in used
     }
-    for index, value in enumerate(emitter(builder).emit(roots, values)):
+    for index, value in enumerate(Emitter(builder).emit(roots, values)):
         builder.store(value, element(builder, function.args[2], index))
     builder.ret_void()
     return Kernel(function, len(roots))

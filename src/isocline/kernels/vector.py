@@ -1,13 +1,26 @@
-"""Expressions on a whole vector of lanes at once."""
+"""Expressions on a whole vector of lanes at once, with our own exp and log."""
 
 import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 
-from isocline.kernels.emit import DOUBLE
-from isocline.kernels.exponential import ROUNDER, InlineExpEmitter, economised_series
+from isocline.kernels.emit import DOUBLE, Emitter
 from isocline.kernels.machine import host
+
+_ROUNDER = 1.5 * 2**52  # adding this leaves the nearest whole number in the low bits
+
+
+def _economised_series(degree: int) -> list[float]:
+    """Coefficients for exp(r) with |r| below ln(2)/2. They give exactly 1 at r = 0."""
+    reach, chebyshev = math.log(2) / 2, np.polynomial.chebyshev
+    taylor = [reach**j / math.factorial(j + 1) for j in range(20)]
+    shorter = chebyshev.cheb2poly(chebyshev.poly2cheb(taylor)[:degree])
+    return [1.0, *(float(c) / reach**j for j, c in enumerate(shorter))]
+
+
+_EXP_SERIES = _economised_series(9)  # right to 4e-14, which is far below a map's tolerance
 
 
 def lane_count() -> int:
@@ -16,16 +29,15 @@ def lane_count() -> int:
     return 32 if "+avx512f" in features else 16 if "+avx" in features else 8
 
 
-class VectorEmitter(InlineExpEmitter):
-    series = economised_series(9)  # right to 1e-13, which is far below a map's tolerance
-
+class VectorEmitter(Emitter):
     def __init__(self, builder: Any, lanes: int) -> None:
         super().__init__(builder)
-        self.lanes, self.kind = lanes, ir.VectorType(DOUBLE, lanes)
-        self.bits = ir.VectorType(ir.IntType(64), lanes)
-
-    def whole(self, value: int) -> Any:
-        return self._splat(self.bits, value)
+        self.lanes, self.kind, self.bits = (
+            lanes,
+            ir.VectorType(DOUBLE, lanes),
+            ir.VectorType(ir.IntType(64), lanes),
+        )
+        self.flags = ("contract",)
 
     def constant(self, value: float) -> Any:
         return self._splat(self.kind, float(value))
@@ -45,6 +57,12 @@ class VectorEmitter(InlineExpEmitter):
     def store(self, value: Any, array: Any, row: int) -> None:
         self.builder.store(value, self.address(array, row), align=8)
 
+    def where(self, a: Any, comparison: str, b: Any, chosen: Any, otherwise: Any) -> Any:
+        a, b, chosen, otherwise = (
+            self.constant(v) if isinstance(v, int | float) else v for v in (a, b, chosen, otherwise)
+        )
+        return self.builder.select(self.builder.fcmp_ordered(comparison, a, b), chosen, otherwise)
+
     def function(self, name: str, *args: Any) -> Any:
         builder = self.builder
         if name in ("sqrt", "fabs"):
@@ -55,15 +73,17 @@ class VectorEmitter(InlineExpEmitter):
                 args,
             )
         if name in ("exp", "log"):
-            return getattr(self, name)(*args)
+            return getattr(self, f"_{name}")(*args)
         if name == "pow":  # a negative base has a power only if the exponent is whole
             base, exponent = args
             whole = self.arithmetic(
                 "sub",
-                self.arithmetic("add", exponent, self.constant(ROUNDER)),
-                self.constant(ROUNDER),
+                self.arithmetic("add", exponent, self.constant(_ROUNDER)),
+                self.constant(_ROUNDER),
             )
-            size = self.exp(self.arithmetic("mul", exponent, self.log(self.function("fabs", base))))
+            size = self._exp(
+                self.arithmetic("mul", exponent, self._log(self.function("fabs", base)))
+            )
             odd = builder.trunc(
                 builder.fptosi(whole, self.bits), ir.VectorType(ir.IntType(1), self.lanes)
             )
@@ -77,15 +97,25 @@ class VectorEmitter(InlineExpEmitter):
             result = builder.insert_element(result, value, lane)
         return result
 
-    def reduced_exp(self, r: Any) -> Any:
-        """The lanes keep the processor busy, so the fewest operations win."""
-        return self.polynomial(r, self.series)
+    def _exp(self, x: Any) -> Any:
+        """exp(x) = 2^k exp(r) with |r| below ln(2)/2."""
+        builder, op, number = self.builder, self.arithmetic, self.constant
+        shifted = op("add", op("mul", x, number(1 / math.log(2))), number(_ROUNDER))
+        k = op("sub", shifted, number(_ROUNDER))
+        r = op("sub", x, op("mul", k, number(math.log(2))))
+        series = self.polynomial(r, _EXP_SERIES)
+        exponent = builder.shl(builder.bitcast(shifted, self.bits), self._splat(self.bits, 52))
+        scaled = builder.bitcast(
+            builder.add(builder.bitcast(series, self.bits), exponent), self.kind
+        )
+        beyond = self.where(x, "<", 0, 0, op("mul", x, number(math.inf)))
+        return self.where(self.function("fabs", x), "<", 707, scaled, beyond)
 
-    def log(self, x: Any) -> Any:
+    def _log(self, x: Any) -> Any:
         """log(x) = k ln(2) + 2 atanh((m - 1)/(m + 1)), with m between 1/sqrt(2) and sqrt(2)."""
         builder, op, number = self.builder, self.arithmetic, self.constant
-        bits, shift = builder.bitcast(x, self.bits), self.whole(52)
-        k = builder.ashr(builder.sub(bits, self.whole(0x3FE6A09E667F3BCD)), shift)
+        bits, shift = builder.bitcast(x, self.bits), self._splat(self.bits, 52)
+        k = builder.ashr(builder.sub(bits, self._splat(self.bits, 0x3FE6A09E667F3BCD)), shift)
         m = builder.bitcast(builder.sub(bits, builder.shl(k, shift)), self.kind)
         s = op("div", op("sub", m, number(1)), op("add", m, number(1)))
         series = op(

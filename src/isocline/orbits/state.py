@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isocline.kernels.exponential import InlineExpEmitter
 from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats, Ints
 from isocline.model.calculus import jacobian
@@ -135,5 +134,4 @@ def _kernels(
         SIGNED if state in signed else ABSENT if per_capita(rate, state) else WAITING
         for state, rate in zip(states, rates)
     ]
-    hottest = compile_kernel(guarded, states, parameters, InlineExpEmitter)
-    return [hottest, *(compile_kernel(roots, states, parameters) for roots in (slopes, raw))], roles
+    return [compile_kernel(roots, states, parameters) for roots in (guarded, slopes, raw)], roles

@@ -10,6 +10,7 @@ from isocline.model import printing
 from isocline.model.calculus import along, derivatives
 from isocline.model.expr import ZERO, Expr, symbol
 from isocline.model.faces import model_denominators
+from isocline.model.per_capita import vanishes_with
 from isocline.proofs.bounds import absorbing_box, comparisons
 from isocline.proofs.search import Certificate, Search, short, widest_margin
 
@@ -18,24 +19,38 @@ _MOST_STATES = 6
 
 def find_permanence(search: Search, bounded: Certificate) -> Certificate | None:
     """Plain multipliers settle faces that hold only equilibria; potentials help with cycles."""
-    growth = [g for g in search.growth.values() if g]
-    if len(growth) < len(search.states) or len(growth) > _MOST_STATES:
+    fed = _feeding_order(search)
+    if fed is None or len(fed) == len(search.states) or len(search.states) > _MOST_STATES:
         return None
-    return _with_potentials(search, bounded, growth, 0) or _with_potentials(
-        search, bounded, growth, 2
+    tries = (
+        _with_potentials(search, bounded, fed, degree) for degree in (1, 2) if fed or degree > 1
     )
+    return _with_potentials(search, bounded, fed, 0) or next(filter(None, tries), None)
+
+
+def _feeding_order(search: Search) -> list[str] | None:
+    """The states with no per-capita rate, each after those that its inflow is proportional to."""
+    waiting = [state for state, growth in search.growth.items() if not growth]
+    order: list[str] = []
+    while waiting:
+        ready = [s for s in waiting if not vanishes_with(search.rates[s], *waiting)]
+        if not ready:
+            return None
+        waiting, order = [s for s in waiting if s not in ready], order + ready
+    return order
 
 
 def _with_potentials(
-    search: Search, bounded: Certificate, growth: list[Expr], degree: int
+    search: Search, bounded: Certificate, fed: list[str], degree: int
 ) -> Certificate | None:
-    states, box, n = search.states, absorbing_box(search, bounded), len(search.states)
+    box, states = absorbing_box(search, bounded), [s for s in search.states if s not in fed]
+    growth, n = [g for g in search.growth.values() if g], len(states)
     faces = [face for size in range(n) for face in combinations(states, size)]
     monomials = {
         face: [
             "*".join(m)
             for d in range(1, degree + 1)
-            for m in combinations_with_replacement(face, d)
+            for m in combinations_with_replacement([*face, *fed], d)
         ]
         for face in faces
     }
@@ -43,7 +58,8 @@ def _with_potentials(
     blocks = []
     for face, first in zip(faces, starts):
         points = search.samples(
-            {s: box[s] if s in face else (0, 0) for s in states}, 1 + 1200 * len(face) // n
+            {s: box[s] if s in (*face, *fed) else (0, 0) for s in box},
+            1 + 1200 * len([*face, *fed]) // len(box),
         )
         parts = [along([_product(m)], search.rates)[0] for m in monomials[face]]
         values, rows = search.values([*growth, *parts], points), np.zeros((len(points), starts[-1]))
@@ -75,7 +91,7 @@ def _with_potentials(
                 "potential": potential or "0",
             }
         if found := search.accepted(
-            "permanent", bounded=bounded, weights=dict(zip(states, texts)), faces=given
+            "permanent", bounded=bounded, weights=dict(zip(states, texts)), faces=given, fed=fed
         ):
             return found
     return None
@@ -92,7 +108,7 @@ def find_dulac(search: Search, permanent: Certificate, point: Equilibrium) -> Ce
     steps = comparisons(search, absorbing_box(search, permanent["bounded"]), lower=True)
     divergence = sum((derivatives([rate], state)[0] for state, rate in search.rates.items()), ZERO)
     changes = [*growth, *(along([pole], search.rates)[0] / pole for pole in poles)]
-    names = [*search.states, *map(printing.text, poles)]
+    names = [*(state for state, g in search.growth.items() if g), *map(printing.text, poles)]
     for used in ([], steps):
         values = search.values(
             [divergence, *changes],

@@ -134,7 +134,11 @@ def _permanent(model: Model, data: Data, finding: Finding) -> tuple[str, Inline]
         "the absorbing box, the absent species' weighted sum becomes positive on adding "
         "terms whose long-run mean is zero: multiples of the present species' rates "
         f"({multiples or 'none are needed'}){extra}. So the product of the populations, to "
-        "these powers, is an average Lyapunov function (Garay and Hofbauer, 2003).",
+        "these powers, is an average Lyapunov function (Garay and Hofbauer, 2003)."
+        + "".join(
+            f" Then {state} has a positive inflow at 0, so it persists too."
+            for state in data["fed"]
+        ),
     )
 
 

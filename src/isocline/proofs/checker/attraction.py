@@ -15,6 +15,7 @@ from isocline.model.calculus import along, derivatives
 from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol, walk
 from isocline.model.faces import Face, denominators, model_denominators
 from isocline.model.grammar import Scope, parse_formula
+from isocline.model.per_capita import without_factor
 from isocline.proofs.checker.radial import is_positive_definite
 from isocline.proofs.checker.regions import Data, Regions, domain, exact
 from isocline.proofs.checker.signs import Box, Range, RejectedError, is_positive, require
@@ -53,12 +54,20 @@ class Attraction(Regions):
         """The weighted growth rate has a positive mean wherever boundary orbits end up.
 
         On each face, the present species' growth rates and any total derivative have mean zero,
-        so multiples of them may be added (Garay and Hofbauer, 2003).
+        so multiples of them may be added (Garay and Hofbauer, 2003). A state that is `fed`, such as
+        a nutrient, has no face: it has an inflow once the others, and those fed before it, persist.
         """
-        box, states = self.bounded(data["bounded"]), self.model.states
+        box, fed = self.bounded(data["bounded"]), list(data["fed"])
+        states = [state for state in self.model.states if state not in fed]
         weights = {state: exact(data["weights"][state]) for state in states}
         require(min(weights.values()) > 0, "the weights must be positive")
         require(all(low == 0 for low, _ in box.values()), "the box must reach the boundary")
+        require(not self.model.signed, "a state is signed")
+        for k, state in enumerate(fed):
+            inflow = substitute([self.rates[state]], {state: ZERO})[0]
+            for source in (*states, *fed[:k]):
+                inflow = without_factor(inflow, source)[1]
+            self.holds(inflow, box, f"{state} may have no inflow")
         for present in (p for size in range(len(states)) for p in combinations(states, size)):
             given = data["faces"][" ".join(present)]
             factors = weights | {state: exact(given["multipliers"][state]) for state in present}
@@ -72,7 +81,9 @@ class Attraction(Regions):
                 along([potential], self.rates)[0],
             )
             self.holds(
-                Face.of(self.model, present).restrict([total])[0], box, "the boundary may attract"
+                Face.of(self.model, [*present, *fed]).restrict([total])[0],
+                box,
+                "the boundary may attract",
             )
         return box
 
