@@ -131,3 +131,32 @@ def test_a_conserved_total_leaves_the_infection_its_face():
             "S' = I - b S I; I' = b S I - I; b = 2; S(0) = 0.9, I(0) = 0.1", b=(0.3, 3)
         )
     assert (point.value, point.invaders) == (pytest.approx(1), ("I",))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_pitchfork_is_found_whatever_the_range(seed):
+    """On x = y, 1 - x - a x + 0.01/x = 0; the difference's eigenvalue is 1 - 2 x."""
+    rng, text = (
+        random.Random(seed),
+        "x' = x (1 - x - a y) + 0.01; y' = y (1 - y - a x) + 0.01; a = 1",
+    )
+    assert summary(text, a=(rng.uniform(0.1, 0.9), rng.uniform(1.2, 9))) == [("pitchfork", 1.04)]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_removed_population_is_never_negative():
+    model = parse("N' = d P - N P/(1 + N); P' = N P/(1 + N) - d P; d = 0.2")
+    below, above = find_bifurcations(model, {"d": (0.1, 3)}).intervals
+    assert (below.high, above.stable) == (pytest.approx(2 / 3), ((),))
+
+
+def test_the_null_vector_reaches_the_recovered():
+    (point,) = points("S' = 1 - b S I - S; I' = b S I - 4 I; R' = 3 I - R; b = 2", b=(1, 9))
+    assert point.right_null_vector == pytest.approx(
+        {"S": -4 / 26**0.5, "I": 1 / 26**0.5, "R": 3 / 26**0.5}
+    )
+
+
+def test_van_der_pol_s_hopf_point_is_degenerate():
+    (point,) = points("signed x, y\nx' = y; y' = m (1 - x^2) y - x; m = 1", m=(-1, 2))
+    assert (point.kind, point.criticality) == ("hopf", None)

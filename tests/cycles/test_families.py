@@ -106,3 +106,10 @@ def test_the_cascade_of_hastings_and_powell_has_feigenbaum_s_ratio():
     assert [p.kind for p in found.points][:5] == ["hopf"] + ["period_doubling"] * 4
     gaps = np.diff([p.value for p in found.points[1:6]])
     assert gaps[-2] / gaps[-1] == pytest.approx(4.669, rel=0.05)
+
+
+def test_lorenz_s_cycle_loses_its_symmetry_near_313():
+    model = parse("signed x, y, z\nx' = 10 (y - x); y' = x (r - z) - y; z' = x y - 8 z/3; r = 28")
+    pair, single = find_bifurcations(model, {"r": (240, 350)}).intervals
+    assert pair.high == pytest.approx(313, abs=0.1)
+    assert (len(pair.stable_cycles), len(single.stable_cycles)) == (2, 1)

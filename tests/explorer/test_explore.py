@@ -42,7 +42,7 @@ def click_at(page, plot, x, y):
 
 
 def test_a_value_and_a_click_move_the_orbit_and_the_model_downloads(page):
-    box = page.locator(".bk-NumericInput input").nth(1)
+    box = page.locator(".number input").nth(1)
     box.fill("1.5")
     box.press("Tab")
     expect(page.get_by_text("settles at the equilibrium N = 0.470588")).to_be_visible()

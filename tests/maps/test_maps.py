@@ -108,3 +108,21 @@ def test_a_tipping_point_within_one_regime_is_reported():
     budworm = parse("N' = r N (1 - N/K) - N^2/(1 + N^2); r = 0.5, K = 10, N(0) = 0.5")
     assert "suddenly" in repr(map_fates(budworm, {"r": (0.05, 1, 40), "K": (1, 40, 40)}))
     assert "suddenly" not in repr(map_fates(budworm, {"r": (0.05, 1, 40), "K": (1, 3, 40)}))
+
+
+LORENZ = "signed x, y, z\nx' = 10 (y - x); y' = x (r - z) - y; z' = x y - 8 z/3; y(0) = 0; r = "
+
+
+def test_no_start_above_an_allee_threshold_dies_out():
+    found = map_fates(parse("x' = x (1 - x) (x - 0.7)"), {"x": (0.71, 1e9, 500, "log")})
+    assert [regime.survivors for regime in found.regimes] == [("x",)]
+
+
+def test_chaos_in_narrow_bands_is_no_cycle_and_mirror_images_differ():
+    """Lorenz's doublings pile up at r = 215.4, and his cycle loses its symmetry below 313."""
+    assert [r.kind for r in map_fates(parse(LORENZ + "215"), {"x": (1, 5, 12)}).regimes] == [
+        "chaos"
+    ]
+    assert [r.kind for r in map_fates(parse(LORENZ + "280"), {"x": (-5, 5, 4)}).regimes] == [
+        "cycle"
+    ] * 2

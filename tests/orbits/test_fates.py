@@ -121,3 +121,12 @@ def test_table_10_of_batabyal_et_al():
 def test_a_long_cycle_near_its_doubling_is_no_torus():
     """The volume shrinks so fast that the return map is a map of a line, which has no torus."""
     assert simulate(load("hastings-powell").with_values({"b1": 2.71438})).outcome.kind != "torus"
+
+
+@pytest.mark.parametrize("threshold", [0.2, 0.7, 0.99])
+def test_a_decline_from_above_capacity_stops_short_of_an_allee_threshold(threshold):
+    model = parse(f"x' = x (1 - x) (x - {threshold})")
+    for start in (1.01, 1.1, 1.7, 3, 20, 1e3, 1e6):
+        assert simulate(model.with_values(start={"x": start})).outcome.state == pytest.approx(
+            {"x": 1}
+        )

@@ -183,3 +183,8 @@ def test_a_state_with_no_inflow_cannot_be_passed_off_as_fed():
     }
     forged["faces"] = {"": {"multipliers": {}, "potential": "0"}}
     assert fault(model, forged, Deadline(5)) == "y may have no inflow"
+
+
+def test_a_conserved_total_bounds_each_orbit():
+    found = verdicts(parse("S' = -2 S I; I' = 2 S I - I; R' = I"))["bounded"]
+    assert (found.verdict, found.region) == ("proved", None)

@@ -77,23 +77,29 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     )
     orbit = steps.run("Following the orbit", lambda: simulate(model, deadline=deadline.share(0.3)))
     picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
-    rest = _main_equilibrium(equilibria, orbit)
+    window = viewing_window(model, equilibria, orbit)
+    # From here on a conserved total keeps the start's value.
+    level, resting = (
+        (conserved.equilibria.model, conserved.equilibria) if conserved else (model, equilibria)
+    )
+    window = {state: window[state] for state in level.states}
+    rest = _main_equilibrium(resting, orbit)
     shifts = steps.run(
         "Finding elasticities",
-        lambda: elasticities(model, rest.state, rest.present) if rest else None,
+        lambda: elasticities(level, rest.state, rest.present) if rest else None,
     )
-    window = viewing_window(model, equilibria, orbit)
     fates = steps.run(
-        "Searching for attractors", lambda: find_attractors(model, window, deadline.share(0.3))
+        "Searching for attractors", lambda: find_attractors(level, window, deadline.share(0.3))
     )
     proofs = steps.run(
-        "Searching for proofs", lambda: prove(model, deadline.share(0.35), None, equilibria)
+        "Searching for proofs",
+        lambda: _proofs(model, level, deadline.share(0.35), equilibria),
     )
     formulas = steps.run(
-        "Deriving formulas", lambda: derive_conditions(model, deadline.share(0.35))
+        "Deriving formulas", lambda: derive_conditions(level, deadline.share(0.35))
     )
     scaling = steps.run("Scaling the model", lambda: nondimensionalize(model))
-    sweeps = _sweep_all(conserved.equilibria.model if conserved else model, deadline, steps)
+    sweeps = _sweep_all(level, deadline, steps)
     return Analysis(
         model,
         equilibria,
@@ -111,6 +117,18 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     )
 
 
+def _proofs(
+    model: Model, level: Model, deadline: Deadline, equilibria: Equilibria | None
+) -> Proofs:
+    """Removing a state can hide that the rest stay positive. Then the whole model says more."""
+    if level is model:
+        return prove(model, deadline, None, equilibria)
+    found = prove(level, deadline.share(0.7))
+    if found.results[0].verdict == "unknown":
+        return prove(model, deadline, None, equilibria, up_to="bounded")
+    return found
+
+
 def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equilibrium | None:
     """The stable equilibrium that the orbit reaches, or else the richest one."""
     stable = [
@@ -119,7 +137,7 @@ def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equ
     reached = orbit.outcome.state if orbit else None
     stable.sort(
         key=lambda p: bool(
-            reached and np.allclose([*p.state.values()], [*reached.values()], 1e-4, 0)
+            reached and np.allclose([*p.state.values()], [reached[s] for s in p.state], 1e-4, 0)
         )
     )
     return stable[-1] if stable else None

@@ -27,6 +27,7 @@ _ENDINGS = {
     "time": "was stopped by the time limit",
     "length": "was too long to finish",
 }
+Regions = tuple[tuple[tuple[str, ...], ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,7 @@ class Plane:
     parameters: tuple[Span, Span]
     curves: tuple[BifurcationCurve, ...]
     points: tuple[OrganisingPoint, ...]
-    regions: tuple[tuple[tuple[str, ...], ...], ...]
+    regions: Regions
     notes: tuple[str, ...]
     methods: tuple[str, ...]
     _cells: Ints = field(repr=False)  # indices into `regions`, one row per value of the second
@@ -94,6 +95,17 @@ def plane(model: Model, spans: tuple[Span, Span], deadline: Deadline) -> Plane:
         methods,
         cells,
     )
+
+
+def _without_specks(regions: Regions, cells: Ints) -> tuple[Regions, Ints]:
+    """A region of a cell or two comes from interpolating across a fold."""
+    if not regions:
+        return regions, cells
+    flat, counts = cells.ravel().copy(), np.bincount(cells.ravel())
+    for k in np.flatnonzero(counts[flat] < 6):
+        flat[k] = flat[k - 1] if k else counts.argmax()
+    used, renumbered = np.unique(flat, return_inverse=True)
+    return tuple(regions[k] for k in used), renumbered.reshape(cells.shape)
 
 
 class _Work:
@@ -214,9 +226,7 @@ class _Work:
                     return True
         return False
 
-    def shade(
-        self, columns: list[Branches], deadline: Deadline
-    ) -> tuple[tuple[tuple[tuple[str, ...], ...], ...], Ints]:
+    def shade(self, columns: list[Branches], deadline: Deadline) -> tuple[Regions, Ints]:
         """Along each row, follow the branches that the cuts and the curves lead to."""
         across, up = self.spans
         values = np.array([across.at((k + 0.5) / _COLUMNS) for k in range(_COLUMNS)])
@@ -247,4 +257,4 @@ class _Work:
             if len(done)
             else slice(None)
         )
-        return tuple(regions), cells[nearest]
+        return _without_specks(tuple(regions), cells[nearest])

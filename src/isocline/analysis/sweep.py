@@ -11,6 +11,7 @@ from isocline.continuation.branches import Branches, distinct
 from isocline.continuation.results import Branch, Interval, SpecialPoint, Sweep
 from isocline.cycles import describe
 from isocline.cycles.search import Families
+from isocline.model.arrays import Floats
 from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.spans import Span
@@ -91,14 +92,26 @@ def _with_alternatives(point: SpecialPoint, stretches: Sequence[Interval]) -> Sp
 
 
 def stable_at(branches: Sequence[Branch], value: float, kind: str) -> tuple[tuple[str, ...], ...]:
-    """Special points are among a branch's points, so a step is stable if either end is."""
-    return tuple(
-        branch.present
-        for branch in branches
-        if branch.kind == kind
-        for k in np.flatnonzero(np.diff(branch.values > value))
-        if branch.stable[k : k + 2].any()
-    )
+    """Special points are among a branch's points, so a step is stable if either end is.
+
+    A family may pass the same cycle twice, as it does through the doubling that it came from.
+    """
+    found: list[tuple[tuple[str, ...], Floats]] = []
+    for branch in (branch for branch in branches if branch.kind == kind):
+        sizes = np.transpose([*branch.states.values(), *(branch.minima or {}).values()])
+        for k in np.flatnonzero(np.diff(branch.values > value)):
+            share = (value - branch.values[k]) / (branch.values[k + 1] - branch.values[k])
+            here = sizes[k] + share * (sizes[k + 1] - sizes[k])
+            slack = (5e-3 if kind == "cycle" else 1e-4) * np.abs(here).max()
+            again = any(
+                present == branch.present
+                and np.allclose(here, other, 0.05, slack * 1e-3)
+                and np.abs(here - other).max() < slack
+                for present, other in found
+            )
+            if branch.stable[k : k + 2].any() and not again:
+                found.append((branch.present, here))
+    return tuple(present for present, _ in found)
 
 
 def intervals(branches: Sequence[Branch], thresholds: Sequence[float]) -> tuple[Interval, ...]:

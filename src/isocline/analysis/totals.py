@@ -23,8 +23,10 @@ def conserved_totals(model: Model, deadline: Deadline) -> Conserved | None:
         return None
     totals, smaller = reduction
     found = find_equilibria(smaller, deadline)
-    own = {assumption.text for assumption in model.assumptions}
+    binding = {assumption.text for assumption in smaller.assumptions if assumption.binding}
     return Conserved(
         totals,
-        replace(found, equilibria=tuple(p for p in found.equilibria if own.issuperset(p.violates))),
+        replace(
+            found, equilibria=tuple(p for p in found.equilibria if binding.isdisjoint(p.violates))
+        ),
     )

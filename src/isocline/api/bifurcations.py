@@ -1,6 +1,5 @@
 """`find_bifurcations` and its result."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from isocline.api.base import (
     Result,
     announce,
     as_model,
+    at_own_totals,
     checked_seconds,
     save_csv,
 )
@@ -22,9 +22,7 @@ from isocline.continuation import results
 from isocline.kernels.warm_up import compile_once
 from isocline.model.errors import InputError, unknown_name
 from isocline.model.limits import Deadline
-from isocline.model.phrases import listing
 from isocline.model.spans import parameter_span
-from isocline.model.totals import without_totals
 from isocline.report import bifurcation_figures, plane_section, style
 from isocline.report import bifurcation_section as section
 from isocline.report.data import csv_text
@@ -93,13 +91,7 @@ def find_bifurcations(
     spans = [parameter_span(model, name, ends) for name, ends in ranges.items()]
     if len(spans) not in (1, 2):
         raise InputError("vary one parameter, or two.")
-    if reduction := without_totals(model):
-        removed = listing(state for state in model.states if state not in reduction[1].states)
-        totals, model = reduction
-        fixed = listing(f"{total} = {model.values[name]:g}" for name, total in totals.items())
-        warnings.warn(
-            f"The equations conserve {fixed}, which is used to remove {removed}.", stacklevel=2
-        )
+    model = at_own_totals(model)
     compile_once(SWEEP_MODULES, announce)
     if len(spans) == 2:
         return BifurcationPlane._of(plane.plane(model, (spans[0], spans[1]), Deadline(seconds)))

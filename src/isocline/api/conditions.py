@@ -3,7 +3,15 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from isocline.api.base import ModelLike, PathLike, Result, announce, as_model, checked_seconds
+from isocline.api.base import (
+    ModelLike,
+    PathLike,
+    Result,
+    announce,
+    as_model,
+    at_own_totals,
+    checked_seconds,
+)
 from isocline.conditions import derive, results, scaling
 from isocline.equilibria.polynomials import is_rational
 from isocline.formats.writing import save_model
@@ -41,7 +49,7 @@ class Scaling(Result, scaling.Scaling):
 
 def derive_conditions(model: ModelLike, *, time_limit: float = 20) -> Conditions:
     """Derive the equilibria, their existence and stability, and thresholds, as formulas."""
-    model, seconds = as_model(model), checked_seconds(time_limit)
+    model, seconds = at_own_totals(as_model(model)), checked_seconds(time_limit)
     if not is_rational(model.bound_rates) or len(model.states) > 4:
         compile_once(["isocline.equilibria.pruning"], announce)
     return Conditions._of(derive.derive_conditions(model, Deadline(seconds)))

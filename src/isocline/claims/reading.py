@@ -24,7 +24,7 @@ from isocline.orbits.state import KINDS
 _PAPERS = Path(__file__).parent / "papers"
 _BIFURCATIONS = (
     "transcritical pitchfork fold hopf period_doubling cycle_fold cycle_transcritical torus "
-    "homoclinic heteroclinic"
+    "cycle_branching homoclinic heteroclinic"
 ).split()
 _GENERAL = ("over", "given", "near")
 # For each kind: the keys that it needs (one from each group), and those that it may have.
@@ -44,7 +44,7 @@ _KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     "not_checkable": ((("reason",),), ()),
 }
 SETTING = ("id", "model", "scenario", "set", "start", "note")
-BASES = ("paper", "copy", "recovered")
+BASES = ("paper", "implied", "copy", "recovered")
 
 
 @dataclass(frozen=True)

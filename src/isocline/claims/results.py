@@ -22,7 +22,7 @@ class Judgement:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`basis` is `paper`, `copy` (which may be damaged) or `recovered` (parameter values)."""
+    """`basis` is `paper`, `implied`, `copy` (perhaps damaged) or `recovered` (parameter values)."""
 
     id: str
     says: str

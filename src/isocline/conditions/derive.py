@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 from isocline.conditions import checking, worker
@@ -44,7 +45,9 @@ def derive_conditions(model: Model, deadline: Deadline) -> Conditions:
     for face in (face for face in faces if face in answers):
         generic = all(checking.agrees(answers[face], face.present, search) for search in others)
         if generic:
-            entries += [checking.with_values(entry, now) for entry in answers[face]]
+            entries += [
+                checking.with_values(_within_totals(entry, model), now) for entry in answers[face]
+            ]
         else:
             unsolved.append(face.present)
             notes.append(
@@ -72,6 +75,14 @@ def derive_conditions(model: Model, deadline: Deadline) -> Conditions:
         tuple(notes),
         ("formulas",),
     )
+
+
+def _within_totals(entry: Entry, model: Model) -> Entry:
+    """A population that a conserved total stands for may not be negative either."""
+    sizes = Face.of(model, entry.present).restrict(model.removed_populations)
+    extra = tuple(node("le", (ZERO, size)) for size in sizes if size.op != "name")
+    printed = entry._printed | {condition: condition for condition in extra}
+    return replace(entry, exists_if=entry.exists_if + extra, _printed=printed)
 
 
 def _variations(model: Model, shares: list[str]) -> Iterator[Model]:

@@ -31,7 +31,7 @@ class Threshold:
 
 @dataclass(frozen=True)
 class Reproduction:
-    """The basic reproduction number of states that invade together."""
+    """The basic reproduction number of states that invade together, over a whole life cycle."""
 
     invaders: tuple[str, ...]
     formula: Expr

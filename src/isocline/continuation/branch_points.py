@@ -5,11 +5,9 @@ import numpy as np
 from isocline.continuation.curve import Curve
 from isocline.model.arrays import Floats
 
-_NEAR = 5e-3  # in the curve's units
 
-
-def crossing_near(curve: Curve, y: Floats) -> Floats | None:
-    """The crossing beside `y`, if there is one, from a system that is regular there.
+def crossing_near(curve: Curve, y: Floats, reach: float) -> Floats | None:
+    """The crossing within `reach` units of `y`, if any, from a system that is regular there.
 
     With G's derivative D by states and parameter: G + mu w = 0, D'w = 0 and |w| = 1. Branches
     cross only if mu comes out as 0.
@@ -40,7 +38,7 @@ def crossing_near(curve: Curve, y: Floats) -> Floats | None:
             return None
         change = np.linalg.lstsq((np.array(moved) - here).T / 1e-7, here, rcond=1e-12)[0]
         unknowns -= change
-        if np.abs(unknowns[: k + 1]).max() > _NEAR:
+        if np.abs(unknowns[: k + 1]).max() > reach:
             return None
         if np.abs(change).max() < 1e-11:
             found = y.copy()

@@ -52,18 +52,21 @@ class Branches:
         self.doubts: set[str] = set()
 
     def follow(self, present: Present, seed: Floats) -> None:
-        if any(curve.present == present and curve.holds(seed) for curve in self.curves):
+        followed = any(curve.present == present and curve.holds(seed) for curve in self.curves)
+        if followed or self.system.room(seed[None])[0] < 0:
             return
         curve = Curve(self.system, present, [self.span], seed)
         if len(curve.points) < 2:
             self.doubts.add("degenerate")
             return
-        places: list[tuple[float, list[int]]] = []
+        kept: list[events.Crossing] = []
         for crossing in events.crossings(curve):
-            if not any(abs(crossing.place - p) < 1e-7 and crossing.block == b for p, b in places):
-                places.append((crossing.place, crossing.block))
+            if not any(
+                abs(crossing.place - c.place) < 1e-7 and crossing.block == c.block for c in kept
+            ):
+                kept.append(crossing)
                 self.add_point(classify(curve, crossing))
-        curve.insert([place for place, _ in places])
+        curve.insert([(crossing.place, crossing.meeting) for crossing in kept])
         self.curves.append(curve)
         for known in self.curves:
             self._meet_face(known)
@@ -72,9 +75,8 @@ class Branches:
         """End a branch at the invasion that starts it, which is located more sharply on the face."""
         for end, inward in ((0, 1), (-1, -1)):
             for point in self.points if curve.ends[end] == "face" else ():
-                if {*point.present, *(point.invaders or [""])} != {
-                    *self.system.named(curve.present)
-                }:
+                arrived = {*point.present, *(point.invaders or ())}
+                if not (point.invaders and arrived <= {*self.system.named(curve.present)}):
                     continue
                 y = curve.points[end].copy()
                 y[: self.system.n], y[self.index] = [*point.state.values()], point.value

@@ -82,7 +82,7 @@ def _cut_at_bogdanov_takens(curve: Curve) -> Found:
         before, after = after[-1:], [after[0] + count]
     cuts = [*before[-1:], *after[:1]]
     ends = [curve.at(place) for place in cuts]
-    curve.insert(cuts)
+    curve.insert([(cut, None) for cut in cuts])
     first, last = (
         int(before[-1]) + 1 if before else 0,
         int(after[0]) + len(cuts) + 1 if after else None,

@@ -89,7 +89,20 @@ class Curve:
             code = self._stop_at_edge()
         elif code in (tracer.STUCK, tracer.POLE):
             code = self._why_stuck(poles, code)
+        if self.system.removed and (outside := self.system.room(self.points[1:]) < 0).any():
+            code = self._stop_at_removed_face(int(outside.argmax()) + 1)
         return self.points, self.tangents, tracer.ENDS[code]
+
+    def _stop_at_removed_face(self, k: int) -> int:
+        place = bracketed_root(lambda p: self.system.room(self.at(p)[None])[0], k - 1, k)
+        self._end_with(
+            k, [self.at_with_tangent(p) for p in (place - 1e-2 * (place - k + 1), place)]
+        )
+        return tracer.FACE
+
+    def _end_with(self, k: int, added: list[tuple[Floats, Floats]]) -> None:
+        self.points = np.vstack([self.points[:k], *(point for point, _ in added)])
+        self.tangents = np.vstack([self.tangents[:k], *(tangent for _, tangent in added)])
 
     def _stop_at_edge(self) -> int:
         """Move the last point back to the first limit that it passed."""
@@ -108,8 +121,7 @@ class Curve:
         for i in self.present if on_face else ():
             if self.system.states[i] not in self.system.signed and y[i] < 1e-6 * before[i]:
                 y[i] = 0
-        self.points = np.vstack([self.points[:last], *(point for point, _ in added)])
-        self.tangents = np.vstack([self.tangents[:last], *(tangent for _, tangent in added)])
+        self._end_with(last, added)
         return tracer.FACE if on_face else tracer.RANGE
 
     def _why_stuck(self, poles: Floats, code: int) -> int:
@@ -189,12 +201,14 @@ class Curve:
                 yield bracketed_root(test, start, place), -sign
                 yield bracketed_root(test, place, stop), sign
 
-    def insert(self, places: Sequence[float]) -> None:
-        ordered = sorted(places)
-        if added := [self.at_with_tangent(place) for place in ordered]:
-            slots = [int(place) + 1 for place in ordered]
-            self.points = np.insert(self.points, slots, [y for y, _ in added], axis=0)
-            self.tangents = np.insert(self.tangents, slots, [t for _, t in added], axis=0)
+    def insert(self, places: Sequence[tuple[float, Floats | None]]) -> None:
+        """Add a point at each place: the one given with it, or else the curve's own."""
+        for place, given, (y, tangent) in [
+            (place, given, self.at_with_tangent(place))
+            for place, given in sorted(places, key=lambda item: -item[0])
+        ]:
+            self.points = np.insert(self.points, int(place) + 1, y if given is None else given, 0)
+            self.tangents = np.insert(self.tangents, int(place) + 1, tangent, 0)
 
 
 LOOPS = (tracer.trace, tracer.correct, tracer.evaluate_all)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from isocline.continuation.branch_points import crossing_near
 from isocline.continuation.curve import Curve
 from isocline.model.arrays import Flags, Floats
 
@@ -18,6 +19,7 @@ class Crossing(NamedTuple):
     block: list[int]
     eigenvalue: complex
     rising: bool  # the real part, as the parameter rises
+    meeting: Floats | None  # the point itself, if two branches cross there
 
 
 def block_eigenvalues(matrices: Floats, block: Sequence[int]) -> Any:
@@ -90,6 +92,13 @@ def crossings(
                     > 1e-3 * np.abs(values[k : k + 2, rank].real).max()
                     + 100 * noise[k : k + 2, rank].min()
                 )
-                if not jumps:
+                meeting = None
+                if (
+                    is_present and not value.imag
+                ):  # the search may have strayed onto the other branch
+                    meeting = crossing_near(curve, curve.at(place), 0.05 if jumps else 0.005)
+                if not jumps or meeting is not None:
                     forward = curve.points[k + 1, curve.free[-1]] > curve.points[k, curve.free[-1]]
-                    yield Crossing(place, block, complex(value), bool((sign > 0) == forward))
+                    yield Crossing(
+                        place, block, complex(value), bool((sign > 0) == forward), meeting
+                    )

@@ -39,7 +39,10 @@ def branching(name: str, facts: Facts, kind: str, grows_above: bool, gentle: boo
         return f"{where} {listing(invaders)} can invade {_state(facts)}, which is unstable anyway."
     if gentle:
         left = f", leaving {listing(facts['present'])}" if facts["present"] else ""
-        return f"{side(not grows_above, name, facts)} {verb(invaders, 'dies', 'die')} out{left}."
+        return (
+            f"{side(not grows_above, name, facts)} {verb(facts['arriving'], 'dies', 'die')} "
+            f"out{left}."
+        )
     return f"{where} {listing(invaders)} can invade {_state(facts)}, and the change is abrupt."
 
 
@@ -52,6 +55,8 @@ def hopf(name: str, facts: Facts, grows_above: bool, criticality: str | None, pe
         )
     if criticality == "supercritical":
         return f"{where} {_state(facts)} gives way to small cycles of period {period:.4g}."
+    if criticality is None:
+        return f"{where} {_state(facts)} loses stability to oscillations of period {period:.4g}."
     return (
         f"{where} {_state(facts)} loses stability through growing oscillations of period "
         f"{period:.4g}, with no small stable cycle to stop them."

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from isocline.continuation import meaning
-from isocline.continuation.branch_points import crossing_near
 from isocline.continuation.curve import Curve
 from isocline.continuation.events import Crossing
 from isocline.continuation.results import SpecialPoint
@@ -51,10 +50,7 @@ def first_lyapunov(
 
 def classify(curve: Curve, crossing: Crossing) -> SpecialPoint:
     system, present, y = curve.system, curve.present, curve.at(crossing.place)
-    meeting = None
-    if crossing.block == list(present) and not crossing.eigenvalue.imag:
-        meeting = crossing_near(curve, y)
-        y = y if meeting is None else meeting
+    y = y if crossing.meeting is None else crossing.meeting
     slopes = system.jacobians(y[None], present)[0]
     matrix, frequency = slopes[:, : system.n], abs(crossing.eigenvalue.imag)
     spectrum = np.linalg.eigvals(matrix)
@@ -73,7 +69,7 @@ def classify(curve: Curve, crossing: Crossing) -> SpecialPoint:
     }
     if is_hopf:
         return _hopf(curve, crossing, y, matrix, common)
-    return _zero_eigenvalue(curve, crossing, y, slopes, common, may_fold=meeting is None)
+    return _zero_eigenvalue(curve, crossing, y, slopes, common)
 
 
 def _hopf(
@@ -85,7 +81,8 @@ def _hopf(
     drift[curve.free] = tangent / tangent[-1]
     speed = float((p @ curve.system.form(y, curve.present, drift, q)).real)
     l1, size = first_lyapunov(curve.system, y, curve.present, frequency)
-    criticality = None if abs(l1) <= 1e-8 * size else "supercritical" if l1 < 0 else "subcritical"
+    flat = abs(l1) <= 1e-8 * size or abs(l1) * curve.units(y)[:-1].max() ** 2 < 1e-11
+    criticality = None if flat else "supercritical" if l1 < 0 else "subcritical"
     period = 2 * np.pi / frequency
     words = meaning.hopf(curve.spans[-1].name, common, speed > 0, criticality, period)
     return SpecialPoint(
@@ -94,17 +91,23 @@ def _hopf(
     )  # fmt: skip
 
 
+def _with_followers(slopes: Floats, present: Present, invaders: list[int]) -> list[int]:
+    """The invaders, and the absent states that they flow into, such as the recovered."""
+    found = list(invaders)
+    for source in found:
+        found += [
+            i for i in np.flatnonzero(slopes[:, source]).tolist() if i not in (*present, *found)
+        ]
+    return sorted(found)
+
+
 def _zero_eigenvalue(
-    curve: Curve,
-    crossing: Crossing,
-    y: Floats,
-    slopes: Floats,
-    common: dict[str, Any],
-    may_fold: bool,
+    curve: Curve, crossing: Crossing, y: Floats, slopes: Floats, common: dict[str, Any]
 ) -> SpecialPoint:
     system, parameter = curve.system, int(curve.free[-1])
     invading = crossing.block != list(curve.present)
-    index = sorted({*curve.present, *crossing.block})
+    arriving = _with_followers(slopes, curve.present, crossing.block) if invading else []
+    index = sorted({*curve.present, *arriving})
     v, w = np.zeros((2, system.n))
     v[index], w[index] = (part.real for part in eigenvectors(slopes[index][:, index], 0))
     lead = crossing.block[int(np.argmax(np.abs(v[crossing.block])))]
@@ -124,7 +127,7 @@ def _zero_eigenvalue(
     moves = abs(sotomayor[0]) > 1e-6 * (
         abs(sotomayor[1]) * reach + abs(sotomayor[2]) * reach**2 / units[-1]
     )
-    if may_fold and not invading and (turns or moves):
+    if crossing.meeting is None and not invading and (turns or moves):
         kind, words = (
             "fold",
             meaning.fold(curve.spans[-1].name, common, sotomayor[0] * sotomayor[2] > 0),
@@ -143,7 +146,8 @@ def _zero_eigenvalue(
         gentle = (cubic if kind == "pitchfork" else sotomayor[2]) < -1e-9 * np.abs(w) @ np.abs(
             curvature
         )
-        words = meaning.branching(curve.spans[-1].name, common, kind, crossing.rising, bool(gentle))
+        facts = common | {"arriving": system.named(arriving)}
+        words = meaning.branching(curve.spans[-1].name, facts, kind, crossing.rising, bool(gentle))
     return SpecialPoint(
         kind, **common, meaning=words, right_null_vector=system.state(v),
         left_null_vector=system.state(w), sotomayor=sotomayor,

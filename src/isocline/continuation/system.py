@@ -11,6 +11,7 @@ from isocline.continuation.tracer import evaluate_all
 from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats
 from isocline.model.calculus import along, jacobian
+from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr, symbol
 from isocline.model.faces import denominators
 from isocline.model.model import Model
@@ -27,18 +28,14 @@ def _real_and_imaginary(order: int) -> tuple[Any, Any]:
     return choices, 1j ** choices.sum(axis=0)
 
 
-@lru_cache(maxsize=16)
-def system_of(
-    rates: tuple[Expr, ...],
-    states: tuple[str, ...],
-    parameters: tuple[str, ...],
-    signed: frozenset[str],
-) -> "System":
-    return System(rates, states, parameters, signed)
-
-
 def system_for(model: Model) -> "System":
-    return system_of(model.rates, model.states, tuple(model.parameters), model.signed)
+    names = model.states, tuple(model.parameters)
+    return _system(model.rates, *names, model.signed, model.removed_populations)
+
+
+@lru_cache(maxsize=16)
+def _system(*parts: Any) -> "System":
+    return System(*parts)
 
 
 class System:
@@ -54,8 +51,9 @@ class System:
         states: tuple[str, ...],
         parameters: tuple[str, ...],
         signed: frozenset[str],
+        removed: tuple[Expr, ...],
     ) -> None:
-        self.rates, self.states, self.signed = rates, states, signed
+        self.rates, self.states, self.signed, self.removed = rates, states, signed, removed
         self.names, self.n = (*states, *parameters), len(states)
         parts = [(0, r) if s in signed else without_factor(r, s) for s, r in zip(states, rates)]
         self.growth = [growth for _, growth in parts]
@@ -77,6 +75,13 @@ class System:
         evaluate_all(self.kernel.address, np.ascontiguousarray(points), outputs)
         slopes = outputs[:, self.n : end].reshape(len(points), self.n, -1)
         return outputs[:, : self.n], slopes, outputs[:, end:]
+
+    def room(self, points: Floats) -> Floats:
+        """At each row: negative if a population that a conserved total stands for is."""
+        room = np.ones(len(points))
+        for size in evaluate(self.removed, dict(zip(self.names, points.T))) if self.removed else ():
+            room = np.minimum(room, size + 1e-9 * np.abs(points[:, : self.n]).sum(axis=1))
+        return room
 
     def jacobians(self, points: Floats, present: Present) -> Floats:
         """At equilibria; with derivatives by the parameters in the later columns."""

@@ -41,7 +41,7 @@ class _Walk:
             found.append(new)
             units, (low, high) = solver.units(new), new.extremes
             if not all(s.low <= v <= s.high for s, v in zip(solver.spans, new.vector[-2:])):
-                return found, "range"
+                return [*found[:-1], self._at_edge(here, new, step, len(found) == 1)], "range"
             if ((high - low) / units[:-3]).max() < 0.02:
                 return found, "hopf"
             if (
@@ -56,6 +56,21 @@ class _Walk:
             step = min(1.5 * step, _LONGEST_STEP, 0.2 * ((high - low) / units[:-3]).max())
             here = solver.remeshed(new)
         return found, "length"
+
+    def _at_edge(self, inside: Cycle, new: Cycle, step: float, first: bool) -> Cycle:
+        """Shorten the step until it ends where the curve leaves the ranges."""
+        ends = zip(self.solver.spans, inside.vector[-2:], new.vector[-2:], (-2, -1))
+        _, edge, k = min(
+            ((edge - a) / (b - a), edge, k)
+            for s, a, b, k in ends
+            if (edge := np.clip(b, s.low, s.high)) != b
+        )
+        for _ in range(4):
+            step *= (edge - inside.vector[k]) / (new.vector[k] - inside.vector[k])
+            if not step > 1e-9 or (nearer := self._step(inside, step, first)) is None:
+                break
+            new = nearer
+        return new
 
     def _step(self, here: Cycle, step: float, first: bool) -> Cycle | None:
         solver, units = self.solver, self.solver.units(here)

@@ -107,6 +107,8 @@ def _meaning(family: Family, event: Event, facts: dict[str, Any]) -> str:
         )
     if event.key == "period_doubling":
         return f"{at} {cycle} doubles its period, from {event.cycle.period:.4g}."
+    if event.key == "cycle_branching":
+        return f"{at} other cycles branch from {cycle}, as when it loses a symmetry."
     if event.key == "torus":
         return f"{at} {cycle} gains a second frequency."
     return f"{side(event.rising, name, facts)} {listing(facts['invaders'])} can invade {cycle}."

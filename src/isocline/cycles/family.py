@@ -1,6 +1,7 @@
 """Follow one family of cycles in one direction, and locate its special points."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
@@ -19,6 +20,7 @@ FIRST_STEP, _LONGEST_STEP = 2e-3, 0.15
 TRUSTED_ERROR = 0.01
 _MOST_STEPS = 2500
 Key = str | Group  # a kind of special point, or the group whose invasion is tested
+_NOISE: dict[Key, float] = {"cycle_fold": 2e-6, "period_doubling": 1e-7, "torus": 1e-7}
 
 
 class Event(NamedTuple):
@@ -118,7 +120,9 @@ class Family:
                     new.vector[-2] = edge[0]
                     latest = tests(solver, new)
                 if known and new.error < TRUSTED_ERROR:
-                    self._locate(at, step, known, latest)
+                    paces = np.array([tangent[-2], new.slopes[0, -2]]) / units[-2]
+                    onward = (paces > 1e-3).all() or (paces < -1e-3).all()
+                    self._locate(at, step, known, latest, bool(onward and new.error < 1e-5))
             except _NoSolutionError:
                 step *= 0.5
                 continue
@@ -166,19 +170,27 @@ class Family:
         step: float,
         before: dict[Key, float],
         after: dict[Key, float],
+        onward: bool,
     ) -> None:
         found = []
         for key, value in after.items():
             # Multipliers that sit at 1 all along, as at the ends of a family, give no sign.
-            if not value * before.get(key, 0) < 0 or max(
-                abs(value), abs(before[key])
-            ) < 1e-7 * isinstance(key, str):
+            if not value * before.get(key, 0) < 0 or max(abs(value), abs(before[key])) < _NOISE.get(
+                key, 0
+            ):
                 continue
-            distance = bracketed_root(
-                lambda d, key=key: tests(self.solver, at(d))[key], 0, step, 1e-10
-            )
-            cycle = at(distance)
-            if _is_genuine(key, cycle, self.solver.units(cycle)):
+            # A multiplier may pass 1 while the parameter goes on, as where a cycle loses a symmetry.
+            if key == "cycle_fold" and onward and abs(value - before[key]) > 1e-3:
+                distance, cycle = _nearest_root(
+                    at, lambda c: tests(self.solver, c)["cycle_fold"], step
+                )
+                key, genuine = "cycle_branching", np.abs(cycle.multipliers - 1).min() < 1e-3
+            else:
+                distance = bracketed_root(
+                    lambda d, key=key: tests(self.solver, at(d))[key], 0, step, 1e-10
+                )
+                genuine = _is_genuine(key, cycle := at(distance), self.solver.units(cycle))
+            if genuine:
                 found.append(
                     (distance, Event(key, cycle, (value > 0) == (cycle.slopes[0, -2] > 0)))
                 )
@@ -225,6 +237,23 @@ def _is_genuine(key: Key, cycle: Cycle, units: Floats) -> bool:
     if key == "cycle_fold":
         return bool(np.abs(values - 1).min() < 0.01 and abs(cycle.slopes[0, -2]) < 1e-4 * units[-2])
     return key != "period_doubling" or bool(np.abs(values + 1).min() < 0.01)
+
+
+def _nearest_root(
+    at: Callable[[float], Cycle], test: Callable[[Cycle], float], step: float
+) -> tuple[float, Cycle]:
+    """Where families cross Newton's method fails, so take the best cycle found until it does."""
+    tried = []
+
+    def noted(distance: float) -> float:
+        tried.append((test(cycle := at(distance)), distance, cycle))
+        return tried[-1][0]
+
+    with suppress(_NoSolutionError):
+        bracketed_root(noted, 0, step, 1e-8)
+    if not tried:
+        raise _NoSolutionError
+    return min(tried, key=lambda item: abs(item[0]))[1:]
 
 
 def passes(before: Cycle, after: Cycle, target: Cycle) -> bool:

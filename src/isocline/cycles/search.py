@@ -60,12 +60,18 @@ class Families:
             s.CompiledModel(self.model),
             list(self.model.values).index(self.span.name),
         )
+        found = []
         for value in values:
             compiled.parameters[parameter] = value
             for origin in origins if self.deadline.remaining else ():
-                run = Run(compiled, origin, tolerance=1e-9, budget=8000)
-                if run.clock["fate"] == s.CYCLE:
-                    self._adopt(run, value)
+                if self.system.room(self._y(origin, value)[None])[0] >= 0:
+                    run = Run(compiled, origin, tolerance=1e-9, budget=8000)
+                    found += [(run, value)] * bool(run.clock["fate"] == s.CYCLE)
+        # Short cycles first: a doubled one is then known already, as a branch of its parent.
+        for run, value in sorted(found, key=lambda item: item[0].clock["period"]):
+            compiled.parameters[parameter] = value
+            if self.deadline.remaining:
+                self._adopt(run, value)
 
     def _adopt(self, run: Run, value: float) -> None:
         lost = run.orbit.flags[s.LOST].astype(bool)

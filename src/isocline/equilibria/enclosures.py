@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from isocline.equilibria.numbers import Real, enclose, is_zero
+from isocline.equilibria.numbers import Real, ball, enclose, is_zero
 from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import search_box
 from isocline.model.arrays import Floats
@@ -17,7 +17,7 @@ from isocline.model.limits import Deadline
 from isocline.model.model import Model
 
 _Point = dict[str, Real]
-_MOST_SURVIVORS = 400
+_MOST_SURVIVORS, _MODEST = 400, 15.0
 _CANCELLING = 1e-6  # below this size an unproved root is likelier to be rounding error
 
 
@@ -31,6 +31,10 @@ def enclosed_roots(
     """How complete the search was; then proved roots, approximate roots and continua."""
     whole = np.array([ends for state, ends in search_box(model).items() if state in variables])
     boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, deadline)
+    if not finished:  # endless roots or overflow far out must not hide the ordinary ones
+        modest = whole.clip(-_MODEST, _MODEST)
+        extra, _ = surviving_boxes(equations, variables, modest[None], _MOST_SURVIVORS, deadline)
+        boxes = np.concatenate([extra, boxes])
     floor = np.array([1e-6 if s in model.signed else 0.0 for s in variables])
     system = _System(equations, variables, floor)
     proved, approximate, continua = [], [], []
@@ -40,9 +44,11 @@ def enclosed_roots(
             proved.append(root)
             continue
         finished = False
-        if ((hull[:, 1] < _CANCELLING) & (floor == 0)).any():
+        if (
+            (hull[:, 1] < _CANCELLING) & (floor == 0)
+        ).any() or hull.max() > _MODEST + 1e-3 * whole.max():
             continue
-        if (near := system.settle(hull.mean(axis=1))) is not None:
+        if (near := system.settle(hull.mean(axis=1))) is not None and system.is_credible(near):
             point = dict(zip(variables, map(arb, near.tolist())))
             if dimension := system.continuum_dimension(near):
                 continua = [(dimension, point)]
@@ -136,6 +142,29 @@ class _System:
                 return x if np.all((x > 0) | (self.floor > 0)) else None
             x = x - scale * np.linalg.lstsq(slopes, residual, rcond=1e-10)[0].clip(-0.1, 0.1)
         return None
+
+    def is_credible(self, x: Floats) -> bool:
+        """A rate that underflows, or that saturates to within rounding, has no root there.
+
+        In 256 bits, a Newton step from a true root is tiny, even from a multiple one.
+        """
+        point = dict(zip(self.variables, map(arb, x.tolist())))
+        scale, n = (np.abs(x) + 1e6 * self.floor).clip(max=1e4), len(x)
+        values = [ball(v) for v in enclose([*self.equations, *self.slopes], point)]
+        for k, residual in enumerate(values[: len(self.equations)]):
+            row = values[len(self.equations) + k * n :][:n]
+            reach = sum(abs(slope) * 1e-4 * size for slope, size in zip(row, scale.tolist()))
+            if abs(residual) > reach and not self._changes_nearby(k, x, residual):
+                return False
+        return True
+
+    def _changes_nearby(self, k: int, x: Floats, residual: Any) -> bool:
+        moved = (
+            dict(zip(self.variables, map(arb, (x * factor).tolist()))) for factor in (0.99, 1.01)
+        )
+        return all(
+            abs(ball(enclose([self.equations[k]], p)[0])) > 10 * abs(residual) for p in moved
+        )
 
     def continuum_dimension(self, x: Floats) -> int:
         """The corank, if a step along the null space leads to another root; otherwise 0."""

@@ -47,7 +47,7 @@ class Editor:
         self.upload: Any = models.FileInput(accept=".toml,.txt,.tex,.ode,.xml,.sbml", **wide)
         self.text: Any = models.TextAreaInput(
             title="Equations (click outside the box to apply)",
-            rows=9,
+            rows=12,
             max_length=200_000,
             stylesheets=["textarea { font: 12px monospace; }"],
             **wide,
@@ -68,10 +68,20 @@ class Editor:
     def _typed(self, attr: str, old: Any, new: str) -> None:
         if new != self._shown:
             self._try(lambda: isocline.parse(new), typed=True)
+        else:
+            self.error.text = ""
 
     def show(self, model: Model) -> None:
         self._shown = plain_text(model)
         self.text.value = self._shown
+
+    def follow(self, model: Model) -> None:
+        """After a change of values. An edit that is not yet mended is left as it is."""
+        if self.text.value == self._shown:
+            comments = [line for line in self._shown.splitlines() if line.lstrip().startswith("#")]
+            text = plain_text(model)
+            self._shown = "".join(f"{c}\n" for c in comments if c not in text) + text
+            self.text.value = self._shown
 
     def _try(self, read: Callable[[], Model], typed: bool = False) -> None:
         try:
@@ -95,6 +105,7 @@ class Editor:
                 path = Path(folder, "model" + suffix * suffix[1:].isalpha())
                 path.write_bytes(base64.b64decode(values["value"]))
                 self._try(lambda: isocline.load(path))
+            self.choice.value = self.choice.value if self.error.text else _OWN
             self.error.text = self.error.text.replace(str(path), values["filename"])
 
     def download(self, name: str, text: str) -> None:

@@ -8,17 +8,21 @@ from typing import Any
 from bokeh import events, layouts, models
 
 import isocline
+from isocline.analysis.totals import conserved_totals
 from isocline.explorer import plots
 from isocline.explorer.editor import Editor, text_block
 from isocline.explorer.jobs import Lane
 from isocline.formats.writing import toml_text
+from isocline.model.limits import Deadline
 from isocline.model.model import Model
-from isocline.model.phrases import point
+from isocline.model.phrases import figure, listing, point
 from isocline.model.spans import parameter_span
 from isocline.report import equilibria_section, orbit_section
 
 _NONE, _MAP_SIDE, _EARLIER_ORBITS = "(none)", 60, 8
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
+# In a narrow window the sliders scroll, so that a plot stays in sight below them.
+_SHORT = "@media (max-width: 900px) { :host { max-height: 190px !important; overflow-y: auto; } }"
 Progress = Callable[[str], None]
 
 
@@ -34,6 +38,12 @@ def _flowing(*parts: tuple[Any, str]) -> Any:
     )
 
 
+def _rest_points(model: Model) -> Any:
+    """With a conserved total, those at the start's own level of it."""
+    conserved = conserved_totals(model, Deadline(3))
+    return conserved.equilibria if conserved else isocline.find_equilibria(model, time_limit=3)
+
+
 class Page:
     def __init__(self, model: Model, document: Any) -> None:
         self.model, self.quiet = model, False
@@ -41,7 +51,7 @@ class Page:
         self.equilibria: Any = None
         self.sweep: Any = None
         self.boxes: dict[str, tuple[Any, Any]] = {}
-        self.editor, self.sliders = Editor(self.use), layouts.column(**_WIDE)
+        self.editor, self.sliders = Editor(self.use), layouts.column(stylesheets=[_SHORT], **_WIDE)
         self.series, self.phase, self.diagram, self.map = (
             plots.TimeSeries(),
             plots.PhasePlane(),
@@ -99,6 +109,8 @@ class Page:
 
     def use(self, model: Model) -> None:
         self.model, self.quiet, self.orbits, self.sweep = model, True, [], None
+        self.diagram.clear()
+        self.map.clear()
         self.boxes = {name: self._controls(name) for name in model.values}
         self.sliders.children = [layouts.row(*pair, **_WIDE) for pair in self.boxes.values()]
         states = list(model.states)
@@ -130,39 +142,44 @@ class Page:
             value=value,
             step=(high - low) / 400,
             show_value=False,
+            stylesheets=[".bk-slider-title { white-space: normal; } :host { min-width: 0; }"],
             **_WIDE,
         )
-        box: Any = models.NumericInput(
-            value=value, mode="float", width=85, align="end", name=f"box-{name}"
+        box: Any = models.TextInput(
+            value=figure(value, 10), width=100, align="end", css_classes=["number"]
         )
 
         def moved(attr: str, old: Any, new: Any) -> None:
             if not self.quiet and new is not None:
                 self.change({name: float(f"{new:.10g}")})
 
-        for control in (slider, box):
-            control.on_change("value", moved)
+        def typed(attr: str, old: Any, new: str) -> None:
+            if not self.quiet:
+                self.change({name: new})
+                self.settle(name)
+
+        slider.on_change("value", moved)
         slider.on_change("value_throttled", lambda attr, old, new: self.settle(name))
-        box.on_change("value", lambda attr, old, new: None if self.quiet else self.settle(name))
+        box.on_change("value", typed)
         return slider, box
 
-    def change(self, values: Mapping[str, float]) -> None:
+    def change(self, values: Mapping[str, float | str]) -> None:
         try:
             self.model = self.model.with_values(values)
         except isocline.InputError as error:
             self.quick.status.text = str(error)
             return
         self.quiet, self.orbits = True, []
-        for name, value in values.items():
-            slider, box = self.boxes[name]
+        for name in values:
+            (slider, box), value = self.boxes[name], self.model.values[name]
             slider.update(start=min(slider.start, value), end=max(slider.end, value), value=value)
-            box.value = value
+            box.value = figure(value, 10)
         self.quiet = False
         self.refresh()
 
     def settle(self, *names: str) -> None:
         """The slow plots, and the text, follow only once a control is let go."""
-        self.editor.show(self.model)
+        self.editor.follow(self.model)
         self.vary(
             diagram=set(names) != {self.first.value},
             regimes=not set(names) <= {self.first.value, self.second.value},
@@ -173,10 +190,8 @@ class Page:
         self.diagram.now.update(
             location=model.values.get(self.first.value, 0), visible=self.first.value != _NONE
         )
-        self.quick.submit(
-            lambda _: (isocline.simulate(model), isocline.find_equilibria(model, time_limit=3)),
-            self._show,
-        )
+        self.map.mark(model.values)
+        self.quick.submit(lambda _: (isocline.simulate(model), _rest_points(model)), self._show)
 
     def _show(self, results: tuple[Any, Any]) -> None:
         orbit, found = results
@@ -189,7 +204,9 @@ class Page:
             f"{'●' if p.stability == 'stable' else '○'} {point(p.state, 4)}: {p.stability} {p.type}"
             for p in found.equilibria[:30]
         ]
-        self.table.text = "\n".join([equilibria_section.findings(found)[0], *lines])
+        fixed = [s for s in self.model.states if s not in found.model.states]
+        heading = f"A conserved total fixes {listing(fixed)}. " * bool(fixed)
+        self.table.text = "\n".join([heading + equilibria_section.findings(found)[0], *lines])
         self.series.show(orbit)
         self.draw()
 
@@ -197,7 +214,10 @@ class Page:
         if self.orbits:
             self.phase.show(self.orbits, self.equilibria, self.across.value, self.up.value)
         if self.sweep:
-            self.diagram.show(self.sweep, self.across.value)
+            states = self.sweep.model.states
+            self.diagram.show(
+                self.sweep, self.across.value if self.across.value in states else states[0]
+            )
 
     def start_at(self, click: Any) -> None:
         place = {self.up.value: click.y, self.across.value: click.x}
@@ -205,7 +225,7 @@ class Page:
             s: float(f"{x if s in self.model.signed else max(x, 0):.3g}") for s, x in place.items()
         }
         self.model = self.model.with_values(start=start)
-        self.editor.show(self.model)
+        self.editor.follow(self.model)
         self.refresh()
         self.vary(diagram=False)
 
@@ -233,16 +253,24 @@ class Page:
             return isocline.find_bifurcations(model, {names[0]: spans[names[0]]}, time_limit=6)
 
         def show(found: Any) -> None:
-            self.sweep = found if found.model.states == self.model.states else None
+            self.sweep = found if model.equations == self.model.equations else None
             self.draw()
 
+        if self.sweep and self.sweep.parameter.name != names[0]:
+            self.sweep = None
+            self.diagram.clear()
         if diagram and names[0] != _NONE:
             self.sweeps.submit(follow, show)
         if regimes and len(spans) == 2:
             axes = {name: (*ends, _MAP_SIDE) for name, ends in spans.items()}
             self.maps.submit(
-                lambda progress: isocline.map_fates(model, axes, progress=progress), self.map.show
+                lambda progress: isocline.map_fates(model, axes, progress=progress), self._show_map
             )
+
+    def _show_map(self, found: Any) -> None:
+        if found.model.equations == self.model.equations:
+            self.map.show(found)
+            self.map.mark(self.model.values)
 
     def make_report(self) -> None:
         model = self.model

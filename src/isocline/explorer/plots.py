@@ -1,13 +1,15 @@
 """The page's four plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from bokeh import models, plotting
 
+from isocline.model.totals import whole_state
 from isocline.report import style, words
 from isocline.report.bifurcation_figures import SYMBOLS, value_range
+from isocline.report.map_figures import regime_colours
 
 _MOST_POINTS = 2500
 _FILLS = {"stable": "black", "unstable": "white", "neutral": "grey", "undecided": "orange"}
@@ -30,8 +32,15 @@ def _source(*columns: str) -> Any:
     return models.ColumnDataSource({column: [] for column in columns})
 
 
+def _empty(*sources: Any) -> None:
+    for source in sources:
+        source.data = {column: [] for column in source.data}
+
+
 def _thinned(values: Any) -> Any:
-    return values[:: 1 + len(values) // _MOST_POINTS].astype(np.float32)
+    """Quick early changes are kept whole."""
+    early, late = values[: _MOST_POINTS // 4], values[_MOST_POINTS // 4 :]
+    return np.concatenate([early, late[:: 1 + len(late) // _MOST_POINTS]]).astype(np.float32)
 
 
 def _visible(orbit: Any, values: Any) -> Any:
@@ -74,21 +83,35 @@ class PhasePlane:
 
     def show(self, orbits: Sequence[Any], equilibria: Any, across: str, up: str) -> None:
         """The last orbit is the current one."""
-        self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = across, up
-        xs, ys = (
-            [_visible(orbit, orbit.values[state]) for orbit in orbits] for state in (across, up)
-        )
+        on_line = across == up  # then the height is the time
+        self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = across, "time" if on_line else up
+        xs = [_visible(orbit, orbit.values[across]) for orbit in orbits]
+        ys = [_visible(orbit, orbit.times if on_line else orbit.values[up]) for orbit in orbits]
         self.paths.data = {
             "xs": xs,
             "ys": ys,
             "colour": ["#aaaaaa"] * (len(orbits) - 1) + [style.colour(0)],
         }
         found = equilibria.equilibria
+        places = [whole_state(equilibria.model, p.state) for p in found]
         self.points.data = {
-            "x": [p.state[across] for p in found],
-            "y": [p.state[up] for p in found],
+            "x": [place[across] for place in places],
+            "y": [0 if on_line else place[up] for place in places],
             "fill": [_FILLS[p.stability] for p in found],
         }
+
+
+def _letters(found: Any) -> list[str]:
+    """Crowded points go without, and those that change a stable state come first."""
+    width, letters = found.parameter.high - found.parameter.low, [""] * len(found.points)
+    for k, point in sorted(enumerate(found.points), key=lambda item: not item[1].attracting):
+        if all(
+            abs(p.value - point.value) > width / 35
+            for p, text in zip(found.points, letters)
+            if text
+        ):
+            letters[k] = SYMBOLS[point.kind][0]
+    return letters
 
 
 class Diagram:
@@ -110,6 +133,12 @@ class Diagram:
         self.now: Any = models.Span(dimension="height", line_dash="dotted", visible=False)
         self.plot.add_layout(self.now)
         self.plot.y_range = models.Range1d()
+        self.key = models.Title(text="", text_font_size="11px", text_font_style="normal")
+        self.plot.add_layout(self.key, "below")
+
+    def clear(self) -> None:
+        _empty(self.curves, self.points)
+        self.key.text = ""
 
     def show(self, found: Any, state: str) -> None:
         rows = []
@@ -134,8 +163,10 @@ class Diagram:
         self.points.data = {
             "x": [p.value for p in found.points],
             "y": [(p.maxima or p.state)[state] for p in found.points],
-            "text": [SYMBOLS[p.kind][0] for p in found.points],
+            "text": _letters(found),
         }
+        kinds = dict.fromkeys(p.kind for p in found.points)
+        self.key.text = ", ".join(f"{SYMBOLS[kind][0]}: {words.KINDS[kind]}" for kind in kinds)
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = found.parameter.name, state
         self.plot.y_range.start, self.plot.y_range.end = value_range(found, state)
 
@@ -148,25 +179,38 @@ class RegimeMap:
         )
         self.plot.rect("x", "y", "w", "h", color="colour", legend_field="name", source=self.cells)
         self.plot.add_layout(self.plot.legend[0], "below")
-        self.plot.height, self.plot.legend.label_text_font_size, self.plot.legend.ncols = (
-            380,
-            "11px",
-            2,
-        )
+        self.plot.legend.update(label_text_font_size="11px", location="left", spacing=0, padding=2)
+        self.jumps, self.now = _source("x", "y"), _source("x", "y")
+        self.plot.scatter("x", "y", size=3, color="black", source=self.jumps)
+        self.plot.scatter("x", "y", marker="cross", size=16, color="black", source=self.now)
         self.plot.x_range.range_padding = self.plot.y_range.range_padding = 0
         self.axes: Sequence[Any] = ()
+
+    def clear(self) -> None:
+        self.axes = ()
+        _empty(self.cells, self.jumps, self.now)
+
+    def mark(self, values: Mapping[str, float]) -> None:
+        if self.axes:
+            self.now.data = {key: [values[axis.name]] for key, axis in zip("xy", self.axes)}
 
     def show(self, found: Any) -> None:
         self.axes, cells = found.axes, found.cells.ravel()
         x, y = np.meshgrid(*(axis.values for axis in found.axes), indexing="ij")
         w, h = (np.full(len(cells), axis.values[1] - axis.values[0]) for axis in found.axes)
-        names = [words.regime(regime) for regime in found.regimes]
+        names, colours = [*map(words.regime, found.regimes)], regime_colours(found)
+        jumps = list(found._jumps)
+        self.jumps.data = {"x": x.ravel()[jumps], "y": y.ravel()[jumps]}
+        self.plot.title.text = "Regimes: click a cell to go there" + "; dots mark a jump" * bool(
+            jumps
+        )
+        self.plot.height = 330 + 20 * len(names)
         self.cells.data = {
             "x": x.ravel(),
             "y": y.ravel(),
             "w": w,
             "h": h,
-            "colour": [style.colour(k) for k in cells],
+            "colour": [colours[k] for k in cells],
             "name": [names[k] for k in cells],
         }
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = (axis.name for axis in found.axes)

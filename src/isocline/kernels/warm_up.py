@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 _ready: set[str] = set()
@@ -31,15 +30,13 @@ def _cache_folder(loop: Any) -> str | None:
 
 
 def _is_cached(loop: Any) -> bool:
-    folder, function = _cache_folder(loop), loop.py_func
-    source = Path(function.__code__.co_filename)
-    pattern = (
-        f"{source.stem}.{function.__name__}-*.py{sys.version_info[0]}{sys.version_info[1]}.nbi"
-    )
-    indexes = Path(folder).glob(pattern) if folder else ()
-    return bool(loop.signatures) or any(
-        p.stat().st_mtime >= source.stat().st_mtime for p in indexes
-    )
+    """Numba's own index knows best, but is not public. Without it, we just compile unannounced."""
+    try:
+        return bool(
+            loop.signatures or (_cache_folder(loop) and loop._cache._cache_file._load_index())
+        )
+    except AttributeError:
+        return True
 
 
 def _compile_elsewhere(module: str) -> None:

@@ -16,7 +16,7 @@ from isocline.model.totals import without_totals
 from isocline.orbits import state as s
 
 _MOST_ATTRACTORS = 16  # more than this at one set of parameters are taken for a continuum
-_ALIKE = {s.EQUILIBRIUM: 1e-3, s.CYCLE: 0.02, s.TORUS: 0.25, s.CHAOS: 0.25}
+_ALIKE = {s.EQUILIBRIUM: 1e-3, s.CYCLE: 0.004, s.TORUS: 0.25, s.CHAOS: 0.25}
 
 
 @dataclass(frozen=True)

@@ -33,8 +33,11 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Assumption:
+    """One that is `binding` keeps a population that was removed from the model non-negative."""
+
     text: str
     conditions: tuple[Expr, ...]
+    binding: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,6 +127,10 @@ class Model:
     def bind(self, roots: list[Expr]) -> list[Expr]:
         """Put in the parameters' exact values."""
         return substitute(roots, {name: number(p.value) for name, p in self.parameters.items()})
+
+    @property
+    def removed_populations(self) -> tuple[Expr, ...]:
+        return tuple(a.conditions[0].args[1] for a in self.assumptions if a.binding)
 
     def bound_conditions(self, assumption: Assumption) -> list[Expr]:
         return self.bind([self.expand(condition) for condition in assumption.conditions])

@@ -3,12 +3,14 @@
 With such a total every equilibrium lies on a continuum, and has a zero eigenvalue.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 from flint import fmpq_mat
 
 from isocline.model.definitions import Definition
+from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, fold, node, number, symbol
 from isocline.model.log_rates import terms
 from isocline.model.model import Assumption, Model, Parameter
@@ -84,7 +86,7 @@ def without_totals(model: Model) -> tuple[dict[str, Expr], Model] | None:
             Definition(rest),
             Parameter(Fraction(level)),
         )
-        assumptions += [Assumption(f"{last} >= 0", (node("le", (ZERO, rest)),))] * (
+        assumptions += [Assumption(f"{last} >= 0", (node("le", (ZERO, rest)),), binding=True)] * (
             last not in model.signed
         )
     kept = [state for state in model.states if state not in definitions]
@@ -99,3 +101,10 @@ def without_totals(model: Model) -> tuple[dict[str, Expr], Model] | None:
         signed=model.signed & set(kept),
     )
     return totals, smaller
+
+
+def whole_state(smaller: Model, state: Mapping[str, float]) -> dict[str, float]:
+    """With the values of the removed states, and of any other plain definitions."""
+    names = [name for name, definition in smaller.definitions.items() if not definition.arguments]
+    values = evaluate([smaller.expand(symbol(name)) for name in names], smaller.values | {**state})
+    return dict(zip(names, map(float, values))) | {**state}

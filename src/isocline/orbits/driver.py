@@ -17,7 +17,7 @@ _STALLED_TOLERANCE = 1e-6  # by then the time of the end is known to twelve digi
 def begin(orbit: s.Orbit, start: Floats) -> None:
     """Reset everything but the clock's settings: tolerance, budget, until and longest step."""
     clock, rows, flags = orbit.clock[0], orbit.rows, orbit.flags
-    clock.undefined = clock.reviewed_returns = 0
+    clock.undefined = clock.reviewed_returns = clock.trial_lag = 0
     clock.t = clock.depth = clock.last_move = clock.period = clock.end_time = 0.0
     clock.steps = clock.fate = clock.finished = clock.stiff = clock.rejected = clock.stalled = 0
     clock.returns = clock.tangents = clock.torus_votes = clock.borderline = clock.waiting = 0

@@ -11,11 +11,13 @@ from isocline.kernels import linear
 from isocline.kernels.jit import inner
 from isocline.model.arrays import Floats
 from isocline.orbits import state as s
+from isocline.orbits.returns import NEGLIGIBLE
 from isocline.orbits.steps import copy_row, jacobian, rates
 
 # Falls in the logarithm. After the first, not even a small power of the population is felt.
 _GONE = 1e5
-_FALLS = (40.0, _GONE, 13.0, 200.0, 4.0, 30.0, 1.5, 8.0, 0.5, 2.0)  # at their own pace; together
+_FALLS = (40.0, _GONE, 200.0)  # at their own pace; then together
+_RUNG, _RUNGS, _SLACK = 0.7, 52, 1.3
 
 
 @inner
@@ -68,6 +70,44 @@ def _falls_without_end(orbit: s.Orbit, i: int) -> bool:
 
 
 @inner
+def _never_speeds_up(orbit: s.Orbit, fall: float, time: float) -> bool:
+    """Down a ladder of sizes, each decline must stay level or slow down.
+
+    One that is faster further down may pause in between, as it does above an Allee threshold. And
+    where species still drive each other's decline, no ladder is the true path. Both need more time.
+    """
+    rows, least = orbit.rows, orbit.rows[s.SCRATCH]
+    felt = levels = 0
+    for i in range(orbit.field.n):
+        least[i] = -rows[s.F, i]
+        felt += _is_felt(orbit, i)
+    copy_row(orbit, s.LIMIT, s.TRIAL_U)
+    for rung in range(_RUNGS):
+        _lower(orbit, s.TRIAL_U, fall * _RUNG * rung, time * _RUNG * rung)
+        rates(orbit, s.TRIAL_U, s.TRIAL_F)
+        level = True
+        for i in range(orbit.field.n):
+            decline, last = -rows[s.TRIAL_F, i], -rows[s.SHIFTED_F if fall else s.SHIFTED_U, i]
+            if orbit.flags[s.FADING, i]:
+                driven = felt > _is_felt(orbit, i) and _SLACK * decline < -rows[s.F, i]
+                if driven or not 0 <= decline <= _SLACK * least[i]:
+                    return False
+                least[i] = min(least[i], decline)
+                level = level and abs(decline - last) <= 0.02 * last
+        levels = levels + 1 if level else 0
+        if levels == 3:
+            break
+    return True
+
+
+@inner
+def _is_felt(orbit: s.Orbit, i: int) -> bool:
+    return bool(
+        orbit.flags[s.FADING, i] and orbit.rows[s.U, i] > orbit.rows[s.PEAK, i] - NEGLIGIBLE
+    )
+
+
+@inner
 def _keep_falling(orbit: s.Orbit) -> bool:
     """Near LIMIT, whether the fading species fall together or each at its present pace."""
     slowest = math.inf
@@ -75,9 +115,10 @@ def _keep_falling(orbit: s.Orbit) -> bool:
         if orbit.flags[s.FADING, i]:
             slowest = min(slowest, -orbit.rows[s.F, i])
     copy_row(orbit, s.LIMIT, s.TRIAL_U)
-    for rung in range(10 if slowest < math.inf else 0):
-        fall = _FALLS[rung]
-        _lower(orbit, s.TRIAL_U, fall * (rung % 2), fall / slowest * (1 - rung % 2))
+    if slowest == math.inf:
+        return True
+    for rung in range(3):
+        _lower(orbit, s.TRIAL_U, _FALLS[rung] * (rung > 0), _FALLS[rung] / slowest * (rung == 0))
         rates(orbit, s.TRIAL_U, s.TRIAL_F)
         if not _all_falling(orbit):
             return False
@@ -86,7 +127,7 @@ def _keep_falling(orbit: s.Orbit) -> bool:
     for i in range(orbit.field.n):
         if orbit.flags[s.FADING, i] and not _falls_without_end(orbit, i):
             return False
-    return True
+    return _never_speeds_up(orbit, 1.0, 0.0) and _never_speeds_up(orbit, 0.0, 1 / slowest)
 
 
 @inner

@@ -118,6 +118,15 @@ def is_negligible(orbit: s.Orbit, i: int) -> bool:
 
 
 @inner
+def _has_lasted(orbit: s.Orbit, lag: int) -> bool:
+    """At a map's loose tolerance, chaos in narrow bands can pass for a long cycle for a while."""
+    clock = orbit.clock[0]
+    if not clock.trial_lag:
+        clock.trial_lag, clock.trial_ends = lag, clock.t + 25 * clock.period
+    return bool(lag < 3 or clock.closeness < 1e-5 or clock.t > clock.trial_ends)
+
+
+@inner
 def closes(orbit: s.Orbit) -> bool:
     """Whether the returns have converged. If so, the period and FADING are set."""
     clock, n = orbit.clock[0], orbit.field.n
@@ -145,20 +154,24 @@ def closes(orbit: s.Orbit) -> bool:
             ):
                 return False
         latest = _gap(orbit, 0, lag)
+        if lag == clock.trial_lag and latest > 3 * near:
+            clock.trial_lag = 0
         if latest < 100 * near:
             earlier, earliest = _gap(orbit, lag, lag), _gap(orbit, 2 * lag, lag)
             clock.period = past(orbit, 0, n) - past(orbit, lag, n)
             before = past(orbit, lag, n) - past(orbit, 2 * lag, n)
-            # Chaos, too, comes close to cycles, but it does not close in on one three times running.
             converging = latest < earlier < earliest < 100 * near
             arrived = converging and latest < near * (1 - latest / earlier)
-            repeating = max(latest, earlier) < 50 * clock.tolerance * swing
+            noise = (
+                50 * clock.tolerance * min(1 - past(orbit, 0, n + 1) / 2, 20.0)
+            )  # deep turns err more
+            repeating = max(latest, earlier) < noise * swing
             if (arrived or repeating) and abs(before / clock.period - 1) < 0.01:
                 # Just past a doubling the two loops barely differ; a map does not wait to be sure.
                 lasting = (
                     clock.leaping and clock.returns > 1000 and shorter > 300 * max(latest, earlier)
                 )
-                return bool(shorter > 10 * near or lasting)
+                return bool(shorter > 10 * near or lasting) and _has_lasted(orbit, lag)
         shorter = min(shorter, latest)
     return False
 

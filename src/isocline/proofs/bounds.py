@@ -10,7 +10,15 @@ from isocline.model.arrays import Floats
 from isocline.model.expr import ZERO, build
 from isocline.model.log_rates import terms
 from isocline.proofs.checker.regions import domain
-from isocline.proofs.search import Bounds, Certificate, Search, as_floats, short, simple_versions
+from isocline.proofs.search import (
+    Bounds,
+    Certificate,
+    Search,
+    as_floats,
+    short,
+    simple_versions,
+    widest_margin,
+)
 
 
 def find_bound(
@@ -59,6 +67,19 @@ def find_bound(
             if found := search.accepted("bounded", assumed=assumed, sum=total):
                 steps = comparisons(search, absorbing_box(search, found), lower=False)
                 return search.accepted("bounded", assumed=assumed, sum=total, steps=steps) or found
+    return None
+
+
+def find_falling_sum(search: Search, assumed: bool) -> Certificate | None:
+    """Where mass is conserved no box absorbs all orbits, though each is bounded."""
+    points = search.samples(as_floats(domain(search.model, assumed)), 300).clip(max=1e3)
+    changes = search.values([*search.rates.values()], points)
+    rows = changes / (np.abs(changes).max(axis=1, keepdims=True) + 1e-300)
+    best = widest_margin(-rows, np.zeros(len(rows)), [(1e-4, 1.0)] * len(search.states))
+    for texts in simple_versions(best[0]) if best and best[1] > -1e-6 else ():
+        weights = dict(zip(search.states, texts))
+        if found := search.accepted("non_increasing", assumed=assumed, weights=weights):
+            return found
     return None
 
 

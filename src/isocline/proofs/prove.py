@@ -77,7 +77,7 @@ class _Prover:
         tried = _TRIED[name] + "; the time ran out" * self.hurried if verdict == "unknown" else None
         region = (
             bounds.absorbing_box(self.search, certificate)
-            if certificate and (name, verdict) == ("bounded", "proved")
+            if certificate and certificate["method"] == "bounded"
             else None
         )
         by = None
@@ -135,7 +135,11 @@ class _Prover:
         hopeful = not witness and self.findings["positive"].certificate
         if hopeful and (
             found := self.attempt(
-                0.5, lambda: bounds.find_bound(self.search, self.assumed, landmarks)
+                0.5,
+                lambda: (
+                    bounds.find_bound(self.search, self.assumed, landmarks)
+                    or bounds.find_falling_sum(self.search, self.assumed)
+                ),
             )
         ):
             return self.record("bounded", found)
@@ -152,19 +156,18 @@ class _Prover:
 
     def attraction(self) -> None:
         search, escape = self.search, self.findings["bounded"]
-        bounded = escape.certificate if escape.verdict == "proved" else None
+        bounded, explosion = (
+            escape.certificate if (escape.certificate or {}).get("method") == method else None
+            for method in ("bounded", "blow_up")
+        )
         losing = self.attempt(0.4, self.against.not_permanent)
         permanent = (
             self.attempt(0.3, lambda: permanence.find_permanence(search, bounded))
             if bounded and not losing
             else None
         )
-        rival = (
-            escape.witness
-            if escape.certificate and not bounded
-            else self.attempt(0.4, self.against.not_globally_stable)
-        )
-        stable = None if bounded else escape.certificate
+        rival = escape.witness if explosion else self.attempt(0.4, self.against.not_globally_stable)
+        stable = explosion
         if (
             bounded
             and not rival

@@ -17,6 +17,7 @@ SYMBOLS = {
     "period_doubling": ("PD", "D"),
     "cycle_fold": ("FC", "v"),
     "cycle_transcritical": ("CI", "p"),
+    "cycle_branching": ("BC", "d"),
     "torus": ("NS", "h"),
     "homoclinic": ("Hom", "*"),
     "heteroclinic": ("Het", "X"),

@@ -205,7 +205,7 @@ def overview(
             for p, row in elasticities.items()
         ]
         found.append(Table(caption, ["", *map(name, states)], cells))
-    for sweep in order:
+    for sweep in (sweep for sweep in order if sweep.points or sweep.notes):
         details = [*tables(sweep), *(Paragraph(note, warning=True) for note in sweep.notes)]
         found.append(Section(f"All special points in {sweep.parameter.name}", details, folded=True))
     return found

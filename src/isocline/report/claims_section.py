@@ -20,6 +20,10 @@ from isocline.report.document import Block, Paragraph, Picture, Section, Table, 
 
 _GROUPS = {
     "paper": ("Refuted", ""),
+    "implied": (
+        "Refuted, though only implied",
+        "The paper suggests or relies on these, but does not state them.",
+    ),
     "copy": (
         "Refuted as read from a copy that may be damaged",
         "Check these against the original before citing them.",
@@ -37,8 +41,13 @@ def _kind(verdict: Verdict) -> str:
 
 def tally(review: Review) -> str:
     counts = Counter(map(_kind, review.claims))
+    doubtful = sum(v.verdict == "refuted" and v.basis != "paper" for v in review.claims)
+    caveat = (
+        f" ({doubtful} of them only implied, from a doubtful copy, or at recovered values)"
+        * bool(doubtful)
+    )
     parts = [
-        f"{counts[kind]} {kind}"
+        f"{counts[kind]} {kind}" + caveat * (kind == "refuted")
         for kind in ("confirmed", "refuted", "undecided", "not checkable")
         if counts[kind]
     ]
@@ -46,9 +55,11 @@ def tally(review: Review) -> str:
 
 
 def _how_sure(verdict: Verdict) -> str:
-    caveat = {"copy": "; from a doubtful copy", "recovered": "; recovered values"}.get(
-        verdict.basis, ""
-    )
+    caveat = {
+        "implied": "; only implied",
+        "copy": "; from a doubtful copy",
+        "recovered": "; recovered values",
+    }.get(verdict.basis, "")
     return _kind(verdict) + (f" ({verdict.evidence}{caveat})" if verdict.evidence else "")
 
 

@@ -18,14 +18,15 @@ from isocline.report.document import Block, Paragraph, Section, opening
 
 def summary(analysis: Analysis) -> list[Block]:
     parts: list[tuple[Any, Any]] = [
-        (equilibria_section, analysis.equilibria),
+        (equilibria_section, None if analysis.conserved else analysis.equilibria),
         (orbit_section, analysis.simulation),
     ]
     findings = [line for section, part in parts if part for line in section.findings(part)]
     warnings = [line for section, part in parts if part for line in section.warnings(part)]
-    findings += (
-        equilibria_section.conserved_findings(analysis.conserved) if analysis.conserved else []
-    )
+    if analysis.conserved:
+        findings[:0] = equilibria_section.conserved_findings(
+            analysis.conserved, analysis.model.states
+        )
     findings += map_section.attractor_findings(analysis.attractors) if analysis.attractors else []
     findings += proofs_section.findings(analysis.proofs) if analysis.proofs else []
     findings += bifurcation_section.overall_findings(analysis.bifurcations)

@@ -1,9 +1,12 @@
 """Equilibria in sentences and tables."""
 
+from collections.abc import Sequence
+
 from isocline.analysis.totals import Conserved
 from isocline.equilibria.results import ANGLE, Equilibria, Equilibrium
 from isocline.model import phrases
 from isocline.model.phrases import figure, listing, verb
+from isocline.model.totals import whole_state
 from isocline.report import words
 from isocline.report.document import Block, Inline, Paragraph, Section, Table, name
 
@@ -53,14 +56,18 @@ def findings(found: Equilibria) -> list[str]:
     return lines
 
 
-def conserved_findings(found: Conserved) -> list[str]:
+def conserved_findings(found: Conserved, states: Sequence[str]) -> list[str]:
     values, points = found.equilibria.model.values, found.equilibria.equilibria
     totals = listing(f"{total} = {figure(values[name])}" for name, total in found.totals.items())
-    stable = listing(
-        (phrases.point(p.state) for p in points if p.stability == "stable"),
-        "no isolated equilibrium",
-    )
-    return [f"The equations conserve {totals}. Among states with that total, {stable} is stable."]
+    smaller = found.equilibria.model
+    wholes = [whole_state(smaller, p.state) for p in points if p.stability == "stable"]
+    stable = " and so is ".join(phrases.point({s: whole[s] for s in states}) for whole in wholes)
+    count = words.counted(len(points), "isolated equilibrium", "isolated equilibria")
+    return [
+        f"The equations conserve {totals}, and what follows is for that value.",
+        f"The model then has {count}. "
+        + (f"One that is stable is {stable}." if stable else "None is stable."),
+    ]
 
 
 def conserved_blocks(found: Conserved) -> list[Block]:
@@ -68,7 +75,7 @@ def conserved_blocks(found: Conserved) -> list[Block]:
     return [
         Paragraph(
             f"Fixing {totals} at the start's value leaves a smaller model, which the "
-            "bifurcations below also use."
+            "sections from Attractors to Formulas also use. Its equilibria are numbered afresh."
         ),
         *blocks(found.equilibria),
     ]

@@ -26,6 +26,7 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \setlength{\lineskiplimit}{3pt}
 \setlength{\lineskip}{4pt}
 \raggedright
+\newcommand{\keepahead}{\par\vskip 0pt plus 9\baselineskip\penalty-100\vskip 0pt plus -9\baselineskip}
 \begin{document}
 """
 _SPECIAL = {letter: "\\" + letter for letter in "#$%&_{}"}
@@ -64,7 +65,7 @@ _LINE = 100  # characters of a table across the page
 def escape(text: str) -> str:
     """Any text, in ASCII. A letter that plain LaTeX lacks becomes a question mark."""
     letters = []
-    for letter in text:
+    for letter in text.replace(" <= ", " ≤ ").replace(" >= ", " ≥ "):
         base, *marks = list(unicodedata.normalize("NFKD", letter))
         if letter in _SPECIAL or letter.isspace():
             letters.append(_SPECIAL.get(letter, " "))
@@ -103,10 +104,12 @@ def _table(table: Table) -> str:
         rf">{{\raggedright\arraybackslash}}p{{\dimexpr{w / total:.3f}\linewidth-6pt}}"
         for w in widths
     )
-    head, *rows = (" & ".join(map(_inline, row)) + r" \\" for row in cells)
+    end = r" \\" + "*" * (len(cells) <= 12)  # a short table stays on one page
+    head, *rows = (" & ".join(map(_inline, row)) + end for row in cells)
     size = "small" if sum(widths) <= 1.05 * _LINE else "tiny"
     opening = rf"{{\{size}\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}[l]{{{layout}}}"
-    words = rf"\rlap{{\parbox[b]{{\linewidth}}{{\itshape {escape(table.caption)}}}}}"
+    title = rf"Table \thetable. {escape(table.caption)}"
+    words = rf"\rlap{{\parbox[b]{{\linewidth}}{{\itshape {title}}}}}"
     caption = rf"\multicolumn{{{len(widths)}}}{{@{{}}l@{{}}}}{{{words}}} \\"
     rule = rf"\toprule {head} \midrule"
     return "\n".join(
@@ -123,7 +126,8 @@ def _table(table: Table) -> str:
 
 def _block(block: Block, depth: int, drawn: Collection[str]) -> str:
     if isinstance(block, Section):
-        heading = rf"\{'sub' * min(depth, 2)}section{'*' * (depth > 1)}{{{escape(block.title)}}}"
+        level = f"{'sub' * min(depth, 2)}section{'*' * (depth > 1)}"
+        heading = rf"\keepahead\{level}{{{escape(block.title)}}}"
         return "\n\n".join([heading, *(_block(inner, depth + 1, drawn) for inner in block.blocks)])
     if isinstance(block, Paragraph):
         return r"\textbf{Note.} " * block.warning + _inline(block.text)
@@ -138,10 +142,11 @@ def _block(block: Block, depth: int, drawn: Collection[str]) -> str:
         return _table(block)
     if block.name not in drawn:
         return ""
+    number = "" if block.caption.startswith("Fig") else r"Figure \thefigure. "
     image = rf"\includegraphics[width=0.92\linewidth]{{figures/{block.name}.pdf}}"
     return (
         rf"\begin{{minipage}}{{\linewidth}}{image}\par\small\itshape "
-        rf"{escape(block.caption)}\end{{minipage}}"
+        rf"\stepcounter{{figure}}{number}{escape(block.caption)}\end{{minipage}}"
     )
 
 

@@ -10,7 +10,7 @@ from isocline.maps.results import FateMap
 from isocline.report import style, words
 
 _MOST_PIXELS = 1500
-_FIXED = {"undecided": "white", "blow_up": "#8B1A1A", "singular": "0.25", "negative": "0.55"}
+_FIXED = {"undecided": "white", "blow_up": "#8B1A1A", "singular": "#404040", "negative": "#8C8C8C"}
 # Rest is cool and motion warm, so that maps of one model can be compared.
 _RESTING = "#56B4E9 #009E73 #0072B2 #80CBC4 #B39DDB #A5D66F #3D4F8F #CFE6F5".split()
 _CYCLING = "#E69F00 #F0E442 #D55E00 #FBE3C5 #999933".split()
@@ -44,11 +44,15 @@ def _paint(ax: Any, found: FateMap, array: Any, **options: Any) -> Any:
     return mesh
 
 
+def regime_colours(found: FateMap) -> list[str]:
+    fills, others = {"equilibrium": cycle(_RESTING), "cycle": cycle(_CYCLING)}, cycle(_OTHERS)
+    return [_FIXED.get(r.kind) or next(fills.get(r.kind, others)) for r in found.regimes]
+
+
 def regime_map(ax: Any, found: FateMap) -> None:
     from matplotlib.colors import ListedColormap
 
-    fills, others = {"equilibrium": cycle(_RESTING), "cycle": cycle(_CYCLING)}, cycle(_OTHERS)
-    colours = [_FIXED.get(r.kind) or next(fills.get(r.kind, others)) for r in found.regimes]
+    colours = regime_colours(found)
     _paint(ax, found, found.cells, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5)
     for regime, colour in list(zip(found.regimes, colours))[:30]:
         ax.fill(

@@ -20,9 +20,10 @@ def _percent(share: float) -> str:
 
 def findings(found: FateMap) -> list[str]:
     size = " by ".join(f"{len(axis.values)} values of {axis.name}" for axis in found.axes)
+    count = sum(r.kind != "undecided" or bool(found.until) for r in found.regimes)
     return [
-        f"Over {size}, there "
-        f"{'is one regime' if len(found.regimes) == 1 else f'are {len(found.regimes)} regimes'}."
+        f"Over {size}, there {'is one regime' if count == 1 else f'are {count} regimes'}."
+        + " Some cells are undecided." * (count < len(found.regimes))
         + " Within a regime the state also changes suddenly, as at a tipping point."
         * (len(found._jumps) > 3)
     ]

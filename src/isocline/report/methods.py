@@ -62,7 +62,8 @@ _METHODS = {
     ),
     "formulas": (
         "Formulas were derived by exact elimination and the Liénard–Chipart criterion; "
-        "reproduction numbers by the next-generation matrix (van den Driessche and Watmough, "
+        "any reproduction numbers, counted over a whole life cycle (so host to vector to "
+        "host), by the next-generation matrix (van den Driessche and Watmough, "
         "2002).",
         "van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and "
         "sub-threshold endemic equilibria for compartmental models of disease transmission. "

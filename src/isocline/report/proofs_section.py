@@ -211,6 +211,10 @@ _THEOREMS = {
         f"{phrases.point(data['equilibrium'])}.",
         "V rises along every ray from the equilibrium, and V' is nowhere positive.",
     ),
+    "non_increasing": lambda _, data, __: (
+        "Every orbit exists for all time, and is bounded.",
+        ("No denominator vanishes, and ", formula(_sum(data["weights"])), " never grows."),
+    ),
     "bounded": _bounded,
     "blow_up": _blow_up,
     "permanent": _permanent,

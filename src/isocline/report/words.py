@@ -15,6 +15,7 @@ KINDS = {
     "period_doubling": "period doubling",
     "cycle_fold": "fold of cycles",
     "cycle_transcritical": "cycle invasion",
+    "cycle_branching": "branching of cycles",
     "torus": "torus",
     "homoclinic": "homoclinic",
     "heteroclinic": "heteroclinic",

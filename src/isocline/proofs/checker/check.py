@@ -17,6 +17,7 @@ ESTABLISHES = {
     "positive": {("positive", "proved")},
     "assumptions_hold": {("assumptions_hold", "proved")},
     "bounded": {("bounded", "proved")},
+    "non_increasing": {("bounded", "proved")},
     "blow_up": {("bounded", "refuted"), ("globally_stable", "refuted")},
     "permanent": {("permanent", "proved")},
     "dulac": {("globally_stable", "proved"), ("permanent", "proved")},

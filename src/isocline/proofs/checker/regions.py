@@ -145,6 +145,16 @@ class Regions:
         require(all(None not in span for span in box.values()), "a state has no bound")
         return self.shrunk(box, data.get("steps", []), positive_starts=False)
 
+    def non_increasing(self, data: Data) -> None:
+        """A weighted sum of all populations never grows, so each orbit has a bound of its own."""
+        self.positive(data)
+        box = domain(self.model, data["assumed"])
+        self.defined_on(box)
+        weights = {state: exact(data["weights"][state]) for state in box}
+        require(min(weights.values()) > 0 and not self.model.signed, "the sum bounds nothing")
+        change = sum((number(w) * self.rates[state] for state, w in weights.items()), ZERO)
+        self.holds(-change, box, "the sum may grow", strict=False)
+
     def _sum_bound(self, data: Data, box: Box) -> Box:
         """W' <= rho - mu W, where W weighs populations, and the squares of signed states."""
         weights, rho, mu = (
