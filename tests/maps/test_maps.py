@@ -126,3 +126,18 @@ def test_chaos_in_narrow_bands_is_no_cycle_and_mirror_images_differ():
     assert [r.kind for r in map_fates(parse(LORENZ + "280"), {"x": (-5, 5, 4)}).regimes] == [
         "cycle"
     ] * 2
+
+
+def test_cells_beside_a_hopf_point_are_decided_and_right():
+    model = parse(
+        "x' = m x - y - x (x^2 + y^2); y' = x + m y - y (x^2 + y^2); z' = -z/50\n"
+        "m = 0; x(0) = -0.5; y(0) = 0; z(0) = 1\nsigned x, y"
+    )
+    for sign, kind in ((-1, "equilibrium"), (1, "cycle")):
+        low, high = sorted([sign * 1e-5, sign * 1e-3])
+        assert {k for k, _ in fates(map_fates(model, {"m": (low, high, 40)}))} == {kind}
+
+
+def test_every_start_that_runs_into_a_pole_is_singular():
+    found = map_fates(parse("x' = a/(2 - x); a = 1"), {"x": (0.1, 1.9, 30), "a": (0.1, 9, 30)})
+    assert set(fates(found)) == {("singular", None)}

@@ -19,6 +19,8 @@ def fate(text):
         ("x' = exp(x)", "blow_up", math.exp(-1)),
         ("x' = x log(x)^2; x(0) = 2", "blow_up", 1 / math.log(2)),
         ("x' = 1/(2 - x)", "singular", 0.5),
+        ("x' = 1/(2 - x)^2", "singular", 1 / 3),
+        ("x' = 1/abs(2 - x)", "singular", 0.5),
         ("x' = -1; y' = 1/x", "singular", 1),
         ("x' = -y; y' = -y; x(0) = 0.5", "negative", math.log(2)),
         ("x' = -1; x(0) = 0", "negative", 0),

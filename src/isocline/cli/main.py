@@ -1,5 +1,6 @@
 """The entry point, and its exit statuses."""
 
+import atexit
 import codecs
 import gc
 import io
@@ -34,6 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, and idle BLAS threads would only compete with ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # at the default, collecting takes a fifth of the time of our imports
+    atexit.register(gc.freeze)  # and a last sweep would take a tenth of a second
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"Note: {message}", file=sys.stderr)

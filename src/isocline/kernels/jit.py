@@ -51,6 +51,14 @@ def hot(function: F) -> F:
     return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_SETTINGS)(function))
 
 
+def spliced(function: F) -> F:
+    """An inner function with one caller, into which it is copied.
+
+    Numba compiles a function anew with all that it calls, so each level of calls saved is seconds.
+    """
+    return cast(F, numba.njit(inline="always", **_SETTINGS)(function))
+
+
 def _call_kernel(context: Any, address: Any, inputs: Any, parameters: Any, outputs: Any) -> Any:
     def emit(target: Any, builder: Any, signature: Any, values: Any) -> None:
         pointers = [

@@ -16,9 +16,10 @@ from isocline.kernels.vector import VectorEmitter
 from isocline.model.expr import ONE, Expr, build, fold, symbol, walk
 
 # Rows of a timed step's clock.
-TIME, STEP, END, TOLERANCE, COUNT, STATUS = range(6)
+TIME, STEP, END, STRICTNESS, COUNT, STATUS = range(6)  # strictness is 1 over the tolerance
 RUNNING, ARRIVED, TROUBLED = range(3)
 _MOST_STEPS = 50_000
+_SAFETY = 0.72  # the fastest at equal error: bolder steps are rejected too often
 
 
 def split_constants(roots: Sequence[Expr], states: Sequence[str]) -> tuple[list[Expr], list[Expr]]:
@@ -101,7 +102,7 @@ class _Step:
                 self.rates, [self.point, self.function.args[1], self.stages[stage - 1]]
             )
 
-    def error(self, scales: Sequence[Any]) -> Any:
+    def squared_error(self, scales: Sequence[Any]) -> Any:
         """`scales` holds the step over each allowance; where it is 0, the state does not count."""
         out, op = self.out, self.out.arithmetic
         fifth = third = out.constant(1e-300)
@@ -112,9 +113,7 @@ class _Step:
             )
             fifth, third = op("add", fifth, op("mul", a, a)), op("add", third, op("mul", b, b))
         return op(
-            "div",
-            fifth,
-            out.function("sqrt", op("add", fifth, op("mul", out.constant(0.01), third))),
+            "mul", fifth, op("div", fifth, op("add", fifth, op("mul", out.constant(0.01), third)))
         )
 
     def finish(self) -> Kernel:
@@ -124,7 +123,7 @@ class _Step:
 
 @lru_cache(maxsize=16)
 def logarithmic_step(roots: tuple[Expr, ...], states: tuple[str, ...], lanes: int) -> Kernel:
-    """In: u, f, the reciprocal of each allowance (0 if absent), h. Out: u, all roots, the error."""
+    """In: u, f, each allowance (0 if absent), h. Out: u, all roots, the error."""
     step, n = _Step(roots, states, lanes), len(states)
     out, (source, _, target) = step.out, step.function.args
     h, weights = out.load(source, 3 * n), [out.load(source, 2 * n + i) for i in range(n)]
@@ -134,7 +133,8 @@ def logarithmic_step(roots: tuple[Expr, ...], states: tuple[str, ...], lanes: in
     for k in range(len(roots)):
         value = out.load(step.stages[-1], k)
         out.store(out.where(weights[k], ">", 0, value, 0) if k < n else value, target, n + k)
-    out.store(step.error([out.arithmetic("mul", h, w) for w in weights]), target, n + len(roots))
+    scales = [out.where(w, ">", 0, out.arithmetic("div", h, w), 0) for w in weights]
+    out.store(out.function("sqrt", step.squared_error(scales)), target, n + len(roots))
     return step.finish()
 
 
@@ -150,11 +150,11 @@ def timed_step(
     step, n = _Step(roots, states, lanes), len(states)
     out, (rows, _, clock) = step.out, step.function.args
     op, number, where = out.arithmetic, out.constant, out.where
-    t, h, end, tolerance, count = (out.load(clock, row) for row in range(STATUS))
+    t, h, end, strictness, count = (out.load(clock, row) for row in range(STATUS))
     left = op("sub", end, t)
     h = where(h, "<", left, h, left)
     step.run(h, None)
-    scales, trouble, reach = [], where(count, ">", _MOST_STEPS, 1, 0), op("div", h, tolerance)
+    scales, trouble, reach = [], where(count, ">", _MOST_STEPS, 1, 0), op("mul", h, strictness)
     new = [out.load(step.point, i) for i in range(n)] + [
         out.load(step.stages[-1], k) for k in range(len(roots))
     ]
@@ -176,15 +176,15 @@ def timed_step(
         trouble = where(size, "<", 1e30, trouble, 1)
         if state not in signed:
             trouble = where(old[i], ">", 1e-250, trouble, where(old[i], "==", 0, trouble, 1))
-    error = step.error(scales)
+    error = step.squared_error(scales)
     for k, value in enumerate(new):
         out.store(where(error, "<=", 1, value, old[k]), rows, k)
         if k >= 2 * n or (k < n and states[k] not in signed):
             trouble = where(
                 error, "<=", 1, where(op("mul", value, old[k]), "<", 0, 1, trouble), trouble
             )
-    root = out.function("sqrt", out.function("sqrt", out.function("sqrt", error)))
-    growth = op("div", number(0.85), where(root, "<", 0.17, 0.17, where(root, "<", 4, root, 4)))
+    bounded = where(error, "<", 1e9, where(error, "<", 1e-13, 1e-13, error), 1e9)
+    growth = op("mul", number(_SAFETY), out.rough_inverse_root(bounded, 4))
     t = where(error, "<=", 1, where(h, "<", left, op("add", t, h), end), t)
     trouble = where(op("mul", h, number(1e13)), "<", t, where(h, "<", left, 1, trouble), trouble)
     status = where(trouble, ">", 0, TROUBLED, where(t, ">=", end, ARRIVED, RUNNING))

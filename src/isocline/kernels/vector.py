@@ -20,7 +20,7 @@ def _economised_series(degree: int) -> list[float]:
     return [1.0, *(float(c) / reach**j for j, c in enumerate(shorter))]
 
 
-_EXP_SERIES = _economised_series(9)  # right to 4e-14, which is far below a map's tolerance
+_EXP_SERIES = _economised_series(8)  # right to 2e-12, which is far below a map's tolerance
 
 
 def lane_count() -> int:
@@ -97,19 +97,23 @@ class VectorEmitter(Emitter):
             result = builder.insert_element(result, value, lane)
         return result
 
+    def rough_inverse_root(self, x: Any, halvings: int) -> Any:
+        """x^(-1/2^halvings) to 8%, by shifting the exponent."""
+        builder, one = self.builder, self._splat(self.bits, 1023 << 52)
+        logarithm = builder.sub(builder.bitcast(x, self.bits), one)
+        shrunk = builder.ashr(logarithm, self._splat(self.bits, halvings))
+        return builder.bitcast(builder.sub(one, shrunk), self.kind)
+
     def _exp(self, x: Any) -> Any:
-        """exp(x) = 2^k exp(r) with |r| below ln(2)/2."""
+        """exp(x) = 2^k exp(r) with |r| below ln(2)/2. At the bounds on x, 2^k is 0 or infinite."""
         builder, op, number = self.builder, self.arithmetic, self.constant
-        shifted = op("add", op("mul", x, number(1 / math.log(2))), number(_ROUNDER))
-        k = op("sub", shifted, number(_ROUNDER))
-        r = op("sub", x, op("mul", k, number(math.log(2))))
-        series = self.polynomial(r, _EXP_SERIES)
-        exponent = builder.shl(builder.bitcast(shifted, self.bits), self._splat(self.bits, 52))
-        scaled = builder.bitcast(
-            builder.add(builder.bitcast(series, self.bits), exponent), self.kind
-        )
-        beyond = self.where(x, "<", 0, 0, op("mul", x, number(math.inf)))
-        return self.where(self.function("fabs", x), "<", 707, scaled, beyond)
+        x = self.where(x, "<", -709, -709, x)
+        x = self.where(x, ">", 710, 710, x)
+        shifted = op("add", op("mul", x, number(1 / math.log(2))), number(_ROUNDER + 1023))
+        k = op("sub", shifted, number(_ROUNDER + 1023))
+        series = self.polynomial(op("sub", x, op("mul", k, number(math.log(2)))), _EXP_SERIES)
+        power = builder.shl(builder.bitcast(shifted, self.bits), self._splat(self.bits, 52))
+        return op("mul", series, builder.bitcast(power, self.kind))
 
     def _log(self, x: Any) -> Any:
         """log(x) = k ln(2) + 2 atanh((m - 1)/(m + 1)), with m between 1/sqrt(2) and sqrt(2)."""

@@ -1,5 +1,6 @@
 """The fates of a batch of orbits."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from isocline.maps import loops, survey
 from isocline.model.arrays import Floats, Ints
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr
-from isocline.model.faces import denominators
+from isocline.model.faces import pole_factors
 from isocline.model.model import Model
 from isocline.orbits import run
 from isocline.orbits import state as s
@@ -34,11 +35,12 @@ class Fates(NamedTuple):
     turning: Any
 
 
-def _aligned(rows: int, width: int) -> Floats:
+def _aligned(*shape: int) -> Floats:
     """A vector that straddles two cache lines is loaded twice."""
-    spare = np.zeros(max(rows, 1) * width + 8)
+    size = math.prod(shape)
+    spare = np.zeros(size + 8)
     skip = -spare.ctypes.data % 64 // 8
-    return spare[skip : skip + rows * width].reshape(rows, width)
+    return spare[skip : skip + size].reshape(shape)
 
 
 def _table(roots: Sequence[Expr], values: Mapping[str, Any], count: int) -> Floats:
@@ -87,12 +89,9 @@ class Engine:
         )  # fmt: skip
         kernel = lanes.logarithmic_step(tuple(self._roots), self.model.states, width)
         memory = self.compiled.memory(self.tolerance, self.budget, width)
-        memory[0]["until"], memory[0]["most_tangents"], memory[0]["closeness"] = (
-            until,
-            2,
-            _CLOSENESS,
-        )
-        memory[0]["leaping"] = until == np.inf
+        clock = memory[0]
+        clock["until"], clock["leaping"] = until, until == np.inf
+        clock["most_tangents"], clock["closeness"] = loops.TANGENTS, _CLOSENESS
         work = self._lanes(
             kernel.address, width, 3 * n + 1, len(self._constants), n + len(self._roots) + 1
         )
@@ -109,10 +108,7 @@ class Engine:
     def snapshot(self, varied: Mapping[str, Floats], time: float) -> Fates:
         """Each orbit's state at one time, in `means`. The few in trouble go to the full solver."""
         model, count = self.model, len(next(iter(varied.values())))
-        guarded = [
-            *model.rates,
-            *(p for p in denominators(model.rates) if p.names & set(model.states)),
-        ]
+        guarded = [*model.rates, *pole_factors(model.rates, model.states)]
         roots, constants = lanes.split_constants(guarded, model.states)
         kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
         starts = self.starts(varied, count)
@@ -121,7 +117,8 @@ class Engine:
         work = self._lanes(
             kernel.address, self.width, firsts.shape[1], len(constants), lanes.STATUS + 1
         )
-        work.outputs[lanes.TOLERANCE], work.outputs[lanes.STATUS] = self.tolerance, lanes.ARRIVED
+        work.outputs[0, lanes.STRICTNESS] = 1 / self.tolerance
+        work.outputs[0, lanes.STATUS] = lanes.ARRIVED
         ends, status = np.empty_like(starts), np.zeros(count, np.int64)
         loops.carry(work, firsts, _table(constants, values, count), float(time), ends, status)
         blank = np.full((3, count), np.nan, np.float32)
@@ -142,9 +139,14 @@ class Engine:
                 whole[troubled] = part
         return found
 
-    def _lanes(self, kernel: int, width: int, *rows: int) -> loops.Lanes:
-        inputs, constants, outputs = (_aligned(count, width) for count in rows)
-        return loops.Lanes(kernel, inputs, constants, outputs, np.full(width, -1), self.stop)
+    def _lanes(
+        self, kernel: int, width: int, inputs: int, constants: int, outputs: int
+    ) -> loops.Lanes:
+        planes = 1 + loops.TANGENTS
+        return loops.Lanes(
+            kernel, _aligned(planes, inputs, width), _aligned(constants, width),
+            _aligned(planes, outputs, width), np.full(width, -1), self.stop,
+        )  # fmt: skip
 
 
 LOOPS = (loops.settle, loops.carry, *run.LOOPS)

@@ -80,6 +80,24 @@ def denominators(roots: Sequence[Expr]) -> list[Expr]:
     return list(found)
 
 
+def pole_factors(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:
+    """The denominators' factors. One changes sign at a pole, where its square would not."""
+    found: dict[Expr, None] = {}
+    waiting, seen = denominators(roots), set()
+    while waiting:
+        part = waiting.pop()
+        if part in seen or not part.names & set(states):
+            continue
+        seen.add(part)
+        if part.op in ("mul", "neg"):
+            waiting += part.args
+        elif part.op in ("pow", "div") or (part.op == "max" and part.args[1] is -part.args[0]):
+            waiting.append(part.args[0])
+        elif part.op != "exp":
+            found[part] = None
+    return list(found)
+
+
 def model_denominators(model: Model) -> list[Expr]:
     """The denominators that depend on the state, at the parameters' values."""
     return [part for part in denominators(model.bound_rates) if part.names]

@@ -2,14 +2,18 @@
 
 import math
 
-from isocline.kernels.jit import compiled, hot, inner
+import numpy as np
+
+from isocline.kernels.jit import compiled, hot, inner, spliced
 from isocline.model.arrays import Floats
 from isocline.orbits import endings, exponents, returns
 from isocline.orbits import state as s
 from isocline.orbits.rest import at_rest
 from isocline.orbits.steps import copy_row, rates, spectral_radius, step
 
-_STIFF_FROM, _STIFF_UNTIL = 2.5, 1.5  # the step, in units of the fastest decay time
+# The step, in units of the fastest decay time.
+_STIFF_FROM, _STIFF_UNTIL, _STIFF_PAYS = 2.5, 1.5, 8.0
+_BITS_OF_ONE = 1023 << 52
 _STALLED_TOLERANCE = 1e-6  # by then the time of the end is known to twelve digits
 
 
@@ -17,14 +21,14 @@ _STALLED_TOLERANCE = 1e-6  # by then the time of the end is known to twelve digi
 def begin(orbit: s.Orbit, start: Floats) -> None:
     """Reset everything but the clock's settings: tolerance, budget, until and longest step."""
     clock, rows, flags = orbit.clock[0], orbit.rows, orbit.flags
-    clock.undefined = clock.reviewed_returns = clock.trial_lag = 0
+    clock.undefined = clock.reviewed_returns = clock.trial_lag = clock.idle_turns = 0
     clock.t = clock.depth = clock.last_move = clock.period = clock.end_time = 0.0
     clock.steps = clock.fate = clock.finished = clock.stiff = clock.rejected = clock.stalled = 0
     clock.returns = clock.tangents = clock.torus_votes = clock.borderline = clock.waiting = 0
     clock.watching, clock.lead, clock.culprit, clock.base_size = 1, -1, -1, 80.0
     clock.next_check, clock.next_review, clock.next_trial, clock.trial_gap = 12, 32, 20, 20
-    clock.checked_at, clock.height = math.inf, -math.inf
-    clock.turn_low = clock.turn_high = 0.0
+    clock.checked_at, clock.aim, clock.height = math.inf, math.inf, -math.inf
+    clock.turn_low = clock.turn_high = clock.paced_until = 0.0
     clock.measure_at, clock.measure_length = exponents.FIRST_WAIT, exponents.FIRST_LENGTH
     for i in range(orbit.field.n):
         role = flags[s.ROLE_AT_ZERO, i]
@@ -56,7 +60,7 @@ def _reach(u: float) -> float:
 def plan(orbit: s.Orbit) -> float:
     """The next step. A rising population may not leap over the range in which it matters."""
     clock, rows = orbit.clock[0], orbit.rows
-    h = min(clock.h, clock.longest_step, clock.until - clock.t)
+    h = min(clock.h, clock.aim, clock.longest_step, clock.until - clock.t)
     for i in range(orbit.field.n):
         reach = _reach(rows[s.U, i])
         if h * rows[s.F, i] > reach and orbit.flags[s.ROLE, i] == s.POPULATION and not clock.stiff:
@@ -86,7 +90,8 @@ def _choose_method(orbit: s.Orbit) -> None:
     """A stiff method that does not pay is tried again only after twice as long."""
     clock = orbit.clock[0]
     reach = clock.h * spectral_radius(orbit)
-    if clock.stiff and not reach > _STIFF_UNTIL:
+    growing, clock.trial_step = clock.h > 1.2 * clock.trial_step, clock.h
+    if clock.stiff and not reach > (_STIFF_UNTIL if growing else _STIFF_PAYS):
         clock.stiff, clock.trial_gap = 0, min(2 * clock.trial_gap, 1000)
     elif not clock.stiff and _STIFF_FROM < reach < math.inf:
         clock.stiff = clock.was_stiff = 1
@@ -120,21 +125,21 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
             clock.measure_at += 50
         else:
             exponents.begin_measuring(orbit)
-    elif clock.leaping and 4 <= clock.returns < 200:
+    elif clock.leaping and 4 <= clock.returns < 200 and clock.idle_turns < 400:
         returns.leap(orbit)
     clock.turn_low, clock.turn_high, clock.depth = clock.level, clock.level, 0.0
     clock.height = -math.inf
     copy_row(orbit, s.NEXT_U, s.TURN_HIGH)
 
 
-@hot
+@spliced
 def _accept(orbit: s.Orbit, h: float) -> None:
     clock, rows = orbit.clock[0], orbit.rows
     if clock.watching and clock.lead >= 0:
         if clock.tangents:
             exponents.carry_tangents(orbit, h)
         u = rows[s.NEXT_U, clock.lead]
-        if rows[s.U, clock.lead] < clock.level <= u:
+        if returns.crosses(orbit):
             _watch_section(orbit, h)
         clock.turn_low, clock.turn_high = min(clock.turn_low, u), max(clock.turn_high, u)
     top, largest = 0, -math.inf
@@ -163,7 +168,7 @@ def _accept(orbit: s.Orbit, h: float) -> None:
         endings.wake(orbit)
 
 
-@hot
+@spliced
 def _look_around(orbit: s.Orbit) -> None:
     """The dearer tests, which run ever more rarely."""
     clock = orbit.clock[0]
@@ -181,20 +186,45 @@ def _look_around(orbit: s.Orbit) -> None:
         returns.review_section(orbit)
 
 
-@inner
+@hot
+def _inverse_root(ratio: float, halvings: int) -> float:
+    """1 over the 4th or 8th root, to 8%, by shifting the exponent. True roots would slow a map."""
+    bits = np.float64(ratio).view(np.int64) - _BITS_OF_ONE
+    return float(np.int64(_BITS_OF_ONE - (bits >> halvings)).view(np.float64))
+
+
+@hot
+def _eased_tolerance(orbit: s.Orbit, h: float) -> float:
+    """A state that has just risen from zero is known no better than the instant when it did so."""
+    clock, attainable = orbit.clock[0], 0.0
+    if clock.stalled and h * endings.fastest_pace(orbit) > 1e-3:
+        attainable = _STALLED_TOLERANCE
+    for i in range(orbit.field.n):
+        if orbit.flags[s.ROLE_AT_ZERO, i] == s.WAITING:
+            attainable = max(attainable, 2e-16 * clock.t * orbit.rows[s.F, i])
+    return float(max(clock.tolerance, min(attainable, _STALLED_TOLERANCE)))
+
+
+@spliced
 def conclude(orbit: s.Orbit, h: float, error: float) -> bool:
     """Accept or reject the step to NEXT_U, and size the next one."""
     clock = orbit.clock[0]
-    racing = clock.stalled and h * endings.fastest_pace(orbit) > 1e-3
-    ratio = error / (max(clock.tolerance, _STALLED_TOLERANCE) if racing else clock.tolerance)
+    ratio = error / (
+        _eased_tolerance(orbit, h) if h < 1e-5 * clock.t or clock.stalled else clock.tolerance
+    )
     admissible = ratio < math.inf and _is_admissible(orbit, h)
     accepted = admissible and ratio <= 1
-    root = math.sqrt(math.sqrt(ratio))
-    growth = 0.85 / max(root if clock.stiff else math.sqrt(root), 0.17) if admissible else 0.3
+    clock.aim = math.inf
+    if accepted and returns.crosses(orbit) and returns.overshoots(orbit, h):
+        clock.steps += 1
+        return False
+    growth = min(0.76 * _inverse_root(ratio, 2 if clock.stiff else 3), 5.0) if admissible else 0.3
     planned = h * max(0.2, min(growth, 1.0) if clock.rejected else growth)
     clock.h = (
         max(planned, min(clock.h, 1e290)) if accepted and h < clock.h and growth > 1 else planned
     )
+    if clock.t < clock.paced_until:
+        clock.h = min(clock.h, clock.paced_step)
     clock.steps += 1
     clock.rejected = not accepted
     clock.undefined |= error != error

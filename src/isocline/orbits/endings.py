@@ -93,7 +93,12 @@ def watch_stall(orbit: s.Orbit) -> None:
             clock.stalled, clock.stalled_pace, clock.undefined = 1, fastest_pace(orbit), 0
             copy_row(orbit, s.U, s.STALLED)
             copy_row(orbit, s.U, s.PINNED)
+            for k in range(orbit.field.raw_size):
+                rows[s.NEAREST, k] = math.inf
         return
+    raw_rates(orbit, s.U)
+    for k in range(orbit.field.n, orbit.field.raw_size):  # steps may bounce off a pole
+        rows[s.NEAREST, k] = min(rows[s.NEAREST, k], abs(rows[s.RAW, k]))
     clock.stalled = 0 if clock.h > 1e3 * STALL * span else clock.stalled + 1
     moved = math.inf
     if clock.stalled % 200 == 199:
@@ -101,7 +106,8 @@ def watch_stall(orbit: s.Orbit) -> None:
         for i in range(orbit.field.n):
             moved = max(moved, abs(rows[s.U, i] - rows[s.PINNED, i]) / rows[s.UNIT, i])
         copy_row(orbit, s.U, s.PINNED)
-    if clock.stalled and (moved < 1e-3 or clock.h < max(1e-100 * span, 1e-300)):
+    stuck = moved < 1e-3 or clock.stalled > 100_000
+    if clock.stalled and (stuck or clock.h < max(1e-100 * span, 1e-300)):
         _judge_stall(orbit)
 
 
@@ -109,10 +115,8 @@ def watch_stall(orbit: s.Orbit) -> None:
 def _judge_stall(orbit: s.Orbit) -> None:
     clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
     raw_rates(orbit, s.STALLED)
-    copy_row(orbit, s.RAW, s.SCRATCH)
-    raw_rates(orbit, s.U)
     for k in range(n, orbit.field.raw_size):
-        if abs(rows[s.RAW, k]) < 0.05 * abs(rows[s.SCRATCH, k]):
+        if rows[s.NEAREST, k] < 0.05 * abs(rows[s.RAW, k]):
             clock.culprit = k - n
             return finish(orbit, s.SINGULAR, clock.t)
     diver, deepest = -1, -20.0

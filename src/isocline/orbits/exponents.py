@@ -6,10 +6,10 @@ the very map that was integrated, for the stiff method too.
 
 import math
 
-from isocline.kernels.jit import inner
+from isocline.kernels.jit import hot, inner
 from isocline.orbits import state as s
 from isocline.orbits.returns import LONGEST_LAG, is_negligible, past
-from isocline.orbits.steps import copy_row, rates, step
+from isocline.orbits.steps import rates, step
 
 _NUDGE = 1e-7
 FIRST_WAIT, FIRST_LENGTH = 300, 400  # in returns to the section
@@ -43,18 +43,27 @@ def begin_measuring(orbit: s.Orbit) -> None:
         k += orbit.flags[s.FOLLOWED, i]
 
 
+@hot
+def place_neighbour(orbit: s.Orbit, k: int) -> None:
+    """Into SHIFTED_U and SHIFTED_F: the orbit that lies beside U along tangent k."""
+    rows = orbit.rows
+    for i in range(orbit.field.n):
+        nudge = _NUDGE * rows[s.UNIT, i] * orbit.matrices[s.TANGENTS, k, i]
+        rows[s.SHIFTED_U, i] = rows[s.U, i] + nudge
+    rates(orbit, s.SHIFTED_U, s.SHIFTED_F)
+
+
 @inner
 def carry_tangents(orbit: s.Orbit, h: float) -> None:
     """Along the step from U to NEXT_U, with Gram-Schmidt at its end."""
     rows, tangents, n = orbit.rows, orbit.matrices[s.TANGENTS], orbit.field.n
     for k in range(min(orbit.clock[0].tangents, orbit.clock[0].most_tangents)):
-        copy_row(orbit, s.U, s.SHIFTED_U)
+        end = s.SHADOW + k if orbit.clock[0].shadowed else s.TRIAL_U
+        if end == s.TRIAL_U:
+            place_neighbour(orbit, k)
+            step(orbit, s.SHIFTED_U, end, h)
         for i in range(n):
-            rows[s.SHIFTED_U, i] += _NUDGE * rows[s.UNIT, i] * tangents[k, i]
-        rates(orbit, s.SHIFTED_U, s.SHIFTED_F)
-        step(orbit, s.SHIFTED_U, s.TRIAL_U, h)
-        for i in range(n):
-            apart = (rows[s.TRIAL_U, i] - rows[s.NEXT_U, i]) / (_NUDGE * rows[s.UNIT, i])
+            apart = (rows[end, i] - rows[s.NEXT_U, i]) / (_NUDGE * rows[s.UNIT, i])
             tangents[k, i] = apart if orbit.flags[s.FOLLOWED, i] else 0.0
         for earlier in range(k + 1):
             overlap = 0.0

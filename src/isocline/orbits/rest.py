@@ -8,7 +8,7 @@ and if the falling species keep falling all the way down. No population is ever 
 import math
 
 from isocline.kernels import linear
-from isocline.kernels.jit import inner
+from isocline.kernels.jit import inner, spliced
 from isocline.model.arrays import Floats
 from isocline.orbits import state as s
 from isocline.orbits.returns import NEGLIGIBLE
@@ -254,7 +254,7 @@ def _flow_enters(orbit: s.Orbit, k: int, radius: float) -> bool:
     return True
 
 
-@inner
+@spliced
 def _in_basin(orbit: s.Orbit, k: int) -> bool:
     if not (_newton(orbit, k) and _keep_falling(orbit) and _lyapunov_matrix(orbit, k)):
         return False
@@ -271,7 +271,7 @@ def _in_basin(orbit: s.Orbit, k: int) -> bool:
     return _flow_enters(orbit, k, radius) or _flow_enters(orbit, k, 10 * radius)
 
 
-@inner
+@spliced
 def _stopped(orbit: s.Orbit, k: int, moved: float) -> bool:
     """For equilibria with a zero eigenvalue: the survivors' rates are lost in rounding."""
     rows, index = orbit.rows, orbit.flags[s.SURVIVORS]

@@ -9,7 +9,7 @@ import math
 
 from isocline.kernels.jit import hot, inner
 from isocline.orbits import state as s
-from isocline.orbits.steps import rates, step
+from isocline.orbits.steps import rates
 
 LONGEST_LAG = 64
 NEGLIGIBLE = 14.0  # a fall from a species' peak, in its logarithm: about a millionfold
@@ -40,42 +40,74 @@ def review_section(orbit: s.Orbit) -> None:
         rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.OPENED, i] = rows[s.U, i]
 
 
+@hot
+def crosses(orbit: s.Orbit) -> bool:
+    """Whether the step from U to NEXT_U rises through the section."""
+    clock, rows = orbit.clock[0], orbit.rows
+    if not clock.watching or clock.lead < 0:
+        return False
+    return bool(rows[s.U, clock.lead] < clock.level <= rows[s.NEXT_U, clock.lead])
+
+
+@hot
+def _cubic(orbit: s.Orbit, i: int, h: float, x: float) -> tuple[float, float]:
+    """Value and slope, at the share x of the step, of the cubic that fits both its ends."""
+    rows = orbit.rows
+    rise, first, last = rows[s.NEXT_U, i] - rows[s.U, i], h * rows[s.F, i], h * rows[s.NEXT_F, i]
+    square, cube = 3 * rise - 2 * first - last, first + last - 2 * rise
+    value = rows[s.U, i] + x * (first + x * (square + x * cube))
+    return value, first + x * (2 * square + 3 * x * cube)
+
+
+@inner
+def _crossing(orbit: s.Orbit, h: float) -> float:
+    """The share of the step at which it meets the section, by Newton's method within a bracket."""
+    clock, low, high = orbit.clock[0], 0.0, 1.0
+    first, last = orbit.rows[s.U, clock.lead], orbit.rows[s.NEXT_U, clock.lead]
+    x = (clock.level - first) / (last - first)
+    for _ in range(40):
+        value, slope = _cubic(orbit, clock.lead, h, x)
+        low, high = (x, high) if value < clock.level else (low, x)
+        correction = (clock.level - value) / slope
+        x = x + correction if low <= x + correction <= high else (low + high) / 2
+        if abs(correction) < 1e-7:
+            break
+    return float(x)
+
+
+@hot
+def overshoots(orbit: s.Orbit, h: float) -> bool:
+    """The cubic is accurate only near the step's ends. Elsewhere, aim a new step at the section."""
+    clock, x = orbit.clock[0], _crossing(orbit, h)
+    if not (x * (1 - x) * (h / clock.h) ** 2) ** 2 > 100 * clock.tolerance:
+        return False
+    clock.aim = x * h
+    return True
+
+
 @inner
 def record_return(orbit: s.Orbit, h: float) -> None:
-    """The step from U to NEXT_U crosses the section: find where, by Newton's method in time."""
-    clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
-    lead, early, late = clock.lead, 0.0, h
-    rise, first, last = (
-        rows[s.NEXT_U, lead] - rows[s.U, lead],
-        h * rows[s.F, lead],
-        h * rows[s.NEXT_F, lead],
-    )
-    low, high = 0.0, 1.0
-    for _ in range(14):  # a first guess, from the cubic through both ends
-        x = (low + high) / 2
-        cubic = x * (first + x * (3 * rise - 2 * first - last + x * (first + last - 2 * rise)))
-        low, high = (x, high) if rows[s.U, lead] + cubic < clock.level else (low, x)
-    time, correction = h * (low + high) / 2, 0.0
-    for _ in range(30):
-        step(orbit, s.U, s.TRIAL_U, time)
-        gap = clock.level - rows[s.TRIAL_U, lead]
-        correction = gap / rows[s.TRIAL_F, lead]
-        if (correction / h) ** 2 < 30 * clock.tolerance:
-            break
-        early, late = (time, late) if gap > 0 else (early, time)
-        time = time + correction if early < time + correction < late else (early + late) / 2
-        correction = 0.0
+    clock, n, x = orbit.clock[0], orbit.field.n, _crossing(orbit, h)
     slot = orbit.returns[clock.returns % s.RETURNS]
     for i in range(n):
-        slot[i] = rows[s.TRIAL_U, i] + correction * rows[s.TRIAL_F, i]
-    slot[n], slot[n + 1] = clock.t + time + correction, clock.depth
-    slot[n + 2] = clock.height
+        slot[i] = _cubic(orbit, i, h, x)[0]
+    slot[n], slot[n + 1], slot[n + 2] = clock.t + x * h, clock.depth, clock.height
     clock.returns += 1
+    if clock.returns > 1:  # a tiny swing would allow steps so long as to skip turns
+        turn = slot[n] - past(orbit, 1, n)
+        clock.paced_step, clock.paced_until = turn / 7, slot[n] + 3 * turn
 
 
 @hot
 def past(orbit: s.Orbit, back: int, column: int) -> float:
     return float(orbit.returns[(orbit.clock[0].returns - 1 - back) % s.RETURNS, column])
+
+
+@hot
+def _swing(orbit: s.Orbit) -> float:
+    """Of the lead species in the last turn, up to 1."""
+    clock = orbit.clock[0]
+    return float(min(1.0, (clock.turn_high - clock.turn_low) / orbit.rows[s.UNIT, clock.lead]))
 
 
 @hot
@@ -130,7 +162,7 @@ def _has_lasted(orbit: s.Orbit, lag: int) -> bool:
 def closes(orbit: s.Orbit) -> bool:
     """Whether the returns have converged. If so, the period and FADING are set."""
     clock, n = orbit.clock[0], orbit.field.n
-    swing = min(1.0, (clock.turn_high - clock.turn_low) / orbit.rows[s.UNIT, clock.lead])
+    swing = _swing(orbit)
     near, shorter = clock.closeness * swing, math.inf
     deep = min(NEGLIGIBLE, -math.log(clock.closeness))
     longest = LONGEST_LAG if clock.returns % 8 == 0 else 2  # long lags are dear to test
@@ -185,44 +217,66 @@ def is_closing_in(orbit: s.Orbit) -> bool:
     return now < 0.8 * then
 
 
+@hot
+def _drift(orbit: s.Orbit, back: int, lag: int, column: int) -> float:
+    return past(orbit, back * lag, column) - past(orbit, (back + 1) * lag, column)
+
+
+@hot
+def _fall(orbit: s.Orbit, i: int) -> float:
+    """How far below its peak a population lies that is still declining; otherwise 0."""
+    declining = orbit.flags[s.ROLE, i] == s.POPULATION and past(orbit, 0, i) < past(orbit, 1, i)
+    return float(orbit.rows[s.PEAK, i] - orbit.rows[s.TURN_HIGH, i]) if declining else 0.0
+
+
 @inner
 def leap(orbit: s.Orbit) -> None:
     """Where the returns drift slowly and smoothly, put NEXT_U many turns ahead along that drift.
 
     A leap goes at most half of the way to where the drift would stop, so it passes no attractor.
+    The further a species has fallen, the less it is felt, and the further it may fall in one leap.
     """
-    clock, n = orbit.clock[0], orbit.field.n
-    period, turns, fastest = past(orbit, 0, n) - past(orbit, 1, n), 1e4, 0.0
-    if (
-        abs((past(orbit, 1, n) - past(orbit, 2, n)) / period - 1) > 1e-2
-        or past(orbit, 0, n + 1) < -100
-    ):
+    clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
+    # The drift of a small swing is lost in the errors of single turns, so it is taken over many.
+    lag = (clock.returns - 1) // 3 if _swing(orbit) < 0.05 else 1
+    period, strides, fastest = _drift(orbit, 0, lag, n), 1e5, 0.0
+    if abs(_drift(orbit, 1, lag, n) / period - 1) > 1e-2:
         return
     for i in range(n):
-        fastest = max(fastest, abs(past(orbit, 0, i) - past(orbit, 1, i)) / orbit.rows[s.UNIT, i])
+        if orbit.flags[s.ROLE, i] < s.ABSENT and _fall(orbit, i) < NEGLIGIBLE:
+            fastest = max(fastest, abs(_drift(orbit, 0, lag, i)) / rows[s.UNIT, i])
+            if orbit.flags[s.ROLE, i] == s.POPULATION and rows[s.LOW, i] < -100:
+                return  # it may be closing in on a heteroclinic loop
     for i in range(n):
-        unit, drift = orbit.rows[s.UNIT, i], past(orbit, 0, i) - past(orbit, 1, i)
-        before, earlier = (
-            past(orbit, 1, i) - past(orbit, 2, i),
-            past(orbit, 2, i) - past(orbit, 3, i),
-        )
-        bend = max(abs(drift - before), abs(before - earlier)) + clock.tolerance * unit
-        turns = min(turns, 0.5 * max(abs(drift), 1e-3 * fastest * unit) / bend, unit / abs(drift))
-    if turns >= 4:
-        for i in range(n):
-            orbit.rows[s.NEXT_U, i] = past(orbit, 0, i) + turns * (
-                past(orbit, 0, i) - past(orbit, 1, i)
+        if i != clock.lead:
+            unit, drift, before = (
+                rows[s.UNIT, i],
+                _drift(orbit, 0, lag, i),
+                _drift(orbit, 1, lag, i),
             )
-        orbit.rows[s.NEXT_U, clock.lead] = clock.level
+            bend = max(abs(drift - before), abs(before - _drift(orbit, 2, lag, i)))
+            bend += clock.tolerance * unit * _swing(orbit)
+            strides = min(strides, 0.5 * max(abs(drift), 1e-3 * fastest * unit) / bend)
+            strides = min(strides, max(unit, _fall(orbit, i) / 2) / abs(drift))
+    if strides >= 4:
+        for i in range(n):
+            rows[s.NEXT_U, i] = past(orbit, 0, i) + strides * _drift(orbit, 0, lag, i)
+        rows[s.NEXT_U, clock.lead] = clock.level
         rates(orbit, s.NEXT_U, s.NEXT_F)
-        clock.t, clock.returns, clock.reviewed_returns = clock.t + turns * period, 0, -1
+        # Chaos allows a leap now and then by chance, which must not put off its test for ever.
+        clock.idle_turns += clock.returns - 1 - 3 * lag
+        clock.t, clock.returns, clock.reviewed_returns = clock.t + strides * period, 0, -1
+        clock.paced_until += strides * period
+        # A swing that shrinks would soon miss a section that is not at its middle.
+        half = (clock.turn_high - clock.turn_low) / 2
+        clock.level = clock.turn_high - min(half, rows[s.UNIT, clock.lead])
 
 
 @inner
 def slows_for_ever(orbit: s.Orbit) -> bool:
     """Each turn adds no less time than the one before, and sinks deeper."""
     n = orbit.field.n
-    if orbit.clock[0].returns < 7 or past(orbit, 0, n + 1) > -200:
+    if orbit.clock[0].returns < 7 or past(orbit, 0, n + 1) > -200 or _swing(orbit) < 0.1:
         return False
     if past(orbit, 0, n + 2) - past(orbit, 2, n + 2) > 1e-3:
         return False  # the peaks still rise, so it may be spiralling outwards

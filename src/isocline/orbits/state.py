@@ -13,7 +13,7 @@ from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats, Ints
 from isocline.model.calculus import jacobian
 from isocline.model.expr import Expr
-from isocline.model.faces import denominators
+from isocline.model.faces import denominators, pole_factors
 from isocline.model.log_rates import log_rates
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
@@ -36,7 +36,9 @@ LOW, HIGH, LAST_HIGH, TRAVEL, OPENED, STRETCH, MEASURED, PLAIN, RAW = range(15, 
 SPAN = 24  # four rows: the section's range in each half of a measurement
 SCRATCH = 28  # two rows
 TURN_HIGH, SURVEYED_U, SURVEYED_F = range(30, 33)
-STAGE = 33  # thirteen rows
+SHADOW = 33  # two rows: where neighbouring orbits get to, if vector lanes have stepped them
+NEAREST = 35  # the least size of each denominator since the clock stalled
+STAGE = 36  # thirteen rows
 # Rows of `Orbit.flags`.
 ROLE, ROLE_AT_ZERO, FADING, LOST, FOLLOWED, TALLY, PIVOTS, SURVIVORS = range(8)
 # Planes of `Orbit.matrices`.
@@ -44,15 +46,16 @@ JACOBIAN, FACTORS, TANGENTS, WORK = range(4)
 RETURNS = 256
 
 _REALS = (
-    "t h until longest_step tolerance closeness time_scale stalled_pace level turn_low "
+    "t h aim until longest_step tolerance closeness time_scale stalled_pace level turn_low "
     "turn_high depth height "
-    "period end_time base_size measured_since last_move checked_at surveyed_since trial_ends"
+    "period end_time base_size measured_since last_move checked_at surveyed_since trial_ends "
+    "paced_step paced_until trial_step"
 )
 _COUNTS = (
     "steps budget fate finished watching stiff rejected undefined next_trial trial_gap stalled "
     "next_check next_review lead returns reviewed_returns measure_at measure_until measure_length "
     "tangents most_tangents leaping torus_votes borderline culprit waiting was_stiff stride recorded "
-    "surveying trial_lag"
+    "surveying trial_lag shadowed idle_turns"
 )
 _CLOCK = np.dtype(
     [(name, float) for name in _REALS.split()] + [(name, np.int64) for name in _COUNTS.split()]
@@ -117,7 +120,7 @@ def guarded_log_rates(
     rates: tuple[Expr, ...], states: tuple[str, ...], signed: frozenset[str]
 ) -> list[Expr]:
     logarithmic = log_rates(rates, states, signed)
-    return logarithmic + [part for part in denominators(logarithmic) if part.names & set(states)]
+    return logarithmic + pole_factors(logarithmic, states)
 
 
 @lru_cache(maxsize=32)

@@ -57,9 +57,9 @@ def _print_table(console: Console, table: Table) -> None:
         max(len(w) for cell in column for w in cell.split() or [""]) for column in zip(*cells)
     ]
     for heading, width in zip(cells[0], longest):
-        grid.add_column(_text(heading), overflow="fold", min_width=min(width, 30))
+        grid.add_column(_text(heading), overflow="fold", min_width=min(width, 40))
     for row in cells[1:]:
         grid.add_row(*map(_text, row))
     console.print(Text("\n") + _text(table.caption))
-    width = max(console.width, sum(min(w, 30) + 3 for w in longest))
+    width = max(console.width, sum(min(w, 40) + 3 for w in longest))
     Console(file=console.file, width=width, color_system=None).print(grid)
