@@ -137,11 +137,11 @@ class Curve:
 
     def at_with_tangent(self, place: float) -> tuple[Floats, Floats]:
         k = min(int(place), len(self.points) - 2)
-        first, last, share = self.points[k], self.points[k + 1], place - k
-        guess, tangent = first + share * (last - first), self.tangents[k].copy()
-        y = guess.copy()
+        first, last, share = self.points[k], self.points[k + 1], float(place - k)
         if share in (0, 1):
             return self.points[k + int(share)].copy(), self.tangents[k + int(share)].copy()
+        guess, tangent = first + share * (last - first), self.tangents[k].copy()
+        y = guess.copy()
         if tracer.correct(self.problem, y, self.tangents[k], tangent):
             return y, tangent
         # Where two branches cross Newton's method fails, and a cubic is the better guess.
@@ -191,7 +191,7 @@ class Curve:
         known = np.flatnonzero(np.abs(values) > noise)
         signs, sizes = np.sign(values[known]).astype(int), np.abs(values[known])
         for k in np.flatnonzero(signs[1:] != signs[:-1]):
-            yield bracketed_root(test, known[k], known[k + 1]), signs[k + 1]
+            yield bracketed_root(test, int(known[k]), int(known[k + 1])), signs[k + 1]
         middle, sides = sizes[1:-1], (sizes[:-2], sizes[2:])
         dips = (middle <= np.minimum(*sides)) & (2 * middle < np.maximum(*sides))
         for k in np.flatnonzero(dips & (signs[:-2] == signs[1:-1]) & (signs[2:] == signs[1:-1])):
@@ -207,8 +207,9 @@ class Curve:
             (place, given, self.at_with_tangent(place))
             for place, given in sorted(places, key=lambda item: -item[0])
         ]:
-            self.points = np.insert(self.points, int(place) + 1, y if given is None else given, 0)
-            self.tangents = np.insert(self.tangents, int(place) + 1, tangent, 0)
+            k, point = int(place) + 1, y if given is None else given
+            self.points = np.concatenate([self.points[:k], point[None], self.points[k:]])
+            self.tangents = np.concatenate([self.tangents[:k], tangent[None], self.tangents[k:]])
 
 
 LOOPS = (tracer.trace, tracer.correct, tracer.evaluate_all)

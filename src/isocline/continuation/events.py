@@ -4,14 +4,16 @@ The test functions are the real parts themselves, in falling order. Unlike deter
 cannot mistake a neutral saddle for a Hopf point, nor miss two pairs that cross together.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from isocline.continuation.branch_points import crossing_near
 from isocline.continuation.curve import Curve
-from isocline.model.arrays import Flags, Floats
+from isocline.continuation.eigen import eigenvalues
+from isocline.model.arrays import Flags, Floats, Ints
 
 
 class Crossing(NamedTuple):
@@ -30,8 +32,8 @@ def block_eigenvalues(matrices: Floats, block: Sequence[int]) -> Any:
     return np.sort_complex(np.linalg.eigvals(part))[:, ::-1]
 
 
-def noise_of(eigenvalues: Any) -> Floats:
-    sizes = np.abs(eigenvalues)
+def noise_of(values: Any) -> Floats:
+    sizes = np.abs(values)
     noise: Floats = 1e-10 * sizes + 1e-14 * sizes.max(axis=1, keepdims=True, initial=0)
     return noise
 
@@ -63,6 +65,15 @@ def stable_values(curve: Curve, values: Floats) -> list[int]:
     return found
 
 
+def _spectrum_at(curve: Curve, block: Ints, place: float) -> Any:
+    matrix = curve.system.jacobians(curve.at(place)[None], curve.present)[0]
+    return eigenvalues(matrix.take(block, 0).take(block, 1))
+
+
+def _real_part(spectrum_at: Callable[[float], Any], rank: int, place: float) -> float:
+    return float(spectrum_at(place)[rank].real)
+
+
 def crossings(
     curve: Curve, invaders_only: bool = False, skip: Sequence[int] = ()
 ) -> Iterator[Crossing]:
@@ -70,21 +81,18 @@ def crossings(
         is_present = block == list(curve.present)
         if (is_present and invaders_only) or block == skip:
             continue
-        noise = noise_of(values) + 1e-13 * np.median(np.abs(values), axis=0)
+        noise = noise_of(values) + 1e-13 * np.sort(np.abs(values), axis=0)[len(values) // 2]
         for end in (0, -1):
             if curve.ends[end] == "face" and is_present:
                 noise[end] = np.inf
 
-        def spectrum_at(place: float, block: list[int] = block) -> Any:
-            return block_eigenvalues(
-                curve.system.jacobians(curve.at(place)[None], curve.present), block
-            )[0]
+        spectrum_at = cache(partial(_spectrum_at, curve, np.array(block)))
 
         # Among invaders only the leading eigenvalue leads to a non-negative state.
         for rank in range(len(block) if is_present else 1):
             if rank and np.array_equal(values[:, rank].real, values[:, rank - 1].real):
                 continue
-            test = lambda place, rank=rank: float(spectrum_at(place)[rank].real)  # noqa: E731
+            test = partial(_real_part, spectrum_at, rank)
             for place, sign in curve.zeros(values[:, rank].real, noise[:, rank], test):
                 value, k = spectrum_at(place)[rank], min(int(place), len(values) - 2)
                 jumps = (

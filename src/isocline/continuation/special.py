@@ -4,24 +4,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.linalg.lapack import zgesv
 
 from isocline.continuation import meaning
 from isocline.continuation.curve import Curve
+from isocline.continuation.eigen import eigenvalues, eigenvectors
 from isocline.continuation.events import Crossing
 from isocline.continuation.results import SpecialPoint
 from isocline.continuation.system import Present, System
 from isocline.equilibria.normal_forms import hopf_cubic
 from isocline.model.arrays import Floats
-
-
-def eigenvectors(matrix: Floats, value: complex) -> tuple[Any, Any]:
-    """Right, of length 1, and left, with product 1, for the eigenvalue nearest `value`."""
-    found = []
-    for side in (matrix, matrix.T):
-        values, vectors = np.linalg.eig(side)
-        found.append(vectors[:, np.argmin(np.abs(values - value))])
-    right, left = found
-    return right, left / (left @ right or 1)
 
 
 def first_lyapunov(
@@ -40,9 +32,9 @@ def first_lyapunov(
         return value
 
     def shifted_solve(multiple: int, vector: Any) -> Any:
-        return np.linalg.lstsq(
-            1j * multiple * frequency * np.eye(len(index)) - matrix, vector, rcond=1e-300
-        )[0]
+        shifted = 1j * multiple * frequency * np.eye(len(index)) - matrix
+        *_, solution, singular = zgesv(shifted, vector)
+        return np.linalg.lstsq(shifted, vector, rcond=1e-300)[0] if singular else solution
 
     cubic = hopf_cubic(form, shifted_solve, q, q.conj())
     return float((p @ cubic).real / (2 * frequency)), float(sum(sizes[2:]) / (2 * frequency))
@@ -53,7 +45,7 @@ def classify(curve: Curve, crossing: Crossing) -> SpecialPoint:
     y = y if crossing.meeting is None else crossing.meeting
     slopes = system.jacobians(y[None], present)[0]
     matrix, frequency = slopes[:, : system.n], abs(crossing.eigenvalue.imag)
-    spectrum = np.linalg.eigvals(matrix)
+    spectrum = eigenvalues(matrix)
     is_hopf = (
         frequency > 1e-7 * np.abs(spectrum).max()
         or frequency > 1e3 * abs(crossing.eigenvalue.real) > 0

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isocline.continuation.special import eigenvectors
+from isocline.continuation.eigen import eigenvectors
 from isocline.cycles import mesh as meshes
 from isocline.cycles.collocation import DEGREE
 from isocline.cycles.invasion import Group, growth_along

@@ -251,6 +251,8 @@ class _Reader:
             hint = f" It has two readings: write {'*'.join(pieces)}, or give '{name}' a value."
         elif name == "e":
             hint = " For the exponential, write exp(...)."
+        elif name.lower() in ("heav", "heaviside", "step", "sign", "sgn"):
+            hint = " For a step, write if(x > 0, 1, 0)."
         else:
             hint = suggestion(name, [*self.scope.names, *self.functions])
         raise self.error(f"'{name}' is not defined.{hint or ' Give it a value.'}", token)
