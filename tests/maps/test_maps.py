@@ -138,6 +138,12 @@ def test_cells_beside_a_hopf_point_are_decided_and_right():
         assert {k for k, _ in fates(map_fates(model, {"m": (low, high, 40)}))} == {kind}
 
 
+def test_starts_on_the_way_into_a_saddle_are_decided():
+    model = load("competition").with_values({"a": 2, "b": 2})
+    found = map_fates(model, {"x": (0.1, 2, 60), "y": (0.1, 2, 60)})
+    assert {regime.kind for regime in found.regimes} == {"equilibrium"}
+
+
 def test_every_start_that_runs_into_a_pole_is_singular():
     found = map_fates(parse("x' = a/(2 - x); a = 1"), {"x": (0.1, 1.9, 30), "a": (0.1, 9, 30)})
     assert set(fates(found)) == {("singular", None)}

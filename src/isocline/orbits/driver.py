@@ -90,8 +90,9 @@ def _choose_method(orbit: s.Orbit) -> None:
     """A stiff method that does not pay is tried again only after twice as long."""
     clock = orbit.clock[0]
     reach = clock.h * spectral_radius(orbit)
-    growing, clock.trial_step = clock.h > 1.2 * clock.trial_step, clock.h
-    if clock.stiff and not reach > (_STIFF_UNTIL if growing else _STIFF_PAYS):
+    promising = clock.h > 1.2 * clock.trial_step or clock.last_move < 1e-7  # near rest
+    clock.trial_step = clock.h
+    if clock.stiff and not reach > (_STIFF_UNTIL if promising else _STIFF_PAYS):
         clock.stiff, clock.trial_gap = 0, min(2 * clock.trial_gap, 1000)
     elif not clock.stiff and _STIFF_FROM < reach < math.inf:
         clock.stiff = clock.was_stiff = 1

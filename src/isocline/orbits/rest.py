@@ -287,7 +287,7 @@ def _stopped(orbit: s.Orbit, k: int, moved: float) -> bool:
         if not (converged or creeping or (k > 1 and pace <= 1e-12 * size and moved < 1e-5)):
             return False
     clock = orbit.clock[0]  # beside a pole, too, a rate is small beside its slope
-    aged = not clock.t < 1.2 * clock.checked_at < math.inf  # small steps alone make little movement
+    aged = not clock.t < 1.1 * clock.checked_at < math.inf  # small steps alone make little movement
     return moved <= clock.last_move and aged and not clock.stalled and _keep_falling(orbit)
 
 

@@ -238,7 +238,8 @@ def leap(orbit: s.Orbit) -> None:
     """
     clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
     # The drift of a small swing is lost in the errors of single turns, so it is taken over many.
-    lag = (clock.returns - 1) // 3 if _swing(orbit) < 0.05 else 1
+    small = _swing(orbit) < 0.05
+    lag = (clock.returns - 1) // 3 if small else 1
     period, strides, fastest = _drift(orbit, 0, lag, n), 1e5, 0.0
     if abs(_drift(orbit, 1, lag, n) / period - 1) > 1e-2:
         return
@@ -264,7 +265,7 @@ def leap(orbit: s.Orbit) -> None:
         rows[s.NEXT_U, clock.lead] = clock.level
         rates(orbit, s.NEXT_U, s.NEXT_F)
         # Chaos allows a leap now and then by chance, which must not put off its test for ever.
-        clock.idle_turns += clock.returns - 1 - 3 * lag
+        clock.idle_turns += 0 if small else clock.returns - 4
         clock.t, clock.returns, clock.reviewed_returns = clock.t + strides * period, 0, -1
         clock.paced_until += strides * period
         # A swing that shrinks would soon miss a section that is not at its middle.
