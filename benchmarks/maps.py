@@ -74,7 +74,7 @@ def beside_heyoka(name: str, model: Model, ranges: dict) -> None:
         t for t in (1e-8, 1e-10, 1e-12, 1e-14) if error(heyoka_solver(model, varied, 8, t)()) < 1e-5
     )
     peers = {batch: heyoka_solver(model, varied, batch, loosest) for batch in (4, 8, 16, 32)}
-    slow, batch = min((best_time(run, 3), batch) for batch, run in peers.items())
+    slow, batch = min((best_time(run), batch) for batch, run in peers.items())
     target = error(peers[batch]())
     engines = (Engine(model, tolerance) for tolerance in np.logspace(-5, -12, 29))
     engine = next(e for e in engines if error(e.snapshot(varied, END).means) <= target)
@@ -93,13 +93,13 @@ def beside_scipy(name: str, model: Model, values: dict, ranges: dict) -> None:
     ]
     start = [*model.start.values()]
     slow = best_time(
-        lambda: [solve_ivp(f, (0, END), start, "DOP853", rtol=1e-8, atol=1e-10) for f in cells], 1
+        lambda: [solve_ivp(f, (0, END), start, "DOP853", rtol=1e-8, atol=1e-10) for f in cells], 3
     )
     options = [f"--set={k}={v}" for k, v in values.items()] + [
         f"--vary={k}={a}:{b}:256" for k, (a, b) in ranges.items()
     ]
     line = [sys.executable, "-m", "isocline", "map", name, *options, "--json"]
-    fast = best_time(lambda: subprocess.run(line, capture_output=True, check=True), 2)
+    fast = best_time(lambda: subprocess.run(line, capture_output=True, check=True), 3)
     print(f"{name}: 256 x 256 in {fast:.1f} s, {slow * 1024 / fast:.0f} times solve_ivp")
 
 

@@ -75,7 +75,7 @@ class Grid:
     @cached_property
     def chunks(self) -> list[slice]:
         """Fixed by the size alone, so that no result depends on who computes it."""
-        size = min(max(self.count // 64, 32), 16_384)
+        size = min(max(self.count // 32, 32), 16_384)
         return [slice(start, min(start + size, self.count)) for start in range(0, self.count, size)]
 
     def varied(self, chunk: slice) -> dict[str, Floats]:
