@@ -26,7 +26,8 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \setlength{\lineskiplimit}{3pt}
 \setlength{\lineskip}{4pt}
 \raggedright
-\newcommand{\keepahead}{\par\vskip 0pt plus 9\baselineskip\penalty-100\vskip 0pt plus -9\baselineskip}
+\newcommand{\needlines}[1]{\par\penalty-100
+  \ifdim\dimexpr\pagegoal-\pagetotal<#1\baselineskip\newpage\fi}
 \begin{document}
 """
 _SPECIAL = {letter: "\\" + letter for letter in "#$%&_{}"}
@@ -127,7 +128,9 @@ def _table(table: Table) -> str:
 def _block(block: Block, depth: int, drawn: Collection[str]) -> str:
     if isinstance(block, Section):
         level = f"{'sub' * min(depth, 2)}section{'*' * (depth > 1)}"
-        heading = rf"\keepahead\{level}{{{escape(block.title)}}}"
+        # A table that does not fit moves on by itself, and would leave its heading behind.
+        rows = sum(len(first.rows) for first in block.blocks[:1] if isinstance(first, Table))
+        heading = rf"\needlines{{{min(8 + 3 * rows, 30)}}}\{level}{{{escape(block.title)}}}"
         return "\n\n".join([heading, *(_block(inner, depth + 1, drawn) for inner in block.blocks)])
     if isinstance(block, Paragraph):
         return r"\textbf{Note.} " * block.warning + _inline(block.text)
