@@ -99,3 +99,8 @@ def test_definitions_that_double_are_refused():
     lines = [f"d{k} = d{k + 1}*(1 + d{k + 1})" for k in range(60)]
     with pytest.raises(InputError, match="limit"):
         parse("\n".join(["x' = d0", *lines, "d60 = x"]))
+
+
+def test_a_number_that_could_hold_the_state_e_gets_a_note():
+    with pytest.warns(UserWarning, match=r"not as 0\.5\*E - 2"):
+        parse("E' = -E; I' = 0.5E-2 I")

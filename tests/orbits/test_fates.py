@@ -132,3 +132,8 @@ def test_a_decline_from_above_capacity_stops_short_of_an_allee_threshold(thresho
         assert simulate(model.with_values(start={"x": start})).outcome.state == pytest.approx(
             {"x": 1}
         )
+
+
+def test_predator_dies_out_at_its_very_threshold():
+    outcome = fate("x' = x(1 - x) - x y/(1 + x); y' = y(x/(1 + x) - 1/2)")
+    assert (outcome.kind, outcome.survivors) == ("equilibrium", ("x",))

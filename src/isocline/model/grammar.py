@@ -1,6 +1,7 @@
 """Formulas as people type or paste them. The text is parsed, never run."""
 
 import re
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -190,6 +191,10 @@ class _Reader:
         if tail and tail[0] in self.scope.names:
             head = token[: tail.start()]
             raise self.two_readings(f"{head}*{tail[0]}", f"{head}*10^{tail[0][1:]}", token)
+        signed = re.search(r"E([-+])(\d+)$", token)
+        if signed and "E" in self.scope.names and token != self.text.strip():
+            spaced = f"{token[: signed.start()]}*E {signed[1]} {signed[2]}"
+            warnings.warn(f"{token} is read as one number, and not as {spaced}.", stacklevel=2)
         return number(parse_number(token))
 
     def two_readings(self, first: str, second: str, at: Any) -> InputError:
