@@ -147,3 +147,16 @@ def test_starts_on_the_way_into_a_saddle_are_decided():
 def test_every_start_that_runs_into_a_pole_is_singular():
     found = map_fates(parse("x' = a/(2 - x); a = 1"), {"x": (0.1, 1.9, 30), "a": (0.1, 9, 30)})
     assert set(fates(found)) == {("singular", None)}
+
+
+def test_no_leap_crosses_an_unstable_cycle():
+    pull = "e (0.25 - x^2 - y^2)(1 - x^2 - y^2)"
+    model = parse(f"x' = x {pull} - y; y' = y {pull} + x; e = 1; y(0) = 0\nsigned x, y")
+    found = map_fates(model, {"e": (1e-3, 0.1, 15, "log"), "x": (0.05, 0.98, 60)})
+    assert set(fates(found)) == {("cycle", ("x", "y"))}
+
+
+def test_no_step_misses_a_narrow_window():
+    model = parse("x' = 1; y' = max(0, 1 - abs(x - 5)/w)/w; w = 1")
+    found = map_fates(model, {"w": (0.005, 0.5, 9, "log")}, until=50)
+    assert found.values["y"] == pytest.approx(2, rel=1e-4)

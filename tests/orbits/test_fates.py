@@ -137,3 +137,30 @@ def test_a_decline_from_above_capacity_stops_short_of_an_allee_threshold(thresho
 def test_predator_dies_out_at_its_very_threshold():
     outcome = fate("x' = x(1 - x) - x y/(1 + x); y' = y(x/(1 + x) - 1/2)")
     assert (outcome.kind, outcome.survivors) == ("equilibrium", ("x",))
+
+
+CYCLING = "N' = N(1 - N/4) - N P/(1 + N); P' = N P/(1 + N) - P/2; "
+LOOP = (
+    "x' = x(1 - x - 0.8y - b z); y' = y(1 - y - 0.8z - b x); z' = z(1 - z - 0.8x - b y);"
+    "x(0) = 0.5, y(0) = 0.3, z(0) = 0.1; "
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "survivors"),
+    [
+        (CYCLING + "z' = 1e-10 - z/10", "cycle", "NPz"),
+        (CYCLING + "z' = 0.01 z (1e-8 - z)/(1e-8 + z)", "cycle", "NPz"),
+        (CYCLING + "z' = -z/100", "cycle", "NP"),
+        (LOOP + "b = 1.3; w' = -w/1000", "heteroclinic", "xyz"),
+        (LOOP + "b = 2.5; w' = w(0.1 - w - 0.3x)", "heteroclinic", "xyzw"),
+    ],
+)
+def test_who_survives_beside_an_oscillation(text, kind, survivors):
+    outcome = fate(text)
+    assert (outcome.kind, outcome.survivors) == (kind, tuple(survivors))
+
+
+def test_period_is_not_doubled_before_the_doubling():
+    rossler = "x' = -y - z; y' = x + 0.2y; z' = 0.2 + z(x - 2.82)\nsigned x, y"
+    assert fate(rossler).period == pytest.approx(5.7690945, rel=1e-7)  # by SciPy's DOP853

@@ -145,7 +145,7 @@ def timed_step(
     """A step in plain coordinates with its own control, in place on x, the roots and the clock.
 
     The error is relative, so populations keep their sign. A lane is TROUBLED, and needs the full
-    solver, if it nears underflow, explodes, crosses a pole or takes too many steps.
+    solver, if it nears underflow, explodes, crosses a pole or a switch, or takes too many steps.
     """
     step, n = _Step(roots, states, lanes), len(states)
     out, (rows, _, clock) = step.out, step.function.args

@@ -13,7 +13,7 @@ from isocline.maps import loops, survey
 from isocline.model.arrays import Floats, Ints
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr
-from isocline.model.faces import pole_factors
+from isocline.model.faces import pole_factors, switches
 from isocline.model.model import Model
 from isocline.orbits import run
 from isocline.orbits import state as s
@@ -109,6 +109,7 @@ class Engine:
         """Each orbit's state at one time, in `means`. The few in trouble go to the full solver."""
         model, count = self.model, len(next(iter(varied.values())))
         guarded = [*model.rates, *pole_factors(model.rates, model.states)]
+        guarded += switches(model.rates, model.states)
         roots, constants = lanes.split_constants(guarded, model.states)
         kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
         starts = self.starts(varied, count)

@@ -98,6 +98,12 @@ def pole_factors(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:
     return list(found)
 
 
+def switches(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:
+    """What changes sign where a piecewise term changes branch."""
+    parts = (p for p in walk(roots) if p.op in ("lt", "le", "min", "max"))
+    return [d for d in dict.fromkeys(p.args[0] - p.args[1] for p in parts) if d.names & set(states)]
+
+
 def model_denominators(model: Model) -> list[Expr]:
     """The denominators that depend on the state, at the parameters' values."""
     return [part for part in denominators(model.bound_rates) if part.names]

@@ -6,10 +6,10 @@ import numpy as np
 
 from isocline.kernels.jit import compiled, hot, inner, spliced
 from isocline.model.arrays import Floats
-from isocline.orbits import endings, exponents, returns
+from isocline.orbits import endings, exponents, leaps, returns, section
 from isocline.orbits import state as s
 from isocline.orbits.rest import at_rest
-from isocline.orbits.steps import copy_row, rates, spectral_radius, step
+from isocline.orbits.steps import allowance, copy_row, rates, spectral_radius, step
 
 # The step, in units of the fastest decay time.
 _STIFF_FROM, _STIFF_UNTIL, _STIFF_PAYS = 2.5, 1.5, 8.0
@@ -69,6 +69,16 @@ def plan(orbit: s.Orbit) -> float:
 
 
 @hot
+def _is_short(orbit: s.Orbit) -> bool:
+    """Only such a step may cross a switch: a long one could miss a narrow window altogether."""
+    for i in range(orbit.field.n):
+        new = orbit.rows[s.NEXT_U, i]
+        if abs(new - orbit.rows[s.U, i]) > 1e-4 * allowance(orbit, i, new):
+            return False
+    return True
+
+
+@hot
 def _is_admissible(orbit: s.Orbit, h: float) -> bool:
     """The step stays where the rates are defined, on its side of each pole, and misses no inflow."""
     clock, rows = orbit.clock[0], orbit.rows
@@ -79,7 +89,8 @@ def _is_admissible(orbit: s.Orbit, h: float) -> bool:
         if leap and orbit.flags[s.ROLE, i] == s.POPULATION:
             return False
     for k in range(orbit.field.n, orbit.field.guarded):
-        if (rows[s.F, k] < 0) != (rows[s.NEXT_F, k] < 0):
+        crossed = (rows[s.F, k] < 0) != (rows[s.NEXT_F, k] < 0)
+        if crossed and (k < orbit.field.first_switch or not _is_short(orbit)):
             return False
     late = clock.waiting and h > 1e-10 * max(clock.t, clock.time_scale)
     return not (late and endings.has_inflow(orbit, s.NEXT_U))
@@ -108,13 +119,13 @@ def _settle(orbit: s.Orbit, fate: int) -> None:
         for i in range(orbit.field.n):
             orbit.flags[s.LOST, i] = orbit.flags[s.FADING, i] or orbit.flags[s.ROLE, i] >= s.ABSENT
             if fate != s.EQUILIBRIUM:
-                orbit.rows[s.LIMIT, i] = returns.past(orbit, 0, i)
+                orbit.rows[s.LIMIT, i] = section.past(orbit, 0, i)
 
 
 @inner
 def _watch_section(orbit: s.Orbit, h: float) -> None:
     clock = orbit.clock[0]
-    returns.record_return(orbit, h)
+    section.record_return(orbit, h)
     if returns.closes(orbit):
         _settle(orbit, s.UNBOUNDED if returns.gains_each_turn(orbit) else s.CYCLE)
     elif returns.slows_for_ever(orbit):
@@ -127,7 +138,7 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
         else:
             exponents.begin_measuring(orbit)
     elif clock.leaping and 4 <= clock.returns < 200 and clock.idle_turns < 400:
-        returns.leap(orbit)
+        leaps.leap(orbit)
     clock.turn_low, clock.turn_high, clock.depth = clock.level, clock.level, 0.0
     clock.height = -math.inf
     copy_row(orbit, s.NEXT_U, s.TURN_HIGH)
@@ -140,7 +151,7 @@ def _accept(orbit: s.Orbit, h: float) -> None:
         if clock.tangents:
             exponents.carry_tangents(orbit, h)
         u = rows[s.NEXT_U, clock.lead]
-        if returns.crosses(orbit):
+        if section.crosses(orbit):
             _watch_section(orbit, h)
         clock.turn_low, clock.turn_high = min(clock.turn_low, u), max(clock.turn_high, u)
     top, largest = 0, -math.inf
@@ -184,7 +195,7 @@ def _look_around(orbit: s.Orbit) -> None:
         clock.checked_at = clock.t
     if clock.watching and clock.steps >= clock.next_review:
         clock.next_review = 2 * clock.steps
-        returns.review_section(orbit)
+        section.review_section(orbit)
 
 
 @hot
@@ -216,7 +227,7 @@ def conclude(orbit: s.Orbit, h: float, error: float) -> bool:
     admissible = ratio < math.inf and _is_admissible(orbit, h)
     accepted = admissible and ratio <= 1
     clock.aim = math.inf
-    if accepted and returns.crosses(orbit) and returns.overshoots(orbit, h):
+    if accepted and section.crosses(orbit) and section.overshoots(orbit, h):
         clock.steps += 1
         return False
     growth = min(0.76 * _inverse_root(ratio, 2 if clock.stiff else 3), 5.0) if admissible else 0.3

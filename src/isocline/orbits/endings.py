@@ -137,7 +137,8 @@ def _judge_stall(orbit: s.Orbit) -> None:
         diver = i if trace and orbit.flags[s.ROLE_AT_ZERO, i] == s.WAITING else diver
     clock.culprit = -1
     if diver < 0:
-        return finish(orbit, s.SINGULAR if clock.undefined else s.UNDECIDED, clock.t)
+        aged = clock.t > 1e10 * clock.time_scale  # then ordinary steps stall the clock
+        return finish(orbit, s.SINGULAR if clock.undefined and not aged else s.UNDECIDED, clock.t)
     # It has reached zero. Its rate there says whether it stays, or goes on below.
     orbit.flags[s.ROLE, diver], rows[s.U, diver] = s.WAITING, s.LOG_ZERO
     clock.stalled, clock.stiff, clock.waiting, clock.h = (

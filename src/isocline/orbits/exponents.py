@@ -8,7 +8,8 @@ import math
 
 from isocline.kernels.jit import hot, inner
 from isocline.orbits import state as s
-from isocline.orbits.returns import LONGEST_LAG, is_negligible, past
+from isocline.orbits.returns import LONGEST_LAG, fades_for_good, is_negligible
+from isocline.orbits.section import past
 from isocline.orbits.steps import rates, step
 
 _NUDGE = 1e-7
@@ -121,7 +122,7 @@ def judge_measurement(orbit: s.Orbit) -> int:
         elif orbit.flags[s.ROLE, i] < s.ABSENT:
             settled = settled and high < rows[s.SPAN + 1, i] - 1
     largest, second = rows[s.STRETCH, 0], rows[s.STRETCH, min(1, n - 1)]
-    settled = settled and clock.tangents >= 3 and spread > 1e-4
+    settled = settled and clock.tangents >= 3 and spread > 1e-4 and fades_for_good(orbit, 200)
     if settled and largest > _CHAOTIC_STRETCH:
         return s.CHAOS
     flat = settled and max(abs(largest), abs(second)) < 10 and mismatch < 0.003 * spread

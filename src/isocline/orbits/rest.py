@@ -277,17 +277,20 @@ def _stopped(orbit: s.Orbit, k: int, moved: float) -> bool:
     rows, index = orbit.rows, orbit.flags[s.SURVIVORS]
     rates(orbit, s.LIMIT, s.TRIAL_F)
     jacobian(orbit, s.LIMIT)
-    slopes, stillness = orbit.matrices[s.JACOBIAN], 1e-12 if k > 1 else -1.0
+    slopes, fading = orbit.matrices[s.JACOBIAN], 0
     for i in range(orbit.field.n):
-        if orbit.flags[s.FADING, i]:  # a decline like 1/t can be followed no further
-            stillness = 1e-10
+        fading |= orbit.flags[s.FADING, i]
     for a in range(k):
         i, size, pace = index[a], 0.0, abs(rows[s.TRIAL_F, index[a]])
         for j in range(orbit.field.n):
             size += abs(slopes[i, j]) * rows[s.UNIT, j]
         converged = moved < 1e-9 and pace <= 1e-12 * max(size, rows[s.PACE, i])
         creeping = 0 < size < 1e-4 * rows[s.PACE, i] and abs(rows[s.F, i]) < 1e-11 * rows[s.PACE, i]
-        if not (converged or creeping or (pace <= stillness * size and moved < 1e-5)):
+        # A decline like 1/t pulls by 1/t, and cannot be followed to the rounding level.
+        pulled = fading and pace * orbit.clock[0].t > 1e-2 and pace <= 1e-10 * size
+        if not (
+            converged or creeping or (moved < 1e-5 and (pulled or (k > 1 and pace <= 1e-12 * size)))
+        ):
             return False
     clock = orbit.clock[0]  # beside a pole, too, a rate is small beside its slope
     aged = not clock.t < 1.1 * clock.checked_at < math.inf  # small steps alone make little movement

@@ -1,113 +1,19 @@
 """Recurrent orbits, judged by their returns to a Poincaré section.
 
-The section is one lead species rising through a level. The orbit is a cycle when the returns
-converge, and the distance still to go is tiny beside the size of the swing; in a slow spiral that
-distance is the whole swing. It is heteroclinic when turns grow ever longer and deeper.
+The orbit is a cycle when the returns converge, and the distance still to go is tiny beside the size
+of the swing; in a slow spiral that distance is the whole swing. It is heteroclinic when turns grow
+ever longer and deeper.
 """
 
 import math
 
 from isocline.kernels.jit import hot, inner
 from isocline.orbits import state as s
-from isocline.orbits.steps import rates
+from isocline.orbits.section import drift_of, past, swing_of
+from isocline.orbits.steps import copy_row, rates
 
 LONGEST_LAG = 64
 NEGLIGIBLE = 14.0  # a fall from a species' peak, in its logarithm: about a millionfold
-
-
-@inner
-def review_section(orbit: s.Orbit) -> None:
-    """Keep the section if it still cuts the orbit well, or else choose one; open a new window."""
-    clock, rows = orbit.clock[0], orbit.rows
-    best, best_swing, keep = -1, 0.0, False
-    for i in range(orbit.field.n):
-        unit, low, high = rows[s.UNIT, i], rows[s.LOW, i], rows[s.HIGH, i]
-        swing = (rows[s.TRAVEL, i] - abs(rows[s.U, i] - rows[s.OPENED, i])) / unit
-        drifting = abs(high - rows[s.LAST_HIGH, i]) > unit
-        margin = 0.1 * min(high - low, unit)
-        if i == clock.lead and clock.returns > clock.reviewed_returns:
-            keep = low + margin < clock.level < high - margin
-        if swing > 1e-7 and swing * (1e-3 if drifting else 1.0) > best_swing:
-            best, best_swing = i, swing * (1e-3 if drifting else 1.0)
-    if not keep:
-        clock.lead, clock.returns, clock.tangents = best, 0, 0
-        if best >= 0:
-            depth = min(0.5 * (rows[s.HIGH, best] - rows[s.LOW, best]), rows[s.UNIT, best])
-            clock.level = rows[s.HIGH, best] - depth
-    clock.reviewed_returns = clock.returns
-    for i in range(orbit.field.n):
-        rows[s.LAST_HIGH, i], rows[s.TRAVEL, i] = rows[s.HIGH, i], 0.0
-        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.OPENED, i] = rows[s.U, i]
-
-
-@hot
-def crosses(orbit: s.Orbit) -> bool:
-    """Whether the step from U to NEXT_U rises through the section."""
-    clock, rows = orbit.clock[0], orbit.rows
-    if not clock.watching or clock.lead < 0:
-        return False
-    return bool(rows[s.U, clock.lead] < clock.level <= rows[s.NEXT_U, clock.lead])
-
-
-@hot
-def _cubic(orbit: s.Orbit, i: int, h: float, x: float) -> tuple[float, float]:
-    """Value and slope, at the share x of the step, of the cubic that fits both its ends."""
-    rows = orbit.rows
-    rise, first, last = rows[s.NEXT_U, i] - rows[s.U, i], h * rows[s.F, i], h * rows[s.NEXT_F, i]
-    square, cube = 3 * rise - 2 * first - last, first + last - 2 * rise
-    value = rows[s.U, i] + x * (first + x * (square + x * cube))
-    return value, first + x * (2 * square + 3 * x * cube)
-
-
-@inner
-def _crossing(orbit: s.Orbit, h: float) -> float:
-    """The share of the step at which it meets the section, by Newton's method within a bracket."""
-    clock, low, high = orbit.clock[0], 0.0, 1.0
-    first, last = orbit.rows[s.U, clock.lead], orbit.rows[s.NEXT_U, clock.lead]
-    x = (clock.level - first) / (last - first)
-    for _ in range(40):
-        value, slope = _cubic(orbit, clock.lead, h, x)
-        low, high = (x, high) if value < clock.level else (low, x)
-        correction = (clock.level - value) / slope
-        x = x + correction if low <= x + correction <= high else (low + high) / 2
-        if abs(correction) < 1e-7:
-            break
-    return float(x)
-
-
-@hot
-def overshoots(orbit: s.Orbit, h: float) -> bool:
-    """The cubic is accurate only near the step's ends. Elsewhere, aim a new step at the section."""
-    clock, x = orbit.clock[0], _crossing(orbit, h)
-    if not (x * (1 - x) * (h / clock.h) ** 2) ** 2 > 100 * clock.tolerance:
-        return False
-    clock.aim = x * h
-    return True
-
-
-@inner
-def record_return(orbit: s.Orbit, h: float) -> None:
-    clock, n, x = orbit.clock[0], orbit.field.n, _crossing(orbit, h)
-    slot = orbit.returns[clock.returns % s.RETURNS]
-    for i in range(n):
-        slot[i] = _cubic(orbit, i, h, x)[0]
-    slot[n], slot[n + 1], slot[n + 2] = clock.t + x * h, clock.depth, clock.height
-    clock.returns += 1
-    if clock.returns > 1:  # a tiny swing would allow steps so long as to skip turns
-        turn = slot[n] - past(orbit, 1, n)
-        clock.paced_step, clock.paced_until = turn / 7, slot[n] + 3 * turn
-
-
-@hot
-def past(orbit: s.Orbit, back: int, column: int) -> float:
-    return float(orbit.returns[(orbit.clock[0].returns - 1 - back) % s.RETURNS, column])
-
-
-@hot
-def _swing(orbit: s.Orbit) -> float:
-    """Of the lead species in the last turn, up to 1."""
-    clock = orbit.clock[0]
-    return float(min(1.0, (clock.turn_high - clock.turn_low) / orbit.rows[s.UNIT, clock.lead]))
 
 
 @hot
@@ -159,11 +65,58 @@ def _has_lasted(orbit: s.Orbit, lag: int) -> bool:
 
 
 @inner
+def fades_for_good(orbit: s.Orbit, lag: int) -> bool:
+    """Whether the FADING species would decline as fast if rarer, with no immigration to save them."""
+    rows, n = orbit.rows, orbit.field.n
+    copy_row(orbit, s.NEXT_U, s.TRIAL_U)
+    for rung in range(1, 14):
+        fading = 0
+        for i in range(n):
+            if orbit.flags[s.FADING, i] and orbit.flags[s.ROLE, i] == s.POPULATION:
+                rows[s.TRIAL_U, i], fading = rows[s.TRIAL_U, i] - (3 if rung < 13 else 1e5), 1
+        if not fading:
+            break
+        rates(orbit, s.TRIAL_U, s.TRIAL_F)
+        for i in range(n):
+            if orbit.flags[s.FADING, i] and orbit.flags[s.ROLE, i] == s.POPULATION:
+                decline = -drift_of(orbit, 0, lag, i) / drift_of(orbit, 0, lag, n)
+                now, rarer = rows[s.NEXT_F, i], rows[s.TRIAL_F, i]
+                if not (
+                    rarer - now < 0.5 * decline or abs(rarer) < 0.3 * abs(now) * 0.3**rung + 1e-300
+                ):
+                    return False
+    return True
+
+
+@inner
+def _creeps(orbit: s.Orbit, lag: int, near: float) -> bool:
+    """Whether one species drifts steadily, which the others' convergence would hide."""
+    for i in range(orbit.field.n):
+        if not (orbit.flags[s.FADING, i] or _runs_away(orbit, i)):
+            drift, unit = drift_of(orbit, 0, lag, i), orbit.rows[s.UNIT, i]
+            change = abs(drift - drift_of(orbit, 1, lag, i))
+            if drift * drift > 10 * near * unit * change and abs(drift) > 1e-4 * near * unit:
+                return True
+    return False
+
+
+@inner
+def _loops_stay_apart(orbit: s.Orbit, lag: int, shorter_lag: int, unrest: float) -> bool:
+    """Just before a doubling, too, every second return repeats, while the two loops slowly merge."""
+    apart, back = _gap(orbit, 0, shorter_lag), 180 // lag * lag
+    if apart > 1e4 * unrest:
+        return True
+    return bool(
+        orbit.clock[0].returns > s.RETURNS and apart > 0.99 * _gap(orbit, back, shorter_lag)
+    )
+
+
+@inner
 def closes(orbit: s.Orbit) -> bool:
     """Whether the returns have converged. If so, the period and FADING are set."""
     clock, n = orbit.clock[0], orbit.field.n
-    swing = _swing(orbit)
-    near, shorter = clock.closeness * swing, math.inf
+    swing = swing_of(orbit)
+    near, shorter, shorter_lag = clock.closeness * swing, math.inf, 0
     deep = min(NEGLIGIBLE, -math.log(clock.closeness))
     longest = LONGEST_LAG if clock.returns % 8 == 0 else 2  # long lags are dear to test
     for lag in range(1, min(longest, (clock.returns - 1) // 3) + 1 if swing > 1e-6 else 1):
@@ -194,17 +147,24 @@ def closes(orbit: s.Orbit) -> bool:
             before = past(orbit, lag, n) - past(orbit, 2 * lag, n)
             converging = latest < earlier < earliest < 100 * near
             arrived = converging and latest < near * (1 - latest / earlier)
+            arrived = arrived and not _creeps(orbit, lag, near)
             noise = (
                 50 * clock.tolerance * min(1 - past(orbit, 0, n + 1) / 2, 20.0)
             )  # deep turns err more
             repeating = max(latest, earlier) < noise * swing
-            if (arrived or repeating) and abs(before / clock.period - 1) < 0.01:
+            timed = abs(before / clock.period - 1) < 0.01 and clock.period > 1e-11 * clock.t
+            if (arrived or repeating) and timed:
                 # Just past a doubling the two loops barely differ; a map does not wait to be sure.
                 lasting = (
                     clock.leaping and clock.returns > 1000 and shorter > 300 * max(latest, earlier)
                 )
-                return bool(shorter > 10 * near or lasting) and _has_lasted(orbit, lag)
-        shorter = min(shorter, latest)
+                distinct = lag == 1 or (
+                    (shorter > 10 * near or lasting)
+                    and _loops_stay_apart(orbit, lag, shorter_lag, max(latest, earlier))
+                )
+                return bool(distinct) and _has_lasted(orbit, lag) and fades_for_good(orbit, lag)
+        if latest < shorter:
+            shorter, shorter_lag = latest, lag
     return False
 
 
@@ -217,72 +177,18 @@ def is_closing_in(orbit: s.Orbit) -> bool:
     return now < 0.8 * then
 
 
-@hot
-def _drift(orbit: s.Orbit, back: int, lag: int, column: int) -> float:
-    return past(orbit, back * lag, column) - past(orbit, (back + 1) * lag, column)
-
-
-@hot
-def _fall(orbit: s.Orbit, i: int) -> float:
-    """How far below its peak a population lies that is still declining; otherwise 0."""
-    declining = orbit.flags[s.ROLE, i] == s.POPULATION and past(orbit, 0, i) < past(orbit, 1, i)
-    return float(orbit.rows[s.PEAK, i] - orbit.rows[s.TURN_HIGH, i]) if declining else 0.0
-
-
-@inner
-def leap(orbit: s.Orbit) -> None:
-    """Where the returns drift slowly and smoothly, put NEXT_U many turns ahead along that drift.
-
-    A leap goes at most half of the way to where the drift would stop, so it passes no attractor.
-    The further a species has fallen, the less it is felt, and the further it may fall in one leap.
-    """
-    clock, rows, n = orbit.clock[0], orbit.rows, orbit.field.n
-    # The drift of a small swing is lost in the errors of single turns, so it is taken over many.
-    small = _swing(orbit) < 0.05
-    lag = (clock.returns - 1) // 3 if small else 1
-    period, strides, fastest = _drift(orbit, 0, lag, n), 1e5, 0.0
-    if abs(_drift(orbit, 1, lag, n) / period - 1) > 1e-2:
-        return
-    for i in range(n):
-        if orbit.flags[s.ROLE, i] < s.ABSENT and _fall(orbit, i) < NEGLIGIBLE:
-            fastest = max(fastest, abs(_drift(orbit, 0, lag, i)) / rows[s.UNIT, i])
-            if orbit.flags[s.ROLE, i] == s.POPULATION and rows[s.LOW, i] < -100:
-                return  # it may be closing in on a heteroclinic loop
-    for i in range(n):
-        if i != clock.lead:
-            unit, drift, before = (
-                rows[s.UNIT, i],
-                _drift(orbit, 0, lag, i),
-                _drift(orbit, 1, lag, i),
-            )
-            bend = max(abs(drift - before), abs(before - _drift(orbit, 2, lag, i)))
-            bend += clock.tolerance * unit * _swing(orbit)
-            strides = min(strides, 0.5 * max(abs(drift), 1e-3 * fastest * unit) / bend)
-            strides = min(strides, max(unit, _fall(orbit, i) / 2) / abs(drift))
-    if strides >= 4:
-        for i in range(n):
-            rows[s.NEXT_U, i] = past(orbit, 0, i) + strides * _drift(orbit, 0, lag, i)
-        rows[s.NEXT_U, clock.lead] = clock.level
-        rates(orbit, s.NEXT_U, s.NEXT_F)
-        # Chaos allows a leap now and then by chance, which must not put off its test for ever.
-        clock.idle_turns += 0 if small else clock.returns - 4
-        clock.t, clock.returns, clock.reviewed_returns = clock.t + strides * period, 0, -1
-        clock.paced_until += strides * period
-        # A swing that shrinks would soon miss a section that is not at its middle.
-        half = (clock.turn_high - clock.turn_low) / 2
-        clock.level = clock.turn_high - min(half, rows[s.UNIT, clock.lead])
-
-
 @inner
 def slows_for_ever(orbit: s.Orbit) -> bool:
     """Each turn adds no less time than the one before, and sinks deeper."""
     n = orbit.field.n
-    if orbit.clock[0].returns < 7 or past(orbit, 0, n + 1) > -200 or _swing(orbit) < 0.1:
+    # Where turns lengthen a hundredfold, the clock would stall before five of them were seen.
+    turns = 5 if past(orbit, 0, n + 1) > -1e6 else 2
+    if orbit.clock[0].returns < turns + 2 or past(orbit, 0, n + 1) > -200 or swing_of(orbit) < 0.1:
         return False
     if past(orbit, 0, n + 2) - past(orbit, 2, n + 2) > 1e-3:
         return False  # the peaks still rise, so it may be spiralling outwards
     later_gain = math.inf
-    for back in range(5):
+    for back in range(turns):
         gain = past(orbit, back, n) - 2 * past(orbit, back + 1, n) + past(orbit, back + 2, n)
         turn = past(orbit, back, n) - past(orbit, back + 1, n)
         if not (
@@ -296,5 +202,9 @@ def slows_for_ever(orbit: s.Orbit) -> bool:
             orbit.flags[s.ROLE, i] == s.POPULATION
             and orbit.rows[s.LAST_HIGH, i] < orbit.rows[s.PEAK, i] - 200
         )
-        orbit.flags[s.FADING, i] = gone and orbit.rows[s.HIGH, i] < orbit.rows[s.LAST_HIGH, i]
+        fall, before = -drift_of(orbit, 0, 1, i), -drift_of(orbit, 1, 1, i)
+        sinks = orbit.flags[s.ROLE, i] == s.POPULATION and fall > 0.9 * before > 1e-3
+        orbit.flags[s.FADING, i] = (
+            gone and orbit.rows[s.HIGH, i] < orbit.rows[s.LAST_HIGH, i]
+        ) or (sinks and orbit.rows[s.TURN_HIGH, i] <= past(orbit, 1, i) + 1e-3)
     return True

@@ -1,7 +1,7 @@
 """The memory of one orbit in progress, as the compiled code sees it.
 
 Coordinates `u` are logarithms of populations, and plain values of signed states. `f` is their rate
-of change, followed by the denominators whose sign must not change.
+of change, followed by the denominators whose sign must not change, and the switches of piecewise terms.
 """
 
 from functools import lru_cache
@@ -13,7 +13,7 @@ from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats, Ints
 from isocline.model.calculus import jacobian
 from isocline.model.expr import Expr
-from isocline.model.faces import denominators, pole_factors
+from isocline.model.faces import denominators, pole_factors, switches
 from isocline.model.log_rates import log_rates
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
@@ -70,6 +70,7 @@ class Field(NamedTuple):
     raw: int  # the rates and denominators in plain coordinates
     n: int
     guarded: int
+    first_switch: int
     raw_size: int
 
 
@@ -87,7 +88,7 @@ class CompiledModel:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.parameters = np.array([*model.values.values(), 0.0])  # never empty
-        self._kernels, roles = _kernels(
+        self._kernels, roles, first_switch = _kernels(
             model.rates, model.states, tuple(model.parameters), model.signed
         )
         self._roles = np.array(roles)
@@ -95,7 +96,13 @@ class CompiledModel:
         self._tallies = [all(s not in r.names for r in model.rates) for s in model.states]
         rates, slopes, raw = self._kernels
         self.field = Field(
-            rates.address, slopes.address, raw.address, len(roles), rates.size, raw.size
+            rates.address,
+            slopes.address,
+            raw.address,
+            len(roles),
+            rates.size,
+            first_switch,
+            raw.size,
         )
 
     def memory(self, tolerance: float, budget: int, *count: int) -> tuple[Any, ...]:
@@ -120,7 +127,7 @@ def guarded_log_rates(
     rates: tuple[Expr, ...], states: tuple[str, ...], signed: frozenset[str]
 ) -> list[Expr]:
     logarithmic = log_rates(rates, states, signed)
-    return logarithmic + pole_factors(logarithmic, states)
+    return logarithmic + pole_factors(logarithmic, states) + switches(logarithmic, states)
 
 
 @lru_cache(maxsize=32)
@@ -129,7 +136,7 @@ def _kernels(
     states: tuple[str, ...],
     parameters: tuple[str, ...],
     signed: frozenset[str],
-) -> tuple[list[Kernel], list[int]]:
+) -> tuple[list[Kernel], list[int], int]:
     guarded = guarded_log_rates(rates, states, signed)
     slopes = [entry for row in jacobian(guarded[: len(states)], states) for entry in row]
     raw = [*rates, *(part for part in denominators(rates) if part.names & set(states))]
@@ -137,4 +144,5 @@ def _kernels(
         SIGNED if state in signed else ABSENT if per_capita(rate, state) else WAITING
         for state, rate in zip(states, rates)
     ]
-    return [compile_kernel(roots, states, parameters) for roots in (guarded, slopes, raw)], roles
+    kernels = [compile_kernel(roots, states, parameters) for roots in (guarded, slopes, raw)]
+    return kernels, roles, len(guarded) - len(switches(guarded[: len(states)], states))
