@@ -209,7 +209,7 @@ def _inverse_root(ratio: float, halvings: int) -> float:
 def _eased_tolerance(orbit: s.Orbit, h: float) -> float:
     """A state that has just risen from zero is known no better than the instant when it did so."""
     clock, attainable = orbit.clock[0], 0.0
-    if clock.stalled and h * endings.fastest_pace(orbit) > 1e-3:
+    if clock.stalled > 1000 or (clock.stalled and h * endings.fastest_pace(orbit) > 1e-3):
         attainable = _STALLED_TOLERANCE
     for i in range(orbit.field.n):
         if orbit.flags[s.ROLE_AT_ZERO, i] == s.WAITING:
