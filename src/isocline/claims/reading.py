@@ -5,13 +5,14 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from isocline.claims.digits import printed_number
 from isocline.conditions.scaling import Scaling, check_substitution
 from isocline.formats.files import read_text
-from isocline.formats.loading import catalogue, load
+from isocline.formats.loading import catalogue, load, locate
 from isocline.formats.toml_file import check_keys, expect, load_document, strings
 from isocline.model.definitions import Definition
 from isocline.model.errors import InputError, located, unknown_name
@@ -125,6 +126,12 @@ def model_source(name: str, path: Path) -> str:
     return name if name in catalogue() and not beside.is_file() else os.path.normpath(beside)
 
 
+@lru_cache(maxsize=16)
+def _loaded(source: str, _text: str) -> Model:
+    """Hundreds of claims share a model. The text is part of the key, so that an edit is seen."""
+    return load(source)
+
+
 def setting_of(
     table: Mapping[str, Any], document: Mapping[str, Any], path: Path
 ) -> tuple[Model, str, dict[str, dict[str, Any]]]:
@@ -135,7 +142,7 @@ def setting_of(
         model_source(name, path),
         {key: expect(table, key, dict, {}) for key in ("set", "start")},
     )
-    model = load(source)
+    model = _loaded(source, read_text(locate(source)))
     if scenario := expect(table, "scenario", str, ""):
         model.with_values(scenario=scenario)
         options = {
