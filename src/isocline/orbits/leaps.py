@@ -5,7 +5,7 @@ import math
 from isocline.kernels.jit import hot, inner
 from isocline.orbits import state as s
 from isocline.orbits.returns import NEGLIGIBLE
-from isocline.orbits.section import drift_of, past, swing_of
+from isocline.orbits.section import drift_of, past, place_level, swing_of
 from isocline.orbits.steps import rates
 
 
@@ -62,5 +62,4 @@ def leap(orbit: s.Orbit) -> None:
         clock.t, clock.returns, clock.reviewed_returns = clock.t + strides * period, 0, -1
         clock.paced_until += strides * period
         # A swing that shrinks would soon miss a section that is not at its middle.
-        half = (clock.turn_high - clock.turn_low) / 2
-        clock.level = clock.turn_high - min(half, rows[s.UNIT, clock.lead])
+        place_level(orbit, clock.turn_low, clock.turn_high)

@@ -121,10 +121,7 @@ def closes(orbit: s.Orbit) -> bool:
     longest = LONGEST_LAG if clock.returns % 8 == 0 else 2  # long lags are dear to test
     for lag in range(1, min(longest, (clock.returns - 1) // 3) + 1 if swing > 1e-6 else 1):
         for i in range(n):
-            fall, before = (
-                past(orbit, lag, i) - past(orbit, 0, i),
-                past(orbit, 2 * lag, i) - past(orbit, lag, i),
-            )
+            fall, before = -drift_of(orbit, 0, lag, i), -drift_of(orbit, 1, lag, i)
             steady = fall > 1e-6 and abs(fall - before) < 0.01 * fall
             orbit.flags[s.FADING, i] = (
                 steady
@@ -143,8 +140,7 @@ def closes(orbit: s.Orbit) -> bool:
             clock.trial_lag = 0
         if latest < 100 * near:
             earlier, earliest = _gap(orbit, lag, lag), _gap(orbit, 2 * lag, lag)
-            clock.period = past(orbit, 0, n) - past(orbit, lag, n)
-            before = past(orbit, lag, n) - past(orbit, 2 * lag, n)
+            clock.period, before = drift_of(orbit, 0, lag, n), drift_of(orbit, 1, lag, n)
             converging = latest < earlier < earliest < 100 * near
             arrived = converging and latest < near * (1 - latest / earlier)
             arrived = arrived and not _creeps(orbit, lag, near)

@@ -4,6 +4,13 @@ from isocline.kernels.jit import hot, inner
 from isocline.orbits import state as s
 
 
+@hot
+def place_level(orbit: s.Orbit, low: float, high: float) -> None:
+    """At the middle of the lead species' swing, but no more than a unit below its top."""
+    clock = orbit.clock[0]
+    clock.level = high - min(0.5 * (high - low), orbit.rows[s.UNIT, clock.lead])
+
+
 @inner
 def review_section(orbit: s.Orbit) -> None:
     """Keep the section if it still cuts the orbit well, or else choose one; open a new window."""
@@ -21,8 +28,7 @@ def review_section(orbit: s.Orbit) -> None:
     if not keep:
         clock.lead, clock.returns, clock.tangents = best, 0, 0
         if best >= 0:
-            depth = min(0.5 * (rows[s.HIGH, best] - rows[s.LOW, best]), rows[s.UNIT, best])
-            clock.level = rows[s.HIGH, best] - depth
+            place_level(orbit, rows[s.LOW, best], rows[s.HIGH, best])
     clock.reviewed_returns = clock.returns
     for i in range(orbit.field.n):
         rows[s.LAST_HIGH, i], rows[s.TRAVEL, i] = rows[s.HIGH, i], 0.0
