@@ -81,6 +81,10 @@ def opening(findings: Sequence[str], warnings: Sequence[str]) -> list[Block]:
     return [Bullets(findings), *(Paragraph(text, warning=True) for text in warnings)]
 
 
+def typeset_signs(text: str) -> str:
+    return text.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ")
+
+
 def pieces(inline: Inline) -> tuple[str | Formula, ...]:
     return inline if isinstance(inline, tuple) else (inline,)
 

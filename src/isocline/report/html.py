@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from isocline.model import printing
 from isocline.report import long_formulas as long
-from isocline.report.document import Block, Formula, Inline, pieces
+from isocline.report.document import Block, Formula, Inline, pieces, typeset_signs
 
 
 def _math(formula: Formula) -> Markup:
@@ -26,8 +26,7 @@ def _math(formula: Formula) -> Markup:
 
 def _inline(text: Inline) -> Markup:
     return Markup("").join(
-        p.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ") if isinstance(p, str) else _math(p)
-        for p in pieces(text)
+        typeset_signs(p) if isinstance(p, str) else _math(p) for p in pieces(text)
     )
 
 

@@ -16,6 +16,7 @@ from isocline.report.document import (
     Table,
     pieces,
     plain,
+    typeset_signs,
 )
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
@@ -66,7 +67,7 @@ _LINE = 100  # characters of a table across the page
 def escape(text: str) -> str:
     """Any text, in ASCII. A letter that plain LaTeX lacks becomes a question mark."""
     letters = []
-    for letter in text.replace(" <= ", " ≤ ").replace(" >= ", " ≥ "):
+    for letter in typeset_signs(text):
         base, *marks = list(unicodedata.normalize("NFKD", letter))
         if letter in _SPECIAL or letter.isspace():
             letters.append(_SPECIAL.get(letter, " "))
