@@ -149,3 +149,19 @@ def test_claims_that_invite_a_wrong_verdict(model, claim, verdicts, tmp_path):
         'model = "model.txt"\n[[claim]]\n' + claim.replace("; ", "\n")
     )
     assert check(tmp_path / "claims.toml", time_limit=8).claims[0].verdict in verdicts.split()
+
+
+@pytest.mark.parametrize(
+    ("claim", "evidence"),
+    [
+        ('"r - 2*r*x/K - h + 1e-30*r"', "proved"),
+        ('"r - 2*r*x/K - h + 1e-30*r"\ngiven = ["h < r"]', "numerical"),
+        ('"h - r + 1e-30*r"\npresent = ["x"]', "numerical"),
+    ],
+)
+def test_a_refutation_that_needs_a_sampled_case_is_not_called_proved(claim, evidence, tmp_path):
+    (tmp_path / "model.txt").write_text(LOGISTIC)
+    text = 'model = "model.txt"\n[[claim]]\n' + ENTRY.replace("; ", "\n") + claim
+    (tmp_path / "claims.toml").write_text(text)
+    (verdict,) = check(tmp_path / "claims.toml", time_limit=8).claims
+    assert (verdict.verdict, verdict.evidence) == ("refuted", evidence)

@@ -136,7 +136,9 @@ def judge_identity(claim: Claim, seconds: float) -> Judgement:
                 )
                 return Judgement(False, text.strip(), "numerical", ("conditions",), values)
     if tested and differs and all(differs) and all(c.op == "lt" for c in claim.given or ()):
-        return Judgement(False, f"The formulas differ. {right}".strip(), "proved", ("conditions",))
+        # That the conditions can hold, or the equilibrium exist, is known only from samples.
+        evidence = "numerical" if claim.given or claim.present is not None else "proved"
+        return Judgement(False, f"The formulas differ. {right}".strip(), evidence, ("conditions",))
     if tested >= 10 and claim.given is None and not any(differs):
         what = "states" if claim.present is None else "equilibria"
         text = f"It holds at all {tested} {what} tried, at random parameter values."
