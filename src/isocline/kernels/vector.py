@@ -13,14 +13,14 @@ _ROUNDER = 1.5 * 2**52  # adding this leaves the nearest whole number in the low
 
 
 def _economised_series(degree: int) -> list[float]:
-    """Coefficients for exp(r) with |r| below ln(2)/2. They give exactly 1 at r = 0."""
+    """Coefficients for (exp(r) - 1)/r with |r| below ln(2)/2. They give exactly 1 at r = 0."""
     reach, chebyshev = math.log(2) / 2, np.polynomial.chebyshev
-    taylor = [reach**j / math.factorial(j + 1) for j in range(20)]
+    taylor = [reach**j / math.factorial(j + 2) for j in range(20)]
     shorter = chebyshev.cheb2poly(chebyshev.poly2cheb(taylor)[:degree])
     return [1.0, *(float(c) / reach**j for j, c in enumerate(shorter))]
 
 
-_EXP_SERIES = _economised_series(8)  # right to 2e-12, which is far below a map's tolerance
+_EXP_SERIES = _economised_series(7)  # right to 2e-11, which is far below a map's tolerance
 
 
 def lane_count() -> int:
@@ -104,16 +104,32 @@ class VectorEmitter(Emitter):
         shrunk = builder.ashr(logarithm, self._splat(self.bits, halvings))
         return builder.bitcast(builder.sub(one, shrunk), self.kind)
 
+    def moment(self, z: Any, order: int) -> Any:
+        """Near 0, (exp(z) - 1)/z is a by-product of exp, and needs no series of its own."""
+        if order:
+            return super().moment(z, order)
+        growth, k, quotient = self._exp_in_parts(z)
+        far = self.arithmetic("div", self.arithmetic("sub", growth, self.constant(1)), z)
+        return self.where(k, "==", 0, quotient, far)
+
     def _exp(self, x: Any) -> Any:
-        """exp(x) = 2^k exp(r) with |r| below ln(2)/2. At the bounds on x, 2^k is 0 or infinite."""
+        return self._exp_in_parts(x)[0]
+
+    def _exp_in_parts(self, x: Any) -> tuple[Any, Any, Any]:
+        """exp(x) = 2^k exp(r) with |r| below ln(2)/2; then k, and (exp(r) - 1)/r.
+
+        At the bounds on x, 2^k is 0 or infinite.
+        """
         builder, op, number = self.builder, self.arithmetic, self.constant
         x = self.where(x, "<", -709, -709, x)
         x = self.where(x, ">", 710, 710, x)
         shifted = op("add", op("mul", x, number(1 / math.log(2))), number(_ROUNDER + 1023))
         k = op("sub", shifted, number(_ROUNDER + 1023))
-        series = self.polynomial(op("sub", x, op("mul", k, number(math.log(2)))), _EXP_SERIES)
+        r = op("sub", x, op("mul", k, number(math.log(2))))
+        quotient = self.polynomial(r, _EXP_SERIES)
+        series = op("add", op("mul", quotient, r), number(1))
         power = builder.shl(builder.bitcast(shifted, self.bits), self._splat(self.bits, 52))
-        return op("mul", series, builder.bitcast(power, self.kind))
+        return op("mul", series, builder.bitcast(power, self.kind)), k, quotient
 
     def _log(self, x: Any) -> Any:
         """log(x) = k ln(2) + 2 atanh((m - 1)/(m + 1)), with m between 1/sqrt(2) and sqrt(2)."""

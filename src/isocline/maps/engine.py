@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +58,7 @@ class Engine:
         self.model, self.tolerance, self.budget = model, tolerance, budget
         self.compiled, self.width = s.CompiledModel(model), lane_count()
         self.stop = np.zeros(1, np.int64)
+        self._compiling = Lock()  # or each thread in turn would compile the same kernel
         guarded = s.guarded_log_rates(model.rates, model.states, model.signed)
         self._roots, self._constants = lanes.split_constants(guarded, model.states)
 
@@ -87,7 +89,8 @@ class Engine:
             np.zeros((count, survey.MEANS + n)), np.zeros(count, np.int64),
             np.full((count, n, TURNING_POINTS * turning), np.nan),
         )  # fmt: skip
-        kernel = lanes.logarithmic_step(tuple(self._roots), self.model.states, width)
+        with self._compiling:
+            kernel = lanes.logarithmic_step(tuple(self._roots), self.model.states, width)
         memory = self.compiled.memory(self.tolerance, self.budget, width)
         clock = memory[0]
         clock["until"], clock["leaping"] = until, until == np.inf
@@ -111,7 +114,8 @@ class Engine:
         guarded = [*model.rates, *pole_factors(model.rates, model.states)]
         guarded += switches(model.rates, model.states)
         roots, constants = lanes.split_constants(guarded, model.states)
-        kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
+        with self._compiling:
+            kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
         starts = self.starts(varied, count)
         values = model.values | {**varied} | dict(zip(model.states, starts.T))
         firsts = np.hstack([starts, _table(guarded, values, count)])
