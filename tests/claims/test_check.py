@@ -105,6 +105,15 @@ LOGISTIC = "x' = r x (1 - x/K) - h x; r = 1, K = 5e9, h = 0.2"
 ENTRY = 'says = "jacobian"; row = "x"; column = "x"; equals = '
 
 
+def judged(model, claim, folder):
+    (folder / "model.txt").write_text(model)
+    (folder / "claims.toml").write_text(
+        'model = "model.txt"\n[[claim]]\n' + claim.replace("; ", "\n")
+    )
+    (verdict,) = check(folder / "claims.toml", time_limit=8).claims
+    return verdict
+
+
 @pytest.mark.parametrize(
     ("model", "claim", "verdicts"),
     [
@@ -144,24 +153,17 @@ ENTRY = 'says = "jacobian"; row = "x"; column = "x"; equals = '
     ],
 )
 def test_claims_that_invite_a_wrong_verdict(model, claim, verdicts, tmp_path):
-    (tmp_path / "model.txt").write_text(model)
-    (tmp_path / "claims.toml").write_text(
-        'model = "model.txt"\n[[claim]]\n' + claim.replace("; ", "\n")
-    )
-    assert check(tmp_path / "claims.toml", time_limit=8).claims[0].verdict in verdicts.split()
+    assert judged(model, claim, tmp_path).verdict in verdicts.split()
 
 
 @pytest.mark.parametrize(
     ("claim", "evidence"),
     [
         ('"r - 2*r*x/K - h + 1e-30*r"', "proved"),
-        ('"r - 2*r*x/K - h + 1e-30*r"\ngiven = ["h < r"]', "numerical"),
-        ('"h - r + 1e-30*r"\npresent = ["x"]', "numerical"),
+        ('"r - 2*r*x/K - h + 1e-30*r"; given = ["h < r"]', "numerical"),
+        ('"h - r + 1e-30*r"; present = ["x"]', "numerical"),
     ],
 )
 def test_a_refutation_that_needs_a_sampled_case_is_not_called_proved(claim, evidence, tmp_path):
-    (tmp_path / "model.txt").write_text(LOGISTIC)
-    text = 'model = "model.txt"\n[[claim]]\n' + ENTRY.replace("; ", "\n") + claim
-    (tmp_path / "claims.toml").write_text(text)
-    (verdict,) = check(tmp_path / "claims.toml", time_limit=8).claims
+    verdict = judged(LOGISTIC, ENTRY + claim, tmp_path)
     assert (verdict.verdict, verdict.evidence) == ("refuted", evidence)

@@ -26,10 +26,10 @@ def _runs_away(orbit: s.Orbit, i: int) -> bool:
 def gains_each_turn(orbit: s.Orbit) -> bool:
     """After `closes`: whether a state that rides on the cycle grows without bound."""
     n, lag = orbit.field.n, 1
-    while past(orbit, 0, n) - past(orbit, lag, n) < 0.999 * orbit.clock[0].period:
+    while drift_of(orbit, 0, lag, n) < 0.999 * orbit.clock[0].period:
         lag += 1
     for i in range(n):
-        gain = (past(orbit, 0, i) - past(orbit, lag, i)) / orbit.rows[s.UNIT, i]
+        gain = drift_of(orbit, 0, lag, i) / orbit.rows[s.UNIT, i]
         if _runs_away(orbit, i) and abs(gain) > 1e-7:
             orbit.clock[0].culprit = i
             return True
@@ -181,12 +181,12 @@ def slows_for_ever(orbit: s.Orbit) -> bool:
     turns = 5 if past(orbit, 0, n + 1) > -1e6 else 2
     if orbit.clock[0].returns < turns + 2 or past(orbit, 0, n + 1) > -200 or swing_of(orbit) < 0.1:
         return False
-    if past(orbit, 0, n + 2) - past(orbit, 2, n + 2) > 1e-3:
+    if drift_of(orbit, 0, 2, n + 2) > 1e-3:
         return False  # the peaks still rise, so it may be spiralling outwards
     later_gain = math.inf
     for back in range(turns):
         gain = past(orbit, back, n) - 2 * past(orbit, back + 1, n) + past(orbit, back + 2, n)
-        turn = past(orbit, back, n) - past(orbit, back + 1, n)
+        turn = drift_of(orbit, back, 1, n)
         if not (
             1e-3 * turn < gain < 1.0005 * later_gain
             and past(orbit, back, n + 1) < past(orbit, back + 1, n + 1)
