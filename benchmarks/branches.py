@@ -15,8 +15,8 @@ from isocline.analysis.sweep import sweep
 from isocline.continuation.branches import Branches
 from isocline.cycles.search import Families
 from isocline.model import printing
+from isocline.model.budget import Budget
 from isocline.model.expr import substitute, symbol
-from isocline.model.limits import Deadline
 from isocline.model.spans import Span, parameter_span
 
 CASES = [
@@ -77,7 +77,7 @@ def compare(name: str, span: Span) -> None:
     hopf = min((p for p in ours().points if p.kind == "hopf"), key=lambda point: point.value)
 
     def our_cycles() -> Any:
-        found = Families(model, span, Deadline(60), most_turns=1)
+        found = Families(model, span, Budget(60), most_turns=1)
         found.from_hopf_points([hopf])
         return found.families[0]
 
@@ -100,5 +100,5 @@ for case in CASES:
     compare(*case)
 chain = load("refuge-food-chain")
 spans = [parameter_span(chain, name) for name in chain.values]
-seconds = best_time(lambda: [sweep(chain, s, Deadline(60), thorough=False) for s in spans], 2)
+seconds = best_time(lambda: [sweep(chain, s, Budget(60), thorough=False) for s in spans], 2)
 print(f"all {len(spans)} parameters of refuge-food-chain: {seconds:.1f} s")

@@ -3,9 +3,9 @@ import pytest
 
 from isocline import parse
 from isocline.equilibria.pruning import surviving_boxes
+from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import number
-from isocline.model.limits import Deadline
 
 
 @pytest.mark.parametrize(
@@ -18,5 +18,5 @@ def test_pruning_never_discards_a_planted_root(term):
     for root in np.random.default_rng(2).uniform(0.1, 4, (10, 2)):
         levels = evaluate(rates, dict(zip("xy", root)))
         equations = [rate - number(float(level)) for rate, level in zip(rates, levels)]
-        boxes, _ = surviving_boxes(equations, "xy", np.array([[[1e-3, 9.0]] * 2]), 400, Deadline(9))
+        boxes, _ = surviving_boxes(equations, "xy", np.array([[[1e-3, 9.0]] * 2]), 400, Budget(9))
         assert any(np.allclose(box.mean(axis=1), root, rtol=1e-6) for box in boxes)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from isocline import load, parse, prove, simulate, verify
+from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
-from isocline.model.limits import Deadline
 from isocline.proofs.checker.check import fault
 from isocline.proofs.checker.signs import is_positive
 
@@ -116,7 +116,7 @@ def test_extinction_cannot_be_passed_off_as_permanence():
     model = parse("x' = -x")
     forged = verdicts(model)["globally_stable"].certificate | {"method": "lyapunov_interior"}
     for x in (0.0, 1e-301, np.inf):
-        assert fault(model, forged | {"equilibrium": {"x": x}}, Deadline(5))
+        assert fault(model, forged | {"equilibrium": {"x": x}}, Budget(5))
 
 
 def test_the_sign_test_never_accepts_a_negative_value():
@@ -125,7 +125,7 @@ def test_the_sign_test_never_accepts_a_negative_value():
         parts = ["1", "x", "y", "x y", "x^2", "y^2", "exp(-x)", "sqrt(y)", "x/(1 + y)"]
         text = " + ".join(f"({rng.randint(-2, 6)})*{part}" for part in rng.sample(parts, 4))
         expr, top = parse(f"x' = {text}; y' = 0").rates[0], rng.choice([Fraction(3), None])
-        if is_positive(expr, {"x": (Fraction(0), top), "y": (Fraction(1, 2), top)}, Deadline(5)):
+        if is_positive(expr, {"x": (Fraction(0), top), "y": (Fraction(1, 2), top)}, Budget(5)):
             x, y = np.meshgrid(
                 *(low + np.geomspace(1e-9, float(top or 1e6) - low, 150) for low in (0, 0.5))
             )
@@ -182,7 +182,7 @@ def test_a_state_with_no_inflow_cannot_be_passed_off_as_fed():
         "weights": {"x": "1"},
     }
     forged["faces"] = {"": {"multipliers": {}, "potential": "0"}}
-    assert fault(model, forged, Deadline(5)) == "y may have no inflow"
+    assert fault(model, forged, Budget(5)) == "y may have no inflow"
 
 
 def test_a_conserved_total_bounds_each_orbit():

@@ -18,7 +18,7 @@ from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Sweep
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
-from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.model.spans import parameter_span
@@ -60,7 +60,7 @@ class _Steps:
         self.progress(name)
         try:
             return work()
-        except OutOfTimeError:
+        except ExhaustedError:
             self.notes.append(f"{name}: the time ran out. A longer time limit may finish it.")
         except Exception as error:  # the other results are still worth having
             self.notes.append(f"{name}: this step failed ({type(error).__name__}: {error}).")
@@ -68,14 +68,12 @@ class _Steps:
 
 
 def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
-    deadline, steps = Deadline(seconds), _Steps(progress)
-    equilibria = steps.run(
-        "Finding equilibria", lambda: find_equilibria(model, deadline.share(0.5))
-    )
+    budget, steps = Budget(seconds), _Steps(progress)
+    equilibria = steps.run("Finding equilibria", lambda: find_equilibria(model, budget.share(0.5)))
     conserved = steps.run(
-        "Finding conserved totals", lambda: conserved_totals(model, deadline.share(0.2))
+        "Finding conserved totals", lambda: conserved_totals(model, budget.share(0.2))
     )
-    orbit = steps.run("Following the orbit", lambda: simulate(model, deadline=deadline.share(0.3)))
+    orbit = steps.run("Following the orbit", lambda: simulate(model, budget=budget.share(0.3)))
     picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
     window = viewing_window(model, equilibria, orbit)
     # From here on a conserved total keeps the start's value.
@@ -89,17 +87,15 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
         lambda: elasticities(level, rest.state, rest.present) if rest else None,
     )
     fates = steps.run(
-        "Searching for attractors", lambda: find_attractors(level, window, deadline.share(0.3))
+        "Searching for attractors", lambda: find_attractors(level, window, budget.share(0.3))
     )
     proofs = steps.run(
         "Searching for proofs",
-        lambda: _proofs(model, level, deadline.share(0.35), equilibria),
+        lambda: _proofs(model, level, budget.share(0.35), equilibria),
     )
-    formulas = steps.run(
-        "Deriving formulas", lambda: derive_conditions(level, deadline.share(0.35))
-    )
+    formulas = steps.run("Deriving formulas", lambda: derive_conditions(level, budget.share(0.35)))
     scaling = steps.run("Scaling the model", lambda: nondimensionalize(model))
-    sweeps = _sweep_all(level, deadline, steps)
+    sweeps = _sweep_all(level, budget, steps)
     return Analysis(
         model,
         equilibria,
@@ -117,15 +113,13 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     )
 
 
-def _proofs(
-    model: Model, level: Model, deadline: Deadline, equilibria: Equilibria | None
-) -> Proofs:
+def _proofs(model: Model, level: Model, budget: Budget, equilibria: Equilibria | None) -> Proofs:
     """Removing a state can hide that the rest stay positive. Then the whole model says more."""
     if level is model:
-        return prove(model, deadline, None, equilibria)
-    found = prove(level, deadline.share(0.7))
+        return prove(model, budget, None, equilibria)
+    found = prove(level, budget.share(0.7))
     if found.results[0].verdict == "unknown":
-        return prove(model, deadline, None, equilibria, up_to="bounded")
+        return prove(model, budget, None, equilibria, up_to="bounded")
     return found
 
 
@@ -143,17 +137,17 @@ def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equ
     return stable[-1] if stable else None
 
 
-def _sweep_all(model: Model, deadline: Deadline, steps: _Steps) -> list[Sweep]:
+def _sweep_all(model: Model, budget: Budget, steps: _Steps) -> list[Sweep]:
     names = [name for name in model.parameters if any(name in rate.names for rate in model.rates)]
     sweeps = []
     for k, name in enumerate(names):
-        if not deadline.remaining:
+        if not budget.remaining:
             steps.notes.append(
                 f"The time ran out before sweeping {listing(names[k:])}. A longer time limit "
                 "would include them."
             )
             break
-        share = deadline.share(1 / min(3, len(names) - k))
+        share = budget.share(1 / min(3, len(names) - k))
         work = partial(sweep, model, parameter_span(model, name), share, thorough=False)
         sweeps.append(steps.run(f"Varying {name}", work))
     return [found for found in sweeps if found]

@@ -12,7 +12,7 @@ from isocline.maps.compute import compute_map
 from isocline.maps.engine import Engine, Fates
 from isocline.maps.grid import Grid, make_axis
 from isocline.maps.results import FateMap
-from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.model import Model
 from isocline.model.starts import allowed
 
@@ -39,9 +39,7 @@ class Attractors:
     _basins: FateMap | None = field(default=None, repr=False)
 
 
-def sample_fates(
-    model: Model, box: dict[str, tuple[float, float]], deadline: Deadline
-) -> Attractors:
+def sample_fates(model: Model, box: dict[str, tuple[float, float]], budget: Budget) -> Attractors:
     """From starts drawn uniformly in the box, among those that keep the assumptions."""
     low, high = np.transpose([*box.values()])
     starts = allowed(model, np.random.default_rng(0).uniform(low, high, (50 * _STARTS, len(low))))[
@@ -49,21 +47,21 @@ def sample_fates(
     ]
     batches, engine = (
         np.array_split(starts, max(1, len(starts) // _BATCH)),
-        Engine(model, budget=200_000),
+        Engine(model, most_steps=200_000),
     )
     done: dict[int, Fates] = {}
-    with suppress(OutOfTimeError):
+    with suppress(ExhaustedError):
         done.update(
             workers.in_threads(
                 engine,
                 lambda k: engine.fates(dict(zip(box, batches[k].T))),
                 range(len(batches) if len(starts) else 0),
                 workers.core_count(),
-                deadline,
+                budget,
             )
         )
     if not done:
-        raise OutOfTimeError
+        raise ExhaustedError
     starts = np.concatenate([batches[k] for k in sorted(done)])
     fates = Fates(*map(np.concatenate, zip(*(done[k] for k in sorted(done)))))
     names, cells, _ = regimes.label(model, fates, [len(starts)], [False])
@@ -79,7 +77,7 @@ def sample_fates(
 
 
 def find_attractors(
-    model: Model, window: dict[str, tuple[float, float]], deadline: Deadline, basins: bool = True
+    model: Model, window: dict[str, tuple[float, float]], budget: Budget, basins: bool = True
 ) -> Attractors:
     box = {
         state: (_REACH * low if low < 0 else low, _REACH * high if high > 0 else high)
@@ -88,15 +86,15 @@ def find_attractors(
     found = sample_fates(
         model,
         {s: (float(f"{a:.2g}"), float(f"{b:.2g}")) for s, (a, b) in box.items()},
-        deadline.share(0.4),
+        budget.share(0.4),
     )
-    with suppress(OutOfTimeError):
+    with suppress(ExhaustedError):
         if basins and len(found.shares) > 1 and len(box) > 1:
-            return replace(found, _basins=_basins(model, found, deadline))
+            return replace(found, _basins=_basins(model, found, budget))
     return found
 
 
-def _basins(model: Model, found: Attractors, deadline: Deadline) -> FateMap:
+def _basins(model: Model, found: Attractors, budget: Budget) -> FateMap:
     """The most varied plane through the model's start, or else through the second fate's."""
 
     def plane(through: Model, pair: tuple[str, ...], side: int) -> FateMap:
@@ -105,7 +103,7 @@ def _basins(model: Model, found: Attractors, deadline: Deadline) -> FateMap:
             make_axis(model, s, a + (b - a) / side / 2, b - (b - a) / side / 2, side)
             for s, a, b in ends
         ]
-        return compute_map(Grid(through, tuple(axes)), deadline=deadline)
+        return compute_map(Grid(through, tuple(axes)), budget=budget)
 
     for through in (model, model.with_values(start=found.shares[1].start)):
         previews = {

@@ -14,8 +14,8 @@ from isocline.continuation.system import system_for
 from isocline.cycles.curves import curve_through
 from isocline.cycles.solver import Solver
 from isocline.model.arrays import Floats, Ints
+from isocline.model.budget import Budget
 from isocline.model.errors import InputError
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.model.spans import Span
@@ -64,16 +64,16 @@ class Plane:
     _cells: Ints = field(repr=False)  # indices into `regions`, one row per value of the second
 
 
-def plane(model: Model, spans: tuple[Span, Span], deadline: Deadline) -> Plane:
+def plane(model: Model, spans: tuple[Span, Span], budget: Budget) -> Plane:
     work = _Work(model, spans)
-    cuts = list(work.cuts(deadline.share(0.5)))
+    cuts = list(work.cuts(budget.share(0.5)))
     for cut in cuts:
         for point in cut.points:
             work.follow(cut.model, cut.span, point)
-    regions, cells = work.shade([cut for cut in cuts if cut.span is spans[1]], deadline.share(0.5))
+    regions, cells = work.shade([cut for cut in cuts if cut.span is spans[1]], budget.share(0.5))
     for cut in cuts[:_CYCLE_CUTS]:
-        work.follow_cycles(cut, deadline.share(0.4))
-    if any(cut.doubts & {"time", "incomplete"} for cut in cuts) or not deadline.remaining:
+        work.follow_cycles(cut, budget.share(0.4))
+    if any(cut.doubts & {"time", "incomplete"} for cut in cuts) or not budget.remaining:
         work.notes.append(
             "The search was incomplete or ran out of time, so a curve may be missing."
         )
@@ -117,7 +117,7 @@ class _Work:
         self.points: list[OrganisingPoint] = []
         self.notes: list[str] = []
 
-    def cuts(self, deadline: Deadline) -> Iterator[Branches]:
+    def cuts(self, budget: Budget) -> Iterator[Branches]:
         for share in _CUTS:
             for varied, fixed in (self.spans, self.spans[::-1]):
                 value = seeds.short_decimal(fixed.at(share - 0.005), fixed.at(share + 0.005))
@@ -125,7 +125,7 @@ class _Work:
                     cut = Branches(self.model.with_values({fixed.name: value}), varied)
                 except InputError:
                     continue
-                cut.search(deadline.share(0.3), samples=5, hunt_isolas=False)
+                cut.search(budget.share(0.3), samples=5, hunt_isolas=False)
                 yield cut
 
     def follow(self, model: Model, span: Span, point: SpecialPoint) -> None:
@@ -180,10 +180,10 @@ class _Work:
                 return
         self.points.append(OrganisingPoint(kind, values, self.system.state(y)))
 
-    def follow_cycles(self, cut: Branches, deadline: Deadline) -> None:
+    def follow_cycles(self, cut: Branches, budget: Budget) -> None:
         """Only the first doubling of a cascade is followed: the rest lie close beside it."""
         spans = self.spans if cut.span is self.spans[0] else self.spans[::-1]
-        for family in find_cycles(cut, deadline.share(0.4), samples=0, most_turns=1).families:
+        for family in find_cycles(cut, budget.share(0.4), samples=0, most_turns=1).families:
             solver = Solver(self.system, family.solver.present, spans, family.solver.y)
             present = self.system.named(solver.present)
             for kind, cycle, _ in family.events:
@@ -201,7 +201,7 @@ class _Work:
                 if seed := solver.solve(
                     cycle, vector, [solver.covector(cycle, cycle.slopes[0], units)], units, 1e-9
                 ):
-                    cycles, ends = curve_through(solver, str(kind), seed, deadline.share(0.6))
+                    cycles, ends = curve_through(solver, str(kind), seed, budget.share(0.6))
                     logs, *values = np.array([c.vector[-3:] for c in cycles]).T
                     named = dict(zip((s.name for s in spans), values))
                     ordered = {s.name: named[s.name] for s in self.spans}
@@ -226,7 +226,7 @@ class _Work:
                     return True
         return False
 
-    def shade(self, columns: list[Branches], deadline: Deadline) -> tuple[Regions, Ints]:
+    def shade(self, columns: list[Branches], budget: Budget) -> tuple[Regions, Ints]:
         """Along each row, follow the branches that the cuts and the curves lead to."""
         across, up = self.spans
         values = np.array([across.at((k + 0.5) / _COLUMNS) for k in range(_COLUMNS)])
@@ -238,7 +238,7 @@ class _Work:
         for row in sorted(
             range(_ROWS), key=lambda k: f"{k:08b}"[::-1]
         ):  # coarse first, in case time runs out
-            if not deadline.remaining:
+            if not budget.remaining:
                 break
             branches: list[Curve] = []
             stable: list[list[tuple[str, ...]]] = [[] for _ in values]

@@ -61,9 +61,9 @@ def portrait(model: Model, equilibria: Equilibria | None, orbit: Simulation | No
     compiled, orbits = CompiledModel(model), []
     wanders = orbit is not None and orbit.outcome.kind in ("chaos", "torus")
     for start in starts[: 0 if n == 1 or wanders else 10 if n == 2 else 5]:
-        probe = Run(compiled, start, tolerance=1e-8, budget=1500)
+        probe = Run(compiled, start, tolerance=1e-8, most_steps=1500)
         until = min(2 * float(probe.clock["t"]), 3 * horizon) or 1.0
-        run = Run(compiled, start, until=until, points=2500, tolerance=1e-9, budget=8000)
+        run = Run(compiled, start, until=until, points=2500, tolerance=1e-9, most_steps=8000)
         orbits.append(run.plain(run.track()[1]))
     if n > 2:
         return Portrait(window, tuple(orbits))

@@ -12,7 +12,7 @@ from isocline.continuation.results import Branch, Interval, SpecialPoint, Sweep
 from isocline.cycles import describe
 from isocline.cycles.search import Families
 from isocline.model.arrays import Floats
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.spans import Span
 
@@ -25,12 +25,12 @@ SWEEP_MODULES = (
 
 
 def sweep(
-    model: Model, span: Span, deadline: Deadline, thorough: bool = True, cycles: bool = True
+    model: Model, span: Span, budget: Budget, thorough: bool = True, cycles: bool = True
 ) -> Sweep:
     found = Branches(model, span)
-    found.search(deadline.share(0.6), samples=16 if thorough else 4, hunt_isolas=thorough)
+    found.search(budget.share(0.6), samples=16 if thorough else 4, hunt_isolas=thorough)
     effort = (12, 16) if thorough else (3, 2)
-    search = find_cycles(found, deadline, *effort) if cycles else Families(model, span, deadline, 1)
+    search = find_cycles(found, budget, *effort) if cycles else Families(model, span, budget, 1)
     families = [family for family in search.families if len(family.cycles) > 1]
     branches, points = [*found.results(), *map(describe.branch, families)], list(found.points)
     for point in (point for family in families for point in describe.special_points(family)):
@@ -60,10 +60,10 @@ def sweep(
     )
 
 
-def find_cycles(found: Branches, deadline: Deadline, samples: int, most_turns: int) -> Families:
+def find_cycles(found: Branches, budget: Budget, samples: int, most_turns: int) -> Families:
     """Simulations look for cycles that no Hopf point explains, from small, usual and large starts."""
     model, span = found.model, found.span
-    cycles = Families(model, span, deadline, most_turns)
+    cycles = Families(model, span, budget, most_turns)
     if len(model.states) > 1:
         cycles.from_hopf_points(found.points)
         start = np.array([*model.start.values()])

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from isocline.equilibria.results import Equilibria
 from isocline.equilibria.search import find_equilibria
+from isocline.model.budget import Budget
 from isocline.model.expr import Expr
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.totals import without_totals
 
@@ -18,11 +18,11 @@ class Conserved:
     equilibria: Equilibria
 
 
-def conserved_totals(model: Model, deadline: Deadline) -> Conserved | None:
+def conserved_totals(model: Model, budget: Budget) -> Conserved | None:
     if not (reduction := without_totals(model)):
         return None
     totals, smaller = reduction
-    found = find_equilibria(smaller, deadline)
+    found = find_equilibria(smaller, budget)
     binding = {assumption.text for assumption in smaller.assumptions if assumption.binding}
     return Conserved(
         totals,

@@ -20,8 +20,8 @@ from isocline.api.base import (
 )
 from isocline.continuation import results
 from isocline.kernels.warm_up import compile_once
+from isocline.model.budget import Budget
 from isocline.model.errors import InputError, unknown_name
-from isocline.model.limits import Deadline
 from isocline.model.spans import parameter_span
 from isocline.report import bifurcation_figures, plane_section, style
 from isocline.report import bifurcation_section as section
@@ -94,5 +94,5 @@ def find_bifurcations(
     model = at_own_totals(model)
     compile_once(SWEEP_MODULES, announce)
     if len(spans) == 2:
-        return BifurcationPlane._of(plane.plane(model, (spans[0], spans[1]), Deadline(seconds)))
-    return Bifurcations._of(sweep(model, spans[0], Deadline(seconds)))
+        return BifurcationPlane._of(plane.plane(model, (spans[0], spans[1]), Budget(seconds)))
+    return Bifurcations._of(sweep(model, spans[0], Budget(seconds)))

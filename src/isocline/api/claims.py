@@ -9,7 +9,7 @@ from isocline.api.base import PathLike, Progress, Result, announce, checked_seco
 from isocline.claims import figures, judge, results
 from isocline.claims.reading import read_manuscript
 from isocline.kernels.warm_up import compile_once
-from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.report import claims_section as section
 from isocline.report import folder
 from isocline.report.document import Block, Paragraph, Section
@@ -52,9 +52,9 @@ def reproduce(paper: PathLike, *, time_limit: float = 20, progress: Progress = s
     for number, plan in enumerate(plans, 1):
         progress(f"Computing {plan.id}")
         try:
-            drawings += section.figure_blocks(figures.redraw(plan, Deadline(time_limit)), number)
+            drawings += section.figure_blocks(figures.redraw(plan, Budget(time_limit)), number)
             done.append(plan.id)
-        except OutOfTimeError:
+        except ExhaustedError:
             drawings.append(
                 Paragraph(f"{plan.id} was not finished within the time limit.", warning=True)
             )

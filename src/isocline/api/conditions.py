@@ -16,8 +16,8 @@ from isocline.conditions import derive, results, scaling
 from isocline.equilibria.polynomials import is_rational
 from isocline.formats.writing import save_model
 from isocline.kernels.warm_up import compile_once
+from isocline.model.budget import Budget
 from isocline.model.errors import InputError
-from isocline.model.limits import Deadline
 from isocline.report import conditions_section as section
 from isocline.report.document import Block
 
@@ -52,7 +52,7 @@ def derive_conditions(model: ModelLike, *, time_limit: float = 20) -> Conditions
     model, seconds = at_own_totals(as_model(model)), checked_seconds(time_limit)
     if not is_rational(model.bound_rates) or len(model.states) > 4:
         compile_once(["isocline.equilibria.pruning"], announce)
-    return Conditions._of(derive.derive_conditions(model, Deadline(seconds)))
+    return Conditions._of(derive.derive_conditions(model, Budget(seconds)))
 
 
 def nondimensionalize(

@@ -7,8 +7,8 @@ from isocline.api.base import ModelLike, Result, announce, as_model, checked_sec
 from isocline.equilibria import results, search
 from isocline.equilibria.polynomials import is_rational
 from isocline.kernels.warm_up import compile_once
+from isocline.model.budget import Budget
 from isocline.model.errors import unknown_name
-from isocline.model.limits import Deadline
 from isocline.report import equilibria_section as section
 from isocline.report import style
 from isocline.report.document import Block, opening
@@ -42,4 +42,4 @@ def find_equilibria(model: ModelLike, *, time_limit: float = 60) -> Equilibria:
     model = as_model(model)
     if not is_rational(model.bound_rates) or len(model.states) > 4:
         compile_once(["isocline.equilibria.pruning"], announce)
-    return Equilibria._of(search.find_equilibria(model, Deadline(checked_seconds(time_limit))))
+    return Equilibria._of(search.find_equilibria(model, Budget(checked_seconds(time_limit))))

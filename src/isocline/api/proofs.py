@@ -7,8 +7,8 @@ from isocline.api.base import ModelLike, PathLike, Result, announce, as_model, c
 from isocline.formats.files import refuse_existing, write_text
 from isocline.formats.writing import toml_text
 from isocline.kernels.warm_up import compile_once
+from isocline.model.budget import Budget
 from isocline.model.errors import InputError
-from isocline.model.limits import Deadline
 from isocline.proofs import prove as engine
 from isocline.proofs import results
 from isocline.proofs.checker import files
@@ -68,7 +68,7 @@ def prove(model: ModelLike, *, lyapunov: str | None = None, time_limit: float = 
     """
     model, seconds = as_model(model), checked_seconds(time_limit)
     compile_once(["isocline.orbits.run", "isocline.equilibria.pruning"], announce)
-    return Proofs._of(engine.prove(model, Deadline(seconds), lyapunov))
+    return Proofs._of(engine.prove(model, Budget(seconds), lyapunov))
 
 
 def verify(
@@ -77,7 +77,7 @@ def verify(
     """Re-check saved certificates: for the model saved with them, or else for `model`."""
     if isinstance(path, Proofs):
         raise InputError("verify reads a file: save the proofs first, and give it that path.")
-    deadline = Deadline(checked_seconds(time_limit))
+    budget = Budget(checked_seconds(time_limit))
     return Verification._of(
-        files.verify_file(Path(path), None if model is None else as_model(model), deadline)
+        files.verify_file(Path(path), None if model is None else as_model(model), budget)
     )

@@ -14,10 +14,10 @@ from isocline.equilibria.search import find_equilibria
 from isocline.formats.toml_file import check_keys, expect, strings
 from isocline.maps.compute import compute_map
 from isocline.maps.grid import Grid, make_axis
+from isocline.model.budget import Budget
 from isocline.model.errors import InputError, located, unknown_name
 from isocline.model.evaluate import evaluate
 from isocline.model.grammar import parse_formula
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.orbits.simulate import simulate
 
@@ -98,19 +98,19 @@ def _plan(table: dict[str, Any], manuscript: Manuscript) -> Plan:
     )
 
 
-def redraw(plan: Plan, deadline: Deadline) -> Redrawn:
+def redraw(plan: Plan, budget: Budget) -> Redrawn:
     model, settings = plan.models[0], plan.settings
     if plan.kind == "time_series":
         return Redrawn(plan, (simulate(model, settings["until"]), simulate(model).outcome))
     if plan.kind == "bifurcation":
-        return Redrawn(plan, sweep(model, settings["span"], deadline))
+        return Redrawn(plan, sweep(model, settings["span"], budget))
     if plan.kind == "map":
-        return Redrawn(plan, compute_map(settings["grid"], deadline=deadline))
+        return Redrawn(plan, compute_map(settings["grid"], budget=budget))
     if plan.kind == "comparison":
         return Redrawn(
             plan,
             [
-                _compared(m, f, settings["grid"], deadline)
+                _compared(m, f, settings["grid"], budget)
                 for m, f in zip(plan.models, settings["formulas"])
             ],
         )
@@ -120,18 +120,18 @@ def redraw(plan: Plan, deadline: Deadline) -> Redrawn:
         s: (min(w[s][0] for w in windows), max(w[s][1] for w in windows)) for s in model.states
     }
     paths = tuple(np.transpose([*orbit.values.values()]) for orbit in orbits[1:])
-    return Redrawn(plan, (Portrait(window, paths), orbits[0], find_equilibria(model, deadline)))
+    return Redrawn(plan, (Portrait(window, paths), orbits[0], find_equilibria(model, budget)))
 
 
-def _compared(model: Model, formula: Any, grid: Grid, deadline: Deadline) -> dict[str, Any]:
+def _compared(model: Model, formula: Any, grid: Grid, budget: Budget) -> dict[str, Any]:
     axis, equilibria, orbit = (
         grid.axes[0],
-        find_equilibria(model, deadline.share(0.3)),
+        find_equilibria(model, budget.share(0.3)),
         simulate(model),
     )
     curve = evaluate([formula], model.values | model.start | {axis.name: axis.values})[0]
     fates = find_attractors(
-        model, viewing_window(model, equilibria, orbit), deadline.share(0.3), basins=False
+        model, viewing_window(model, equilibria, orbit), budget.share(0.3), basins=False
     )
     return {
         "curve": np.broadcast_to(curve, axis.values.shape),

@@ -18,11 +18,11 @@ from isocline.conditions.linearisation import slope
 from isocline.conditions.results import Entry
 from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.search import find_equilibria
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, node, substitute, symbol, walk
 from isocline.model.faces import Face
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.log_rates import terms
 from isocline.model.model import Model, Parameter
 from isocline.model.phrases import figure, listing, point
@@ -51,7 +51,7 @@ def entries_of(claim: Claim) -> list[Entry] | None:
     model, face = claim.model, Face.of(claim.model, claim.present)
     solved = _solved(model.rates, model.states, model.signed)
     if face not in solved:
-        solved[face] = worker.answers(_general(model), [face], Deadline(4)).get(face)
+        solved[face] = worker.answers(_general(model), [face], Budget(4)).get(face)
     return solved[face]
 
 
@@ -116,14 +116,14 @@ def judge_identity(claim: Claim, seconds: float) -> Judgement:
     if places and all(_vanishes(algebra, node("sub", (claimed, true)), entry) for entry in places):
         return Judgement(True, "It is an identity in the parameters.", "proved", ("conditions",))
     differs = [_differs(algebra, node("sub", (claimed, true)), entry) for entry in places]
-    tested, deadline = 0, Deadline(seconds)
+    tested, budget = 0, Budget(seconds)
     for count, (varied, values) in enumerate(near_and_plain(model, claim.given or ())):
-        if not deadline.remaining or tested >= 25 * (1 if claim.present is not None else 8):
+        if not budget.remaining or tested >= 25 * (1 if claim.present is not None else 8):
             break
         if claim.present is None:
             states = scattered_states(varied, count)
         else:
-            search = find_equilibria(varied, Deadline(seconds), beyond_box=False)
+            search = find_equilibria(varied, Budget(seconds), beyond_box=False)
             states = [p.state for p in single.meant(claim, search.equilibria)]
         for state in (s for s in states if meets(claim.given or (), varied.values | s)):
             ours, theirs, noise = _compared(true, claimed, varied.values, state)
@@ -215,17 +215,17 @@ def judge_given(claim: Claim, given: Sequence[Expr], seconds: float) -> Judgemen
     tested, of_starts = 0, claim.says in ("approaches", "blows_up_first")
     on_states = not of_starts and any(c.names & set(claim.model.states) for c in given)
     proved = _is_proved(claim, given)
-    deadline = Deadline(seconds)
+    budget = Budget(seconds)
     for varied, values, starts in variations(claim.model, given, of_starts):
-        if not deadline.remaining or (proved and tested >= 15):
+        if not budget.remaining or (proved and tested >= 15):
             break
         try:
             here = (
-                _judge_one(claim, varied, given, Deadline(seconds))
+                _judge_one(claim, varied, given, Budget(seconds))
                 if on_states
-                else single.judge_at(claim, varied, Deadline(seconds), hasty=True)
+                else single.judge_at(claim, varied, Budget(seconds), hasty=True)
             )
-        except OutOfTimeError:
+        except ExhaustedError:
             continue
         tested += here is not None
         if here and here.holds is False:
@@ -251,17 +251,17 @@ def judge_given(claim: Claim, given: Sequence[Expr], seconds: float) -> Judgemen
 
 
 def _judge_one(
-    claim: Claim, model: Model, given: Sequence[Expr], deadline: Deadline
+    claim: Claim, model: Model, given: Sequence[Expr], budget: Budget
 ) -> Judgement | None:
     """Judge an equilibrium whose coordinates meet the conditions, if there is one."""
-    found = find_equilibria(model, deadline, beyond_box=False)
+    found = find_equilibria(model, budget, beyond_box=False)
     chosen = [
         p for p in single.meant(claim, found.equilibria) if meets(given, model.values | p.state)
     ]
     if not chosen:
         return None
     if claim.says in single.GLOBAL:
-        return single.judge_at(claim, model, deadline, hasty=True)
+        return single.judge_at(claim, model, budget, hasty=True)
     if claim.count is not None:
         return single.about_equilibria(claim, replace(found, equilibria=tuple(chosen)))
     verdicts = [single.about_equilibria(claim, replace(found, equilibria=(p,))) for p in chosen]

@@ -6,8 +6,8 @@ from dataclasses import replace
 from isocline.claims import identities, ranges, single
 from isocline.claims.reading import Claim, Manuscript
 from isocline.claims.results import Judgement, Review, verdict_of
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import node, number, symbol
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.phrases import listing
 
 _SEARCH_SHARE = 0.1  # of a claim's time, for counterexamples, of which there is no end
@@ -18,14 +18,14 @@ def review(manuscript: Manuscript, seconds_each: float, progress: Callable[[str]
     for claim in manuscript.claims:
         progress(f"Checking {claim.id}")
         try:
-            judgement = judge(claim, Deadline(seconds_each))
-        except OutOfTimeError:
+            judgement = judge(claim, Budget(seconds_each))
+        except ExhaustedError:
             judgement = Judgement(None, "The time ran out.")
         verdicts.append(verdict_of(claim, judgement))
     return Review(manuscript.title, manuscript.note or None, tuple(verdicts))
 
 
-def judge(claim: Claim, deadline: Deadline) -> Judgement:
+def judge(claim: Claim, budget: Budget) -> Judgement:
     if claim.says == "not_checkable":
         return Judgement(None, f"Not checkable: {claim.text['reason']}")
     if scaling := claim.scaling:
@@ -47,9 +47,9 @@ def judge(claim: Claim, deadline: Deadline) -> Judgement:
             claim = replace(
                 claim, given=(node("lt", (number(span.low), x)), node("lt", (x, number(span.high))))
             )
-        return identities.judge_identity(claim, 2 * _SEARCH_SHARE * deadline.remaining)
+        return identities.judge_identity(claim, 2 * _SEARCH_SHARE * budget.remaining)
     if claim.given is not None:
-        return identities.judge_given(claim, claim.given, _SEARCH_SHARE * deadline.remaining)
+        return identities.judge_given(claim, claim.given, _SEARCH_SHARE * budget.remaining)
     if claim.over:
-        return ranges.judge_over(claim, claim.over, deadline)
-    return single.judge_at(claim, claim.model, deadline)
+        return ranges.judge_over(claim, claim.over, budget)
+    return single.judge_at(claim, claim.model, budget)

@@ -15,7 +15,7 @@ from isocline.continuation.branches import distinct
 from isocline.continuation.results import Sweep
 from isocline.continuation.seeds import short_decimal
 from isocline.maps.engine import Engine
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 from isocline.model.phrases import figure
 from isocline.model.printing import exact_text
 from isocline.model.spans import Span
@@ -39,7 +39,7 @@ def _telling_values(claim: Claim, found: Sweep, low: float, high: float) -> Iter
             ]
     elif claim.says not in GLOBAL:
         along = np.linspace(low + margin, high - margin, _ORBITS)
-        fates = Engine(claim.model, budget=50_000).fates({found.parameter.name: along})
+        fates = Engine(claim.model, most_steps=50_000).fates({found.parameter.name: along})
         for kind, survivors in set(zip(fates.kind, fates.survivors)):
             alike = np.flatnonzero((fates.kind == kind) & (fates.survivors == survivors))
             means = fates.means[alike] if claim.state else np.empty((1, 0))
@@ -50,13 +50,13 @@ def _telling_values(claim: Claim, found: Sweep, low: float, high: float) -> Iter
         yield short_decimal(value - margin / 10, value + margin / 10)
 
 
-def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
+def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
     """Between special points equilibria do not change, so one value stands for each stretch.
 
     Printed coordinates and an orbit's fate can change there, so those are tried at further values.
     """
     local = claim.says in OF_EQUILIBRIA
-    found = sweep(claim.model, span, deadline.share(0.6), cycles=not local)
+    found = sweep(claim.model, span, budget.share(0.6), cycles=not local)
     ends = [
         float(b.values[k])
         for b in found.branches
@@ -72,7 +72,7 @@ def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
         further = () if whole_stretches else _telling_values(claim, found, low, high)
         for value in chain(values, further):
             here = judge_at(
-                claim, claim.model.with_values({span.name: value}), deadline.share(0.3), hasty=True
+                claim, claim.model.with_values({span.name: value}), budget.share(0.3), hasty=True
             )
             unsure |= here.holds is None
             if here.holds is False:
@@ -102,7 +102,7 @@ def judge_over(claim: Claim, span: Span, deadline: Deadline) -> Judgement:
     for text in (f"{cut:.4g}" for cut in cuts[1:-1] if whole_stretches):  # it may fail at one value
         if span.low < float(text) < span.high:
             model = claim.model.with_values({span.name: text})
-            if (here := judge_at(claim, model, deadline.share(0.3), hasty=True)).holds is False:
+            if (here := judge_at(claim, model, budget.share(0.3), hasty=True)).holds is False:
                 reason = f"It fails at {span.name} = {text}, though not beside it: {here.found}"
                 return replace(here, found=reason, set={span.name: text})
     if unsure or claim.says in GLOBAL:

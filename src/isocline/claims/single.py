@@ -10,7 +10,7 @@ from isocline.claims.results import Judgement
 from isocline.continuation.results import Sweep
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.phrases import figure, listing, point
 from isocline.model.spans import Span, parameter_span
@@ -39,14 +39,14 @@ _CONTRARY = {
 }
 
 
-def judge_at(claim: Claim, model: Model, deadline: Deadline, hasty: bool = False) -> Judgement:
+def judge_at(claim: Claim, model: Model, budget: Budget, hasty: bool = False) -> Judgement:
     """If `hasty`, only a refutation is sought."""
     if claim.says in OF_EQUILIBRIA:
-        return about_equilibria(claim, find_equilibria(model, deadline, beyond_box=not hasty))
+        return about_equilibria(claim, find_equilibria(model, budget, beyond_box=not hasty))
     if claim.says in GLOBAL:
-        return _global(claim, model, deadline, hasty)
+        return _global(claim, model, budget, hasty)
     if claim.says == "bifurcation":
-        return _bifurcation(claim, model, deadline)
+        return _bifurcation(claim, model, budget)
     return _orbit(claim, model)
 
 
@@ -160,7 +160,7 @@ def has_gaps(found: Sweep) -> bool:
     return broken or any("time" in note or "missing" in note for note in found.notes)
 
 
-def _bifurcation(claim: Claim, model: Model, deadline: Deadline) -> Judgement:
+def _bifurcation(claim: Claim, model: Model, budget: Budget) -> Judgement:
     """The range searched is wide, so that the true value can be named."""
     name, printed = claim.at or ("", None)
     if claim.present is None and (reduction := without_totals(model)):
@@ -174,7 +174,7 @@ def _bifurcation(claim: Claim, model: Model, deadline: Deadline) -> Judgement:
     found = sweep(
         model,
         span,
-        deadline,
+        budget,
         cycles=claim.kind not in ("transcritical", "pitchfork", "fold", "hopf"),
     )
     command = ("bifurcations", "--vary", f"{name}={span.low:g}:{span.high:g}")
@@ -205,20 +205,20 @@ def _bifurcation(claim: Claim, model: Model, deadline: Deadline) -> Judgement:
     return Judgement(None if unsure else False, text, None if unsure else "numerical", command)
 
 
-def _global(claim: Claim, model: Model, deadline: Deadline, hasty: bool) -> Judgement:
+def _global(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Judgement:
     if "start" in claim.text:  # a claim that names a start covers it, whatever the model assumes
         outcome = simulate(model).outcome
         if outcome.kind in _CONTRARY[claim.says]:
             return Judgement(
                 False, f"From {point(model.start)}: {_fate(outcome)}", "numerical", ("simulate",)
             )
-    equilibria = find_equilibria(model, deadline.share(0.3), beyond_box=not hasty)
+    equilibria = find_equilibria(model, budget.share(0.3), beyond_box=not hasty)
     if claim.says == "globally_stable" and (claim.state or claim.present is not None):
         local = about_equilibria(replace(claim, says="stable"), equilibria)
         if local.holds is False:
             return local
     if hasty:
-        against, certificate = Witnesses(Search(model, deadline), equilibria), None
+        against, certificate = Witnesses(Search(model, budget), equilibria), None
         witness = (
             against.ending("blow_up", "unbounded")
             if claim.says == "bounded"
@@ -226,8 +226,7 @@ def _global(claim: Claim, model: Model, deadline: Deadline, hasty: bool) -> Judg
         )
     else:
         results = {
-            f.property: f
-            for f in prove(model, deadline, None, equilibria, up_to=claim.says).results
+            f.property: f for f in prove(model, budget, None, equilibria, up_to=claim.says).results
         }
         if claim.says not in results:
             return Judgement(None, "Permanence is not defined for a model with signed states.")

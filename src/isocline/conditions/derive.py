@@ -10,28 +10,28 @@ from isocline.conditions import checking, worker
 from isocline.conditions.faces import assumed_signs
 from isocline.conditions.results import Conditions, Entry
 from isocline.equilibria.search import find_equilibria
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import jacobian
 from isocline.model.errors import InputError
 from isocline.model.expr import ONE, ZERO, node, symbol
 from isocline.model.faces import Face, possible_faces
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
 
 _MOST_FACES = 512
 
 
-def derive_conditions(model: Model, deadline: Deadline) -> Conditions:
+def derive_conditions(model: Model, budget: Budget) -> Conditions:
     positives, shares = assumed_signs(model)
     faces: list[Face] = []
     notes = []
     try:
-        faces.extend(possible_faces(model, deadline.share(0.1, at_most=1), positive=positives))
-    except OutOfTimeError:
+        faces.extend(possible_faces(model, budget.share(0.1, at_most=1), positive=positives))
+    except ExhaustedError:
         notes.append("There are too many combinations of species to list; some are left out.")
     faces.sort(key=lambda face: face.order(model))
-    answers = worker.answers(model, [None, *faces[:_MOST_FACES]], deadline.share(0.65))
+    answers = worker.answers(model, [None, *faces[:_MOST_FACES]], budget.share(0.65))
     now, *others = (
-        find_equilibria(m, deadline.share(0.5 if m is model else 0.3), beyond_box=False)
+        find_equilibria(m, budget.share(0.5 if m is model else 0.3), beyond_box=False)
         for m in _variations(model, shares)
     )
     entries: list[Entry] = []

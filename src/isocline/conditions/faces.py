@@ -10,10 +10,10 @@ from isocline.conditions.algebra import Algebra
 from isocline.conditions.inequalities import balanced, learn, positive
 from isocline.conditions.results import Entry, Polynomial, Reproduction, Threshold
 from isocline.conditions.solving import Solution, solutions
+from isocline.model.budget import ExhaustedError
 from isocline.model.calculus import derivatives
 from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol, walk
 from isocline.model.faces import Face, denominators
-from isocline.model.limits import OutOfTimeError
 from isocline.model.model import Model
 from isocline.model.per_capita import without_factor
 from isocline.model.spectra import blocks
@@ -93,7 +93,7 @@ class _Builder:
             node("lt", tuple(linear.expanded(side, self.parts) for side in c.args)) for c in short
         ]
         if sum(condition.size for condition in stable) > _LONGEST_FORMULA:
-            raise OutOfTimeError
+            raise ExhaustedError
         if self._is_at_kink() or any(
             p.op in ("pow", "log") and p.args[0] is ZERO for p in walk(stable)
         ):
@@ -166,7 +166,7 @@ class _Builder:
 
     def _stability(self, matrix: linear.Rows, block: list[int]) -> list[Expr]:
         if len(block) > _LARGEST_BLOCK:
-            raise OutOfTimeError
+            raise ExhaustedError
         names, part = (
             tuple(self.model.states[i] for i in block),
             [[matrix[i][j] for j in block] for i in block],

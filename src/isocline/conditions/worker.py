@@ -13,24 +13,24 @@ from isocline.conditions.faces import algebra_for, entries_on
 from isocline.conditions.linearisation import general_jacobian
 from isocline.formats.toml_file import read_toml
 from isocline.formats.writing import toml_text
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.faces import Face
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
 
 Task = Face | None  # None asks for the general Jacobian
 
 
-def answers(model: Model, tasks: Sequence[Task], deadline: Deadline) -> dict[Task, Any]:
+def answers(model: Model, tasks: Sequence[Task], budget: Budget) -> dict[Task, Any]:
     """A task that fails, or takes more than its share of the time, is left out."""
     found, waiting = {}, list(tasks)
-    while waiting and deadline.remaining:
+    while waiting and budget.remaining:
         with _worker(model, waiting) as replies:
             while waiting:
                 task = waiting.pop(0)
                 try:
                     reply = replies.get(
                         timeout=min(
-                            deadline.remaining, 1.5 + deadline.remaining / min(4, len(waiting) + 1)
+                            budget.remaining, 1.5 + budget.remaining / min(4, len(waiting) + 1)
                         )
                     )
                 except Empty:
@@ -75,7 +75,7 @@ def _serve() -> None:
     sys.setrecursionlimit(10_000)
     for task in tasks:
         reply = pickle.dumps(None)
-        with suppress(OutOfTimeError, ArithmeticError, IndexError, RecursionError):
+        with suppress(ExhaustedError, ArithmeticError, IndexError, RecursionError):
             reply = pickle.dumps(
                 entries_on(model, task) if task else general_jacobian(algebra_for(model), model)
             )

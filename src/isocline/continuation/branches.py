@@ -13,7 +13,7 @@ from isocline.continuation.results import Branch, SpecialPoint
 from isocline.continuation.special import classify
 from isocline.continuation.system import Present, system_for
 from isocline.model.arrays import Floats
-from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.model.spans import Span
@@ -107,7 +107,7 @@ class Branches:
         ]
         return [*(point.value for point in self.points), *map(float, ends)]
 
-    def search(self, deadline: Deadline, samples: int, hunt_isolas: bool) -> None:
+    def search(self, budget: Budget, samples: int, hunt_isolas: bool) -> None:
         """Seed from evenly spread values, then between all thresholds until none is new."""
         span = self.span
         wanted = [
@@ -116,18 +116,18 @@ class Branches:
         ]
         checked: list[Fraction] = []
         folds: list[float] = []
-        with suppress(OutOfTimeError):
+        with suppress(ExhaustedError):
             folds.extend(
-                seeds.fold_values(self.model, self.system, span, deadline.share(0.2))
+                seeds.fold_values(self.model, self.system, span, budget.share(0.2))
                 if hunt_isolas
                 else ()
             )
         while wanted and len(checked) < 200:
             for value in wanted:
-                if not deadline.remaining:
+                if not budget.remaining:
                     self.doubts.add("time")
                     return
-                found, doubts = seeds.seeds_at(self.model, span.name, value, deadline.share(0.4))
+                found, doubts = seeds.seeds_at(self.model, span.name, value, budget.share(0.4))
                 self.doubts |= doubts
                 for present, seed in found:
                     self.follow(present, seed)

@@ -11,11 +11,11 @@ from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import search_box
 from isocline.equilibria.search import roots_by_face
 from isocline.model.arrays import Floats
+from isocline.model.budget import Budget
 from isocline.model.calculus import determinant, jacobian
 from isocline.model.errors import InputError
 from isocline.model.expr import number, substitute
 from isocline.model.faces import Face, possible_faces
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.spans import Span
 
@@ -32,14 +32,14 @@ def short_decimal(low: float, high: float) -> Fraction:
 
 
 def seeds_at(
-    model: Model, name: str, value: Fraction, deadline: Deadline
+    model: Model, name: str, value: Fraction, budget: Budget
 ) -> tuple[list[tuple[Present, Floats]], set[str]]:
     """The isolated equilibria at one value, and what is doubtful about that list."""
     try:
         here = model.with_values({name: value}, start=dict.fromkeys(model.states, 1))
     except InputError:
         return [], {"incomplete"}
-    by_face, reached_all = roots_by_face(here, deadline, beyond_box=False)
+    by_face, reached_all = roots_by_face(here, budget, beyond_box=False)
     seeds, doubts = [], set() if reached_all else {"incomplete"}
     for face, roots in by_face.items():
         if roots.continua or roots.complete == "unknown":
@@ -50,13 +50,13 @@ def seeds_at(
     return seeds, doubts
 
 
-def fold_values(model: Model, system: System, span: Span, deadline: Deadline) -> Iterator[float]:
+def fold_values(model: Model, system: System, span: Span, budget: Budget) -> Iterator[float]:
     """Values at which a face's Jacobian may be singular. Every isola lies between two of them."""
     fixed = {n: number(p.value) for n, p in model.parameters.items() if n != span.name}
     growth = dict(zip(model.states, substitute(system.growth, fixed)))
     whole = search_box(model)
     faces = (
-        {*possible_faces(model, deadline), Face.of(model, model.states)} if system.n < 8 else set()
+        {*possible_faces(model, budget), Face.of(model, model.states)} if system.n < 8 else set()
     )
     for face in sorted(faces, key=lambda face: (len(face.present), face.present)):
         equations = face.restrict([growth[state] for state in face.present])
@@ -65,6 +65,6 @@ def fold_values(model: Model, system: System, span: Span, deadline: Deadline) ->
             box = [(whole[s][0] if s in model.signed else 1e-9, whole[s][1]) for s in face.present]
             boxes, _ = surviving_boxes(
                 [*equations, singular], [*face.present, span.name],
-                np.array([[*box, (span.low, span.high)]]), 12, deadline.share(0.3, at_most=0.1),
+                np.array([[*box, (span.low, span.high)]]), 12, budget.share(0.3, at_most=0.1),
             )  # fmt: skip
             yield from boxes[:, -1].mean(axis=1).tolist()

@@ -9,16 +9,16 @@ import numpy as np
 from isocline.cycles.family import TRUSTED_ERROR, tests
 from isocline.cycles.solver import Cycle, Solver
 from isocline.model.arrays import Floats
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 
 _LONGEST_STEP, _MOST_STEPS = 0.12, 400
 
 
 def curve_through(
-    solver: Solver, kind: str, seed: Cycle, deadline: Deadline
+    solver: Solver, kind: str, seed: Cycle, budget: Budget
 ) -> tuple[list[Cycle], tuple[str, str]]:
-    ahead, last = _Walk(solver, kind).run(seed, 1, deadline.share(0.5))
-    back, first = ([], last) if last == "closed" else _Walk(solver, kind).run(seed, -1, deadline)
+    ahead, last = _Walk(solver, kind).run(seed, 1, budget.share(0.5))
+    back, first = ([], last) if last == "closed" else _Walk(solver, kind).run(seed, -1, budget)
     return [*back[::-1], seed, *ahead], (first, last)
 
 
@@ -26,14 +26,14 @@ class _Walk:
     def __init__(self, solver: Solver, kind: str) -> None:
         self.solver, self.kind = solver, kind
 
-    def run(self, seed: Cycle, sign: int, deadline: Deadline) -> tuple[list[Cycle], str]:
+    def run(self, seed: Cycle, sign: int, budget: Budget) -> tuple[list[Cycle], str]:
         """A cycle's first slope is kept as the way across the curve, and its second as the way on."""
         solver, step = self.solver, 5e-3
         here = Cycle(seed.mesh, seed.vector, seed.slopes * [[1], [sign]])
         found: list[Cycle] = []
         while len(found) < _MOST_STEPS:
-            if not deadline.remaining or step < 1e-4:
-                return found, "stuck" if deadline.remaining else "time"
+            if not budget.remaining or step < 1e-4:
+                return found, "stuck" if budget.remaining else "time"
             new = self._step(here, step, first=not found)
             if new is None:
                 step /= 2

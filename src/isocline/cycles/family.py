@@ -13,7 +13,7 @@ from isocline.cycles.invasion import Group, invasion_rates
 from isocline.cycles.loops import loop_reached
 from isocline.cycles.solver import Cycle, Solver
 from isocline.model.arrays import Floats
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 from isocline.model.roots import bracketed_root
 
 FIRST_STEP, _LONGEST_STEP = 2e-3, 0.15
@@ -63,16 +63,16 @@ class Family:
     events: list[Event] = field(default_factory=list)
     end: str = "length"
 
-    def follow(self, start: Cycle, deadline: Deadline) -> "Family":
+    def follow(self, start: Cycle, budget: Budget) -> "Family":
         """`start` need only be near the family, with its first slope pointing along it."""
         solver, step, here, known = self.solver, FIRST_STEP, start, None
         if start.multipliers is not None:
             self.cycles, known = [start], tests(solver, start)
         while len(self.cycles) < _MOST_STEPS:
-            if not deadline.remaining or step < 1e-7:
+            if not budget.remaining or step < 1e-7:
                 self.end = (
                     loop_reached(solver, self.cycles, True) or "stuck"
-                    if deadline.remaining
+                    if budget.remaining
                     else "time"
                 )
                 break

@@ -15,7 +15,7 @@ from isocline.cycles import starts
 from isocline.cycles.family import Event, Family, passes
 from isocline.cycles.solver import Cycle, Solver
 from isocline.model.arrays import Floats
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.spans import Span
 from isocline.orbits import state as s
@@ -30,8 +30,8 @@ class _Job(NamedTuple):
 
 
 class Families:
-    def __init__(self, model: Model, span: Span, deadline: Deadline, most_turns: int) -> None:
-        self.model, self.span, self.deadline = model, span, deadline
+    def __init__(self, model: Model, span: Span, budget: Budget, most_turns: int) -> None:
+        self.model, self.span, self.budget = model, span, budget
         self.system = system_for(model)
         self.families: list[Family] = []
         self.unstarted, self.most_turns = 0, most_turns
@@ -63,14 +63,14 @@ class Families:
         found = []
         for value in values:
             compiled.parameters[parameter] = value
-            for origin in origins if self.deadline.remaining else ():
+            for origin in origins if self.budget.remaining else ():
                 if self.system.room(self._y(origin, value)[None])[0] >= 0:
-                    run = Run(compiled, origin, tolerance=1e-9, budget=8000)
+                    run = Run(compiled, origin, tolerance=1e-9, most_steps=8000)
                     found += [(run, value)] * bool(run.clock["fate"] == s.CYCLE)
         # Short cycles first: a doubled one is then known already, as a branch of its parent.
         for run, value in sorted(found, key=lambda item: item[0].clock["period"]):
             compiled.parameters[parameter] = value
-            if self.deadline.remaining:
+            if self.budget.remaining:
                 self._adopt(run, value)
 
     def _adopt(self, run: Run, value: float) -> None:
@@ -99,7 +99,7 @@ class Families:
     def _work(self) -> None:
         while self._jobs:
             job = self._jobs.popleft()
-            if not self.deadline.remaining:
+            if not self.budget.remaining:
                 self.unstarted += 1
             elif not any(self._leads_to(family, job) for family in self.families):
                 self._follow(job)
@@ -116,9 +116,7 @@ class Families:
         )
 
     def _follow(self, job: _Job) -> None:
-        family = Family(job.solver, job.origin, job.turns).follow(
-            job.start, self.deadline.share(0.6)
-        )
+        family = Family(job.solver, job.origin, job.turns).follow(job.start, self.budget.share(0.6))
         self.families.append(family)
         # Within a cascade only the next doubling is taken: side branches multiply without end.
         for event in family.events[: 1 if family.turns > 1 else None]:

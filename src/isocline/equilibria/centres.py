@@ -10,16 +10,16 @@ from flint import fmpq_mat
 
 from isocline.equilibria.numbers import Algebraic, Real, ball
 from isocline.equilibria.polynomials import as_fractions, irreducible_factors, is_rational
+from isocline.model.budget import ExhaustedError
 from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, number, symbol
-from isocline.model.limits import OutOfTimeError
 from isocline.model.per_capita import per_capita
 
 
 def has_first_integral(rates: Sequence[Expr], point: Mapping[str, Real]) -> bool:
     """Whether a conserved quantity provably traps orbits near a linear centre."""
-    with suppress(OutOfTimeError):
+    with suppress(ExhaustedError):
         if len(point) == 2 and _planar_integral(rates, list(point)):
             return True
         return is_rational(rates) and _volterra_integral(rates, point)

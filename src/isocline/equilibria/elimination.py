@@ -20,7 +20,7 @@ from isocline.equilibria.polynomials import (
     resultant,
     ring,
 )
-from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.budget import Budget, ExhaustedError
 
 # Not round, so that a sample does not land on an isolated real point of a complex curve.
 _SAMPLES = [
@@ -52,8 +52,8 @@ class Solution:
 class Eliminator:
     """`exhaustive` turns false if a continuum was sampled, since samples can miss points."""
 
-    def __init__(self, signed: Collection[int], deadline: Deadline) -> None:
-        self.signed, self.deadline = signed, deadline
+    def __init__(self, signed: Collection[int], budget: Budget) -> None:
+        self.signed, self.budget = signed, budget
         self.exhaustive = True
 
     def real_points(self, solution: Solution) -> Iterator[dict[int, Algebraic]]:
@@ -65,7 +65,7 @@ class Eliminator:
 
     def solve(self, equations: list[Poly], nonzero: list[Poly], free: list[int]) -> list[Solution]:
         """Where all `equations` vanish, no `nonzero` does, and only `free` variables occur."""
-        self.deadline.check()
+        self.budget.check()
         if any(p.is_zero() for p in nonzero):
             return []
         nonzero = self._factors(nonzero, [])
@@ -76,7 +76,7 @@ class Eliminator:
         """The distinct factors that can vanish."""
         found: list[Poly] = []
         for poly in polys:
-            self.deadline.check()
+            self.budget.check()
             for factor in [] if self._keeps_sign(poly) else irreducible_factors(poly):
                 if not self._keeps_sign(factor) and factor not in known and factor not in found:
                     found.append(factor)
@@ -103,11 +103,11 @@ class Eliminator:
         ]
 
     def _admits(self, solution: Solution, nonzero: list[Poly]) -> bool:
-        self.deadline.check()
+        self.budget.check()
         if next(self.real_points(solution), None) is None:
             return False
         for poly in nonzero:
-            self.deadline.check()
+            self.budget.check()
             if solution.at(poly).is_zero():
                 return False
         return True
@@ -129,7 +129,7 @@ class Eliminator:
         def project(polys: list[Poly]) -> list[Poly]:
             projected = []
             for poly in polys:
-                self.deadline.check()
+                self.budget.check()
                 projected.append(resultant(pivot, poly, v) if poly.degrees()[v] else poly)
             return projected
 
@@ -184,7 +184,7 @@ class Eliminator:
     def _lift(self, below: Solution, equations: list[Poly], v: int) -> list[Solution]:
         common: list[Any] = []
         for equation in equations:
-            self.deadline.check()
+            self.budget.check()
             common = _gcd(common, [below.at(c) for c in coefficients(equation, v)], below.field)
         if not common:  # a whole line lies above this point
             self.exhaustive = False
@@ -244,4 +244,4 @@ def _adjoin(below: Solution, monic: list[Any], v: int) -> list[tuple[Field, dict
             found.append((field, values | {v: generator + shift * common[0]}))
         else:
             return found
-    raise OutOfTimeError
+    raise ExhaustedError

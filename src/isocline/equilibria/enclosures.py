@@ -10,10 +10,10 @@ from isocline.equilibria.numbers import Real, ball, enclose, is_zero
 from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import search_box
 from isocline.model.arrays import Floats
+from isocline.model.budget import Budget
 from isocline.model.calculus import jacobian
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr, walk
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 
 _Point = dict[str, Real]
@@ -25,15 +25,15 @@ def enclosed_roots(
     equations: Sequence[Expr],
     variables: Sequence[str],
     model: Model,
-    deadline: Deadline,
+    budget: Budget,
     beyond_box: bool,
 ) -> tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]:
     """How complete the search was; then proved roots, approximate roots and continua."""
     whole = np.array([ends for state, ends in search_box(model).items() if state in variables])
-    boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, deadline)
+    boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, budget)
     if not finished:  # endless roots or overflow far out must not hide the ordinary ones
         modest = whole.clip(-_MODEST, _MODEST)
-        extra, _ = surviving_boxes(equations, variables, modest[None], _MOST_SURVIVORS, deadline)
+        extra, _ = surviving_boxes(equations, variables, modest[None], _MOST_SURVIVORS, budget)
         boxes = np.concatenate([extra, boxes])
     floor = np.array([1e-6 if s in model.signed else 0.0 for s in variables])
     system = _System(equations, variables, floor)
@@ -58,7 +58,7 @@ def enclosed_roots(
                 approximate.append(point)
     complete = "in_box" if finished else "unknown"
     if finished and beyond_box:
-        effort = deadline.share(0.5, at_most=0.03 * 2 ** len(variables))
+        effort = budget.share(0.5, at_most=0.03 * 2 ** len(variables))
         left, finished = surviving_boxes(equations, variables, _surroundings(whole), 1, effort)
         complete = "everywhere" if finished and not len(left) else complete
     return complete, proved, [] if continua else approximate, continua

@@ -9,8 +9,8 @@ from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
+from isocline.model.budget import ExhaustedError
 from isocline.model.expr import Expr, fold
-from isocline.model.limits import OutOfTimeError
 
 PRECISION = 256
 # A call into FLINT cannot be interrupted, so those that would pass about a second are refused.
@@ -31,7 +31,7 @@ class Field:
 
     def __init__(self, modulus: Any) -> None:
         if modulus.degree() > _HIGHEST_DEGREE:
-            raise OutOfTimeError
+            raise ExhaustedError
         self.modulus = modulus
         self._roots: dict[int, list[Any]] = {}
 
@@ -48,7 +48,7 @@ class Field:
             raise AmbiguousError
         bits = poly.numer().height_bits() + self.modulus.numer().height_bits()
         if poly.degree() * self.modulus.degree() * bits > _MOST_INVERSION_WORK:
-            raise OutOfTimeError
+            raise ExhaustedError
         divisor, inverse, _ = poly.xgcd(self.modulus)
         return inverse / divisor[0]
 
@@ -143,7 +143,7 @@ def enclose(roots: Sequence[Expr], values: Mapping[str, Real]) -> list[Real]:
             return values[current.value]
         try:
             return _operation(current, args)
-        except (AmbiguousError, OutOfTimeError):
+        except (AmbiguousError, ExhaustedError):
             return arb.nan()
 
     return fold(roots, visit)

@@ -7,8 +7,8 @@ from typing import Any
 from flint import fmpq_mpoly_ctx
 
 from isocline.equilibria.numbers import rational
+from isocline.model.budget import ExhaustedError
 from isocline.model.expr import Expr, fold, walk
-from isocline.model.limits import OutOfTimeError
 
 Poly = Any
 _MOST_TERMS = 30_000
@@ -48,7 +48,7 @@ def as_fractions(roots: Sequence[Expr], variables: Sequence[str]) -> list[tuple[
             )
             top, bottom = (a**k, b**k) if k > 0 else (b**-k, a**-k)
         elif (len(a) + len(b)) * (len(c) + len(d)) > 50 * _MOST_TERMS:
-            raise OutOfTimeError
+            raise ExhaustedError
         elif current.op in ("add", "sub"):
             top, bottom = a * d + c * b if current.op == "add" else a * d - c * b, b * d
         else:
@@ -72,7 +72,7 @@ def coefficients(poly: Poly, variable: int) -> list[Poly]:
 
 
 def resultant(a: Poly, b: Poly, variable: int) -> Poly:
-    """Raises `OutOfTimeError` instead of starting a call that would run for long."""
+    """Raises `ExhaustedError` instead of starting a call that would run for long."""
     m, n = a.degrees()[variable], b.degrees()[variable]
     degrees = [n * p + m * q for p, q in zip(a.degrees(), b.degrees())]
     degrees[variable] = 0
@@ -93,4 +93,4 @@ def irreducible_factors(poly: Poly) -> list[Poly]:
 def _refuse_if_large(degrees: Sequence[int], terms: int, weight: int = 1) -> None:
     size = min(terms, prod(int(d) + 1 for d in degrees))
     if max(degrees) > _HIGHEST_DEGREE or size * weight > _MOST_TERMS:
-        raise OutOfTimeError
+        raise ExhaustedError

@@ -11,9 +11,9 @@ from isocline.kernels import linear
 from isocline.kernels.jit import compiled, inner
 from isocline.kernels.tape import Tape, enclose, narrow, read, record, unconditional_slots
 from isocline.model.arrays import Floats, Ints
+from isocline.model.budget import Budget
 from isocline.model.calculus import jacobian
 from isocline.model.expr import Expr, symbol, walk
-from isocline.model.limits import Deadline
 
 _SMALL = 1e-9  # relative width at which a box is handed back
 _NEAR_ZERO = 1e-3  # signed states are measured absolutely below this
@@ -41,7 +41,7 @@ def surviving_boxes(
     variables: Sequence[str],
     boxes: Floats,
     most: int,
-    deadline: Deadline,
+    budget: Budget,
 ) -> tuple[Floats, bool]:
     """Up to `most` small boxes that may hold roots, and whether all the rest was searched."""
     n, m = len(variables), len(equations)
@@ -57,7 +57,7 @@ def surviving_boxes(
     stack, found = np.empty((200 * n, n, 2)), np.empty((most, n, 2))
     stack[: len(boxes)] = boxes
     depth, count = len(boxes), 0
-    while depth and count < len(found) and deadline.remaining:
+    while depth and count < len(found) and budget.remaining:
         depth, count = _search(problem, work, stack, depth, found, count)
     return found[:count], depth == 0
 
@@ -195,4 +195,4 @@ LOOPS = (_search,)
 
 
 def warm_up() -> None:
-    surviving_boxes([symbol("x")], ["x"], np.array([[[1.0, 2.0]]]), 1, Deadline(math.inf))
+    surviving_boxes([symbol("x")], ["x"], np.array([[[1.0, 2.0]]]), 1, Budget(math.inf))

@@ -9,9 +9,9 @@ from flint import arb, fmpq_poly
 from isocline.equilibria.elimination import Eliminator
 from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose, is_zero
 from isocline.equilibria.polynomials import as_fractions, is_rational
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ZERO, Expr
 from isocline.model.faces import Face, model_denominators, unconditional
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
 
 Point = dict[str, Real]
@@ -29,7 +29,7 @@ class FaceRoots:
     method: str = "elimination"
 
 
-def roots_on(model: Model, face: Face, deadline: Deadline, beyond_box: bool) -> FaceRoots:
+def roots_on(model: Model, face: Face, budget: Budget, beyond_box: bool) -> FaceRoots:
     poles = face.restrict(model_denominators(model))
     if ZERO in poles:
         return FaceRoots("everywhere")
@@ -38,16 +38,14 @@ def roots_on(model: Model, face: Face, deadline: Deadline, beyond_box: bool) -> 
     equations += [by_state[s] for s in face.absent if by_state[s] is not ZERO]
     found = None
     if is_rational(equations):
-        with suppress(OutOfTimeError):
-            found = exact_roots(
-                equations, poles, face.present, model, deadline.share(0.5, at_most=1)
-            )
+        with suppress(ExhaustedError):
+            found = exact_roots(equations, poles, face.present, model, budget.share(0.5, at_most=1))
     if not face.present:
         found = found or _origin(equations)
     elif found is None or (found.complete == "unknown" and not found.continua):
         from isocline.equilibria.enclosures import enclosed_roots  # loads Numba
 
-        boxed = enclosed_roots(equations, face.present, model, deadline, beyond_box)
+        boxed = enclosed_roots(equations, face.present, model, budget, beyond_box)
         found = FaceRoots(*boxed, "intervals") if found is None or boxed[0] != "unknown" else found
     for points in (found.proved, found.approximate):
         whole = [with_absent(point, model) for point in points]
@@ -73,7 +71,7 @@ def exact_roots(
     poles: Sequence[Expr],
     variables: Sequence[str],
     model: Model,
-    deadline: Deadline,
+    budget: Budget,
 ) -> FaceRoots:
     try:
         tops = [top for top, _ in as_fractions(equations, variables)]
@@ -82,7 +80,7 @@ def exact_roots(
         ]
     except ZeroDivisionError:  # undefined on the whole face
         return FaceRoots("everywhere")
-    solver = Eliminator([k for k, s in enumerate(variables) if s in model.signed], deadline)
+    solver = Eliminator([k for k, s in enumerate(variables) if s in model.signed], budget)
     solutions = solver.solve(tops, nonzero, list(range(len(variables))))
     continua = [solution for solution in solutions if solution.dimension]
     found = FaceRoots("everywhere" if solver.exhaustive else "unknown")

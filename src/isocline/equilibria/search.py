@@ -9,8 +9,8 @@ from isocline.equilibria.numbers import PRECISION, ball, enclose
 from isocline.equilibria.results import Continuum, Equilibria, Equilibrium, search_box
 from isocline.equilibria.roots import FaceRoots, Point, roots_on
 from isocline.equilibria.singular import singular_points
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.faces import Face, possible_faces
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
 from isocline.model.per_capita import without_factor
 
@@ -18,29 +18,29 @@ _LEVELS = ("unknown", "in_box", "everywhere")
 
 
 def roots_by_face(
-    model: Model, deadline: Deadline, beyond_box: bool = True
+    model: Model, budget: Budget, beyond_box: bool = True
 ) -> tuple[dict[Face, FaceRoots], bool]:
     """The roots on each face that was reached, and whether all were."""
     faces: list[Face] = []
     reached_all = True
     try:
-        faces.extend(possible_faces(model, deadline.share(0.1)))
-    except OutOfTimeError:
+        faces.extend(possible_faces(model, budget.share(0.1)))
+    except ExhaustedError:
         faces.append(Face.of(model, model.states))
         reached_all = False
     found: dict[Face, FaceRoots] = {}
     with ctx.workprec(PRECISION):
         for k, face in enumerate(sorted(set(faces), key=lambda face: face.order(model))):
-            if not deadline.remaining:
+            if not budget.remaining:
                 return found, False
             found[face] = roots_on(
-                model, face, deadline.share(1 / min(4, len(faces) - k)), beyond_box
+                model, face, budget.share(1 / min(4, len(faces) - k)), beyond_box
             )
     return found, reached_all
 
 
-def find_equilibria(model: Model, deadline: Deadline, beyond_box: bool = True) -> Equilibria:
-    by_face, reached_all = roots_by_face(model, deadline.share(0.8), beyond_box)
+def find_equilibria(model: Model, budget: Budget, beyond_box: bool = True) -> Equilibria:
+    by_face, reached_all = roots_by_face(model, budget.share(0.8), beyond_box)
     equilibria: list[Equilibrium] = []
     singular = []
     with ctx.workprec(PRECISION):
@@ -52,14 +52,14 @@ def find_equilibria(model: Model, deadline: Deadline, beyond_box: bool = True) -
         for face, roots in by_face.items():
             points = [(p, True) for p in roots.proved] + [(p, False) for p in roots.approximate]
             points.sort(key=lambda item: list(as_floats(item[0]).values()))
-            if points and not deadline.remaining and len(equilibria) > 200:
+            if points and not budget.remaining and len(equilibria) > 200:
                 reached_all = False
                 break
             equilibria += [
                 describe(model, face, p, proved, _touches(model, p, face, continua))
                 for p, proved in points
             ]
-            singular += singular_points(model, face, deadline.share(0.2))
+            singular += singular_points(model, face, budget.share(0.2))
     levels = [roots.complete for roots in by_face.values()]
     complete = min(levels, key=_LEVELS.index, default="everywhere") if reached_all else "unknown"
     box = search_box(model)

@@ -6,14 +6,14 @@ from isocline.equilibria.describe import as_floats
 from isocline.equilibria.numbers import ball, enclose
 from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.roots import exact_roots, with_absent
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ZERO, Expr, number, substitute, walk
 from isocline.model.faces import Face, denominators, model_denominators
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
 from isocline.model.signs import POSITIVE, possible_signs
 
 
-def singular_points(model: Model, face: Face, deadline: Deadline) -> list[dict[str, float]]:
+def singular_points(model: Model, face: Face, budget: Budget) -> list[dict[str, float]]:
     """Isolated ones. Of a whole edge of them, those where the rates that are defined vanish."""
     if not face.absent:
         return []
@@ -27,9 +27,9 @@ def singular_points(model: Model, face: Face, deadline: Deadline) -> list[dict[s
         for top in _numerators(model, pole):
             for extra in ([], defined):
                 equations = face.restrict([pole, top, *extra])
-                with suppress(OutOfTimeError):
+                with suppress(ExhaustedError):
                     if is_rational(equations):
-                        roots = exact_roots(equations, [], face.present, model, deadline)
+                        roots = exact_roots(equations, [], face.present, model, budget)
                         if not roots.continua:
                             found += [as_floats(with_absent(p, model)) for p in roots.proved]
                             break
@@ -38,17 +38,17 @@ def singular_points(model: Model, face: Face, deadline: Deadline) -> list[dict[s
         and ZERO in face.restrict(model_denominators(model))
         and not is_rational(model.bound_rates)
     ):
-        found += _limits_of_rest(model, face, deadline)
+        found += _limits_of_rest(model, face, budget)
     return [point for k, point in enumerate(found) if point not in found[:k]]
 
 
-def _limits_of_rest(model: Model, face: Face, deadline: Deadline) -> list[dict[str, float]]:
+def _limits_of_rest(model: Model, face: Face, budget: Budget) -> list[dict[str, float]]:
     """On a face where a term such as y exp(-x/y) is undefined: where all rates tend to zero."""
     from isocline.equilibria.enclosures import enclosed_roots  # loads Numba
 
     near = substitute(model.bound_rates, dict.fromkeys(face.absent, number(1e-40)))
     own = [rate for state, rate in zip(model.states, near) if state in face.present]
-    _, roots, _, _ = enclosed_roots(own, face.present, model, deadline, beyond_box=False)
+    _, roots, _, _ = enclosed_roots(own, face.present, model, budget, beyond_box=False)
     at_rest = [p for p in roots if all(abs(ball(rate)) < 1e-12 for rate in enclose(near, p))]
     return [as_floats(with_absent(point, model)) for point in at_rest]
 

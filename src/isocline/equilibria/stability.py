@@ -16,10 +16,10 @@ from isocline.equilibria.numbers import (
     enclose,
     is_zero,
 )
+from isocline.model.budget import ExhaustedError
 from isocline.model.calculus import jacobian
 from isocline.model.expr import ZERO, Expr, substitute, walk
 from isocline.model.faces import Face
-from isocline.model.limits import OutOfTimeError
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.spectra import blocks
@@ -66,7 +66,7 @@ def decide(model: Model, face: Face, point: Mapping[str, Real], near_continuum: 
         return _without_linearising(model, face, attempts[0])
     verdict = Verdict("undecided", "an eigenvalue is too near the imaginary axis to place", False)
     for values in attempts:
-        with suppress(AmbiguousError, OutOfTimeError):
+        with suppress(AmbiguousError, ExhaustedError):
             verdict = _decide(model, face, values, near_continuum)
             if verdict.proved:
                 break

@@ -13,7 +13,7 @@ from isocline.explorer import plots
 from isocline.explorer.editor import Editor, text_block
 from isocline.explorer.jobs import Lane
 from isocline.formats.writing import toml_text
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.phrases import figure, listing, point
 from isocline.model.spans import parameter_span
@@ -40,7 +40,7 @@ def _flowing(*parts: tuple[Any, str]) -> Any:
 
 def _rest_points(model: Model) -> Any:
     """With a conserved total, those at the start's own level of it."""
-    conserved = conserved_totals(model, Deadline(3))
+    conserved = conserved_totals(model, Budget(3))
     return conserved.equilibria if conserved else isocline.find_equilibria(model, time_limit=3)
 
 

@@ -14,7 +14,7 @@ from isocline.maps.engine import TURNING_POINTS, Engine, Fates
 from isocline.maps.grid import Grid
 from isocline.maps.results import FateMap
 from isocline.maps.storage import Store
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 
 
 def _blank(grid: Grid) -> Fates:
@@ -33,7 +33,7 @@ def compute_map(
     threads: int | None = None,
     scheduler: Any = None,
     path: Path | None = None,
-    deadline: Deadline | None = None,
+    budget: Budget | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> FateMap:
     model, fates = grid.model, _blank(grid)
@@ -44,7 +44,7 @@ def compute_map(
         engine = Engine(model)
         work = partial(workers.chunk_of, engine, grid)
         finished = workers.in_threads(
-            engine, work, left, threads or workers.core_count(), deadline or Deadline(inf)
+            engine, work, left, threads or workers.core_count(), budget or Budget(inf)
         )
     else:
         finished = workers.on_cluster(grid, left, scheduler)

@@ -54,8 +54,10 @@ def _table(roots: Sequence[Expr], values: Mapping[str, Any], count: int) -> Floa
 class Engine:
     """Safe to use from several threads. Setting `stop[0]` makes all of them return."""
 
-    def __init__(self, model: Model, tolerance: float = TOLERANCE, budget: int = BUDGET) -> None:
-        self.model, self.tolerance, self.budget = model, tolerance, budget
+    def __init__(
+        self, model: Model, tolerance: float = TOLERANCE, most_steps: int = BUDGET
+    ) -> None:
+        self.model, self.tolerance, self.most_steps = model, tolerance, most_steps
         self.compiled, self.width = s.CompiledModel(model), lane_count()
         self.stop = np.zeros(1, np.int64)
         self._compiling = Lock()  # or each thread in turn would compile the same kernel
@@ -91,7 +93,7 @@ class Engine:
         )  # fmt: skip
         with self._compiling:
             kernel = lanes.logarithmic_step(tuple(self._roots), self.model.states, width)
-        memory = self.compiled.memory(self.tolerance, self.budget, width)
+        memory = self.compiled.memory(self.tolerance, self.most_steps, width)
         clock = memory[0]
         clock["until"], clock["leaping"] = until, until == np.inf
         clock["most_tangents"], clock["closeness"] = loops.TANGENTS, _CLOSENESS

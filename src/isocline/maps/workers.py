@@ -13,8 +13,8 @@ from isocline.formats.toml_file import read_toml
 from isocline.formats.writing import toml_text
 from isocline.maps.engine import Engine, Fates
 from isocline.maps.grid import Grid, make_axis
+from isocline.model.budget import Budget
 from isocline.model.errors import InputError
-from isocline.model.limits import Deadline
 
 Finished = Generator[tuple[int, Fates], None, None]
 
@@ -35,7 +35,7 @@ def in_threads(
     work: Callable[[int], Fates],
     indices: Sequence[int],
     threads: int,
-    deadline: Deadline,
+    budget: Budget,
 ) -> Finished:
     """Leaving early, as Ctrl-C does, stops the compiled loops at their next step."""
     waiting = iter(indices)
@@ -48,7 +48,7 @@ def in_threads(
                 }
                 if not running:
                     return
-                deadline.check()
+                budget.check()
                 for future in wait(running, 0.1, FIRST_COMPLETED).done:
                     yield running.pop(future), future.result()
         finally:

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from isocline.model.budget import Budget
 from isocline.model.expr import ZERO, Expr, substitute, walk
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
@@ -39,7 +39,7 @@ class Face:
 
 
 def possible_faces(
-    model: Model, deadline: Deadline, positive: Collection[str] | None = None
+    model: Model, budget: Budget, positive: Collection[str] | None = None
 ) -> Iterator[Face]:
     """The faces, less those on which the signs of the terms keep some rate from vanishing.
 
@@ -49,7 +49,7 @@ def possible_faces(
     populations = [s for s in model.states if s not in model.signed]
     pending: list[tuple[bool, ...]] = [()]
     while pending:
-        deadline.check()
+        budget.check()
         chosen = pending.pop()
         signs = dict.fromkeys(populations, NOT_NEGATIVE) | dict.fromkeys(positive or (), POSITIVE)
         signs.update({s: POSITIVE if on else frozenset([0]) for s, on in zip(populations, chosen)})

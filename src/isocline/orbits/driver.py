@@ -19,7 +19,7 @@ _STALLED_TOLERANCE = 1e-6  # by then the time of the end is known to twelve digi
 
 @inner
 def begin(orbit: s.Orbit, start: Floats) -> None:
-    """Reset everything but the clock's settings: tolerance, budget, until and longest step."""
+    """Reset everything but the clock's settings: tolerance, most_steps, until and longest step."""
     clock, rows, flags = orbit.clock[0], orbit.rows, orbit.flags
     clock.undefined = clock.reviewed_returns = clock.trial_lag = clock.idle_turns = 0
     clock.t = clock.depth = clock.last_move = clock.period = clock.end_time = 0.0
@@ -246,7 +246,7 @@ def conclude(orbit: s.Orbit, h: float, error: float) -> bool:
             _look_around(orbit)
     if not clock.finished and (clock.stalled or clock.h < endings.STALL * clock.t + 1e-99):
         endings.watch_stall(orbit)
-    if not clock.finished and (clock.steps >= clock.budget or clock.t > 1e280):
+    if not clock.finished and (clock.steps >= clock.most_steps or clock.t > 1e280):
         clock.finished = 1
     return bool(accepted)
 

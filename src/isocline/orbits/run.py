@@ -7,7 +7,7 @@ import numpy as np
 
 from isocline.formats.loading import parse
 from isocline.model.arrays import Floats
-from isocline.model.limits import Deadline
+from isocline.model.budget import Budget
 from isocline.orbits import state as s
 from isocline.orbits.driver import advance
 
@@ -28,15 +28,15 @@ class Run:
         times: Floats = _NOTHING,
         points: int = 0,
         tolerance: float = TOLERANCE,
-        budget: int = FATE_BUDGET,
-        deadline: Deadline | None = None,
+        most_steps: int = FATE_BUDGET,
+        budget: Budget | None = None,
     ) -> None:
-        self.compiled, self.orbit = compiled, compiled.orbit(tolerance, budget)
+        self.compiled, self.orbit = compiled, compiled.orbit(tolerance, most_steps)
         self.clock: Any = self.orbit.clock[0]
         self.clock["until"] = until
         if points and until < np.inf:
             self.clock["longest_step"] = until / points
-        self._times, self._deadline = times, deadline
+        self._times, self._budget = times, budget
         self._track = np.empty((len(times) or 20 * points, compiled.field.n + 1))
         self.signed = self.orbit.flags[s.ROLE_AT_ZERO] == s.SIGNED
         if not advance(self.orbit, np.array(start, float), times, self._track):
@@ -45,8 +45,8 @@ class Run:
     def resume(self) -> None:
         while not advance(self.orbit, _NOTHING, self._times, self._track):
             # Back in Python now and then, so that Ctrl-C is heard too.
-            if self._deadline and not self._deadline.remaining:
-                self.clock["budget"] = 0
+            if self._budget and not self._budget.remaining:
+                self.clock["most_steps"] = 0
 
     def row(self, name: int) -> Floats:
         return self.orbit.rows[name, : self.compiled.field.n].copy()

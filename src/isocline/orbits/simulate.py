@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from isocline.model.arrays import Floats
+from isocline.model.budget import Budget
 from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.orbits import state as s
 from isocline.orbits.outcome import outcome_of
@@ -24,7 +24,7 @@ def simulate(
     model: Model,
     until: float | None = None,
     at: Sequence[float] | None = None,
-    deadline: Deadline | None = None,
+    budget: Budget | None = None,
 ) -> Simulation:
     if until is not None and at is not None:
         raise InputError("give either an end time or a list of times, not both.")
@@ -32,14 +32,14 @@ def simulate(
         raise InputError(f"the end time must be a positive number below 1e250, not {until}.")
     compiled, start = s.CompiledModel(model), list(model.start.values())
     if at is not None:
-        run = shown = Run(compiled, start, times=_checked_times(at), budget=TIMED_BUDGET)
+        run = shown = Run(compiled, start, times=_checked_times(at), most_steps=TIMED_BUDGET)
     elif until is not None:
-        run = shown = Run(compiled, start, until=until, points=_POINTS, budget=TIMED_BUDGET)
+        run = shown = Run(compiled, start, until=until, points=_POINTS, most_steps=TIMED_BUDGET)
     else:
-        run = shown = Run(compiled, start, points=_POINTS, deadline=deadline)
+        run = shown = Run(compiled, start, points=_POINTS, budget=budget)
         _measure_further(run)
         if 0 < (horizon := _horizon(run)) < run.clock["t"] or run.clock["fate"] < s.BLOW_UP:
-            shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS, deadline=deadline)
+            shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS, budget=budget)
     times, u = shown.track()
     values = shown.plain(u)
     with np.errstate(all="ignore"):
@@ -75,7 +75,7 @@ def _measure_further(run: Run) -> None:
     if clock["fate"] == s.CHAOS:
         clock["fate"], clock["finished"], clock["watching"] = s.UNDECIDED, 0, 1
         clock["measure_until"] += _EXTRA_RETURNS
-        clock["budget"] += 10 * clock["steps"]
+        clock["most_steps"] += 10 * clock["steps"]
         run.resume()
 
 

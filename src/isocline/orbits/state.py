@@ -52,7 +52,7 @@ _REALS = (
     "paced_step paced_until trial_step"
 )
 _COUNTS = (
-    "steps budget fate finished watching stiff rejected undefined next_trial trial_gap stalled "
+    "steps most_steps fate finished watching stiff rejected undefined next_trial trial_gap stalled "
     "next_check next_review lead returns reviewed_returns measure_at measure_until measure_length "
     "tangents most_tangents leaping torus_votes borderline culprit waiting was_stiff stride recorded "
     "surveying trial_lag shadowed idle_turns"
@@ -105,11 +105,11 @@ class CompiledModel:
             raw.size,
         )
 
-    def memory(self, tolerance: float, budget: int, *count: int) -> tuple[Any, ...]:
+    def memory(self, tolerance: float, most_steps: int, *count: int) -> tuple[Any, ...]:
         """The arrays of an `Orbit`; with `count`, of that many."""
         n, width = self.field.n, max(self.field.guarded, self.field.raw_size)
         clock = np.zeros((*count, 1), _CLOCK)
-        clock["tolerance"], clock["budget"] = tolerance, budget
+        clock["tolerance"], clock["most_steps"] = tolerance, most_steps
         clock["most_tangents"], clock["closeness"] = n, 1e3 * tolerance
         clock["until"] = clock["longest_step"] = np.inf
         flags = np.zeros((*count, SURVIVORS + 1, n), np.int64)
@@ -119,8 +119,8 @@ class CompiledModel:
         rows, matrices = np.zeros((*count, STAGE + 13, width)), np.zeros((*count, WORK + 4, n, n))
         return clock, parameters, rows, flags, matrices, np.zeros((*count, RETURNS, n + 3))
 
-    def orbit(self, tolerance: float, budget: int) -> Orbit:
-        return Orbit(self.field, *self.memory(tolerance, budget))
+    def orbit(self, tolerance: float, most_steps: int) -> Orbit:
+        return Orbit(self.field, *self.memory(tolerance, most_steps))
 
 
 def guarded_log_rates(

@@ -14,7 +14,7 @@ from isocline.proofs.search import Bounds, Certificate, Search, short, widest_ma
 def find_blow_up(search: Search, orbits: Sequence[Simulation]) -> Certificate | None:
     """Try the whole orthant, then corners placed along orbits that were seen to blow up."""
     for box in _candidates(search, orbits):
-        search.deadline.check()
+        search.budget.check()
         if _rate(search, box) and (
             found := _certify(search, _enlarged(search, box)) or _certify(search, box)
         ):

@@ -50,7 +50,7 @@ def find_bound(
                     options.append(
                         (np.log(rho / mu / exact).sum() + 0.1 * len("".join(texts)), texts, rho, mu)
                     )
-            search.deadline.check()
+            search.budget.check()
     for _, texts, rho, mu in sorted(options)[:4]:
         for allowance in (1.05, 3, 1000):
             level = short(allowance * rho, 2, 1)

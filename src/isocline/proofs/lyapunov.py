@@ -23,7 +23,7 @@ def find_lyapunov(search: Search, bounded: Certificate, point: Equilibrium) -> C
         offsets = (points - centre) / [high - low for low, high in box.values()]
         distances = np.where(present, offsets**2, offsets)
         for volterra in [proportional, []][: 1 + bool(proportional)]:
-            search.deadline.check()
+            search.budget.check()
             changes = search.values(
                 [(s in volterra and search.growth[s]) or search.rates[s] for s in states], points
             )
@@ -88,7 +88,7 @@ def find_ellipsoid(search: Search, point: Equilibrium) -> Certificate | None:
     rays /= np.linalg.norm(rays, axis=1, keepdims=True)
     axes = _fitted(search, centre, axes, rays, np.geomspace(1e-5, 1, 60))
     for _ in range(250):
-        if search.deadline.remaining < 1:
+        if search.budget.remaining < 1:
             break
         trial = _fitted(
             search,

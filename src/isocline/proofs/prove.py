@@ -12,9 +12,9 @@ from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.results import Equilibria
 from isocline.equilibria.search import find_equilibria
 from isocline.model import printing
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.errors import located
 from isocline.model.grammar import parse_formula
-from isocline.model.limits import Deadline, OutOfTimeError
 from isocline.model.model import Model
 from isocline.proofs import blow_up, bounds, lyapunov, permanence
 from isocline.proofs.results import Finding, Proofs, Witness
@@ -34,7 +34,7 @@ _TRIED = {
 
 def prove(
     model: Model,
-    deadline: Deadline,
+    budget: Budget,
     function: str | None = None,
     equilibria: Equilibria | None = None,
     up_to: str | None = None,
@@ -45,7 +45,7 @@ def prove(
             if function is not None
             else None
         )
-    work = _Prover(model, deadline, equilibria or find_equilibria(model, deadline.share(0.3)))
+    work = _Prover(model, budget, equilibria or find_equilibria(model, budget.share(0.3)))
     work.regions()
     if given is not None:
         work.given_function(printing.text(given))
@@ -56,16 +56,16 @@ def prove(
 
 
 class _Prover:
-    def __init__(self, model: Model, deadline: Deadline, equilibria: Equilibria) -> None:
-        self.model, self.deadline, self.search = model, deadline, Search(model, deadline)
+    def __init__(self, model: Model, budget: Budget, equilibria: Equilibria) -> None:
+        self.model, self.budget, self.search = model, budget, Search(model, budget)
         self.against = Witnesses(self.search, equilibria)
         self.findings: dict[str, Finding] = {}
         self.assumed = self.hurried = False
 
     def attempt(self, share: float, work: Callable[[], T | None]) -> T | None:
-        self.search.deadline = self.deadline.share(share)
-        with suppress(OutOfTimeError), np.errstate(all="ignore"):
-            self.search.deadline.check()
+        self.search.budget = self.budget.share(share)
+        with suppress(ExhaustedError), np.errstate(all="ignore"):
+            self.search.budget.check()
             return work()
         self.hurried = True
         return None

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from isocline.model.arrays import Floats
+from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.printing import exact_text
@@ -21,17 +21,17 @@ Bounds = dict[str, tuple[float, float]]
 
 
 class Search:
-    def __init__(self, model: Model, deadline: Deadline) -> None:
-        self.model, self.deadline, self.states = model, deadline, model.states
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.model, self.budget, self.states = model, budget, model.states
         self.rates = dict(zip(model.states, model.bound_rates))
         self.growth = {
             s: None if s in model.signed else per_capita(r, s) for s, r in self.rates.items()
         }
 
     def accepted(self, method: str, **data: Any) -> Certificate | None:
-        self.deadline.check()
+        self.budget.check()
         certificate = {"method": method, "model": fingerprint(self.model), **data}
-        return None if fault(self.model, certificate, self.deadline.share(0.6)) else certificate
+        return None if fault(self.model, certificate, self.budget.share(0.6)) else certificate
 
     def samples(self, box: Bounds, count: int = 3000) -> Floats:
         """Points on the box's faces and inside it, evenly and at every scale."""

@@ -46,9 +46,7 @@ class Witnesses:
         return dict(zip(self.model.states, point.tolist()))
 
     def _simulate(self, start: Floats) -> Simulation:
-        return simulate(
-            self.model.with_values(start=self._named(start)), deadline=self.search.deadline
-        )
+        return simulate(self.model.with_values(start=self._named(start)), budget=self.search.budget)
 
     @cached_property
     def _starts(self) -> Floats:
@@ -71,9 +69,9 @@ class Witnesses:
 
     @cached_property
     def _fates(self) -> list[tuple[Floats, str, tuple[str, ...]]]:
-        compiled, found, effort = CompiledModel(self.model), [], self.search.deadline.share(0.2)
+        compiled, found, effort = CompiledModel(self.model), [], self.search.budget.share(0.2)
         for start in self._starts:
-            run = Run(compiled, start, tolerance=1e-9, budget=100_000, deadline=effort)
+            run = Run(compiled, start, tolerance=1e-9, most_steps=100_000, budget=effort)
             lost = tuple(s for s, gone in zip(self.model.states, run.orbit.flags[LOST]) if gone)
             found.append((start, KINDS[run.clock["fate"]], lost))
             if not effort.remaining or sum(kind == "chaos" for _, kind, _ in found) > 3:

@@ -26,7 +26,7 @@ class Attraction(Regions):
 
     @cached_property
     def _roots(self) -> Any:
-        return roots_by_face(self.model, self.deadline)
+        return roots_by_face(self.model, self.budget)
 
     def formula(self, text: str) -> Expr:
         return self.model.bind([self.model.expand(parse_formula(text, Scope(self.model.states)))])[
@@ -200,7 +200,7 @@ class Attraction(Regions):
             )
         shifted = substitute([expr], {s: place[s] + symbol(s) for s in moving})[0]
         others = {s: span for s, span in box.items() if s not in moving and s in shifted.names}
-        return is_positive_definite(shifted, offsets, others, centre, self.deadline)
+        return is_positive_definite(shifted, offsets, others, centre, self.budget)
 
     def ellipsoid(self, data: Data) -> None:
         """|y|^2 falls on the unit ball, where x = x* + axes y; that ball is in the open orthant."""
@@ -244,14 +244,14 @@ class Attraction(Regions):
             require(
                 any(
                     is_positive_definite(
-                        sign * pole * squared, cube, {}, centre, self.deadline, [squared - 1]
+                        sign * pole * squared, cube, {}, centre, self.budget, [squared - 1]
                     )
                     for sign in (1, -1)
                 ),
                 "a pole may lie in the region",
             )
         require(
-            is_positive_definite(decline, cube, {}, centre, self.deadline, [squared - 1]),
+            is_positive_definite(decline, cube, {}, centre, self.budget, [squared - 1]),
             "V' may not be negative",
         )
 
@@ -316,7 +316,7 @@ class Attraction(Regions):
                     (
                         s
                         for s in (1, -1)
-                        if is_positive(s * written, box, self.deadline, not may_vanish)
+                        if is_positive(s * written, box, self.budget, not may_vanish)
                     ),
                     0,
                 )

@@ -8,7 +8,7 @@ from flint import ctx
 
 from isocline.equilibria.numbers import PRECISION
 from isocline.model import printing
-from isocline.model.limits import Deadline, OutOfTimeError
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.model import Model
 from isocline.proofs.checker.attraction import Attraction
 from isocline.proofs.checker.signs import RejectedError
@@ -38,7 +38,7 @@ def fingerprint(model: Model) -> str:
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
 
-def fault(model: Model, certificate: Mapping[str, Any], deadline: Deadline) -> str | None:
+def fault(model: Model, certificate: Mapping[str, Any], budget: Budget) -> str | None:
     """Why the certificate is rejected, or None if it is sound."""
     try:
         method = certificate["method"]
@@ -47,10 +47,10 @@ def fault(model: Model, certificate: Mapping[str, Any], deadline: Deadline) -> s
         if certificate["model"] != fingerprint(model):
             return "it was made for another model"
         with ctx.workprec(PRECISION):
-            getattr(Attraction(model, deadline), method)(certificate)
+            getattr(Attraction(model, budget), method)(certificate)
     except RejectedError as error:
         return str(error)
-    except OutOfTimeError:
+    except ExhaustedError:
         return "the check did not finish within its limits"
     except (KeyError, TypeError, ValueError, AttributeError, IndexError, ArithmeticError):
         return "it is malformed"

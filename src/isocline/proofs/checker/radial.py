@@ -15,8 +15,8 @@ from flint import arb
 
 from isocline.equilibria.numbers import rational
 from isocline.equilibria.polynomials import Poly, as_fractions, is_rational, ring
+from isocline.model.budget import Budget
 from isocline.model.expr import Expr
-from isocline.model.limits import Deadline
 from isocline.proofs.checker.signs import Range, ends_of, polynomial_is_positive
 
 _BITS = 70
@@ -46,7 +46,7 @@ def is_positive_definite(
     radial: Mapping[str, Range],
     others: Mapping[str, Range],
     centre: Mapping[str, Any],
-    deadline: Deadline,
+    budget: Budget,
     outside: Sequence[Expr] = (),
 ) -> bool:
     """Positive wherever the `radial` offsets are not all zero, but for where an `outside` is positive.
@@ -117,7 +117,7 @@ def is_positive_definite(
             )
             for poly, error in zip((first / r**2, second), slack):
                 if not polynomial_is_positive(
-                    sign * poly - error, [*chart, *others.values()], True, deadline, unless
+                    sign * poly - error, [*chart, *others.values()], True, budget, unless
                 ):
                     return False
     return True

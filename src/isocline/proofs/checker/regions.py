@@ -5,11 +5,11 @@ from fractions import Fraction
 from typing import Any
 
 from isocline.equilibria.polynomials import as_fractions, is_rational
+from isocline.model.budget import Budget
 from isocline.model.calculus import along
 from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol, walk
 from isocline.model.faces import denominators, model_denominators
 from isocline.model.grammar import parse_number
-from isocline.model.limits import Deadline
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita, vanishes_with
 from isocline.proofs.checker.signs import Box, Range, RejectedError, is_positive, is_smooth, require
@@ -74,12 +74,12 @@ def domain(model: Model, assumed: bool) -> Box:
 
 
 class Regions:
-    def __init__(self, model: Model, deadline: Deadline) -> None:
-        self.model, self.deadline = model, deadline
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.model, self.budget = model, budget
         self.rates = dict(zip(model.states, model.bound_rates))
 
     def holds(self, expr: Expr, box: Box, what: str, strict: bool = True) -> None:
-        require(is_positive(expr, box, self.deadline, strict), what)
+        require(is_positive(expr, box, self.budget, strict), what)
 
     def growth(self, state: str) -> Expr:
         found = None if state in self.model.signed else per_capita(self.rates[state], state)
@@ -91,7 +91,7 @@ class Regions:
         require(is_smooth(self.model.bound_rates), "the rates jump")
         for pole in model_denominators(self.model):
             require(
-                any(is_positive(side * pole, box, self.deadline) for side in (1, -1)),
+                any(is_positive(side * pole, box, self.budget) for side in (1, -1)),
                 f"{pole} may vanish",
             )
         for part in walk(self.model.bound_rates):

@@ -14,8 +14,8 @@ from flint import arb
 
 from isocline.equilibria.numbers import ball, enclose, rational
 from isocline.equilibria.polynomials import Poly, as_fractions, coefficients, is_rational
+from isocline.model.budget import Budget
 from isocline.model.expr import Expr, build, fold, symbol, walk
-from isocline.model.limits import Deadline
 
 Range = tuple[Fraction | None, Fraction | None]  # None is an open end
 Box = dict[str, Range]
@@ -75,7 +75,7 @@ def polynomial_is_positive(
     poly: Poly,
     ranges: Sequence[Range],
     strict: bool,
-    deadline: Deadline,
+    budget: Budget,
     unless: Sequence[Poly] = (),
     further: Any = lambda _: [],
 ) -> bool:
@@ -89,7 +89,7 @@ def polynomial_is_positive(
     for _ in range(MOST_BOXES * (1 + 5 * bool(unless))):
         if not pending:
             return True
-        deadline.check()
+        budget.check()
         box, depth = pending.pop()
         whole = [*box, *further(box)]
         if _has_no_negative_part(poly, whole, strict) or any(
@@ -107,9 +107,7 @@ def polynomial_is_positive(
     return False
 
 
-def _in_every_direction(
-    poly: Poly, ranges: Sequence[Range], strict: bool, deadline: Deadline
-) -> bool:
+def _in_every_direction(poly: Poly, ranges: Sequence[Range], strict: bool, budget: Budget) -> bool:
     """Far out, a form like x^2 - x y + y^2 is decided by ratios to the largest variable."""
     far = [
         k
@@ -130,14 +128,12 @@ def _in_every_direction(
             (Fraction(0), None if k == lead else Fraction(1)) if k in far else span
             for k, span in enumerate(ranges)
         ]
-        if not polynomial_is_positive(poly.compose(*images), chart, strict, deadline):
+        if not polynomial_is_positive(poly.compose(*images), chart, strict, budget):
             return False
     return True
 
 
-def is_positive(
-    expr: Expr, box: Mapping[str, Range], deadline: Deadline, strict: bool = True
-) -> bool:
+def is_positive(expr: Expr, box: Mapping[str, Range], budget: Budget, strict: bool = True) -> bool:
     """On the closed box, where the expression must also be defined."""
     atoms: dict[Expr, Expr] = {}
 
@@ -158,8 +154,8 @@ def is_positive(
 
     def holds(poly: Poly, strictly: bool) -> bool:
         return polynomial_is_positive(
-            poly, ranges, strictly, deadline, (), further
-        ) or _in_every_direction(poly, ranges, strictly, deadline)
+            poly, ranges, strictly, budget, (), further
+        ) or _in_every_direction(poly, ranges, strictly, budget)
 
     return any(holds(sign * bottom, True) and holds(sign * top, strict) for sign in (1, -1))
 
