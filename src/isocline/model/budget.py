@@ -28,6 +28,10 @@ class Budget:
         part._end, part._work_left, part._whole = self._end, min(work, self._work_left), self
         return part
 
+    def portion(self, fraction: float) -> Budget:
+        """A part with this fraction of the work left, so that later steps keep the rest."""
+        return self.part(fraction * self.work_left)
+
     @property
     def work_left(self) -> float:
         return max(0.0, self._work_left)
