@@ -8,11 +8,18 @@ from isocline.equilibria import matrices
 from isocline.equilibria.numbers import Real, ball, enclose, is_zero
 from isocline.equilibria.results import Equilibrium
 from isocline.equilibria.stability import Verdict, decide, jacobian_at
-from isocline.model.faces import Face
+from isocline.model.expr import walk
+from isocline.model.faces import NODE_WORK, Face
 from isocline.model.model import Model
 from isocline.model.spectra import blocks, eigenvalues
 
 _MOST_HURWITZ_STATES = 12
+
+
+def describing_work(model: Model) -> float:
+    """For one point: the Jacobian's entries, and then its Hurwitz determinants."""
+    n = len(model.states)
+    return NODE_WORK * (4 * n * len(walk(model.bound_rates)) + n**3)
 
 
 def describe(

@@ -28,6 +28,15 @@ _SAMPLES = [
     for j, k in enumerate(sorted([*range(-12, 13), *range(-60, 61, 8)], key=abs))
 ]
 
+# Work is that of the calls from Python, and then of FLINT's own, by the bits that it handles.
+_CALL_WORK, _TERM_WORK, _BIT_WORK = 0.03, 0.005, 2e-5
+
+
+def _work_on(poly: Poly) -> float:
+    """The work of making a polynomial, or of factoring it."""
+    bits = sum(int(c.height_bits()) for c in poly.coeffs())
+    return _CALL_WORK + _TERM_WORK * len(poly) + _BIT_WORK * bits
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -37,6 +46,11 @@ class Solution:
     values: dict[int, Any]
     dimension: int = 0  # above 0 for a sample from a continuum
     component: tuple[Poly, ...] = ()  # equations that hold all along it
+
+    def work_at(self, poly: Poly) -> float:
+        bits = max((p.length() * p.numer().height_bits() for p in self.values.values()), default=0)
+        per_term = _CALL_WORK + _BIT_WORK * bits * self.field.modulus.degree() ** 0.5
+        return float(len(poly) * per_term)
 
     def at(self, poly: Poly, variables: Sequence[int] | None = None) -> Any:
         """The polynomial's value, by Horner's rule in one variable after another."""
@@ -65,7 +79,7 @@ class Eliminator:
 
     def solve(self, equations: list[Poly], nonzero: list[Poly], free: list[int]) -> list[Solution]:
         """Where all `equations` vanish, no `nonzero` does, and only `free` variables occur."""
-        self.budget.check()
+        self.budget.spend(_CALL_WORK)
         if any(p.is_zero() for p in nonzero):
             return []
         nonzero = self._factors(nonzero, [])
@@ -76,7 +90,7 @@ class Eliminator:
         """The distinct factors that can vanish."""
         found: list[Poly] = []
         for poly in polys:
-            self.budget.check()
+            self.budget.spend(_work_on(poly))
             for factor in [] if self._keeps_sign(poly) else irreducible_factors(poly):
                 if not self._keeps_sign(factor) and factor not in known and factor not in found:
                     found.append(factor)
@@ -103,11 +117,11 @@ class Eliminator:
         ]
 
     def _admits(self, solution: Solution, nonzero: list[Poly]) -> bool:
-        self.budget.check()
+        self.budget.spend(_CALL_WORK * solution.field.modulus.degree() ** 1.5)
         if next(self.real_points(solution), None) is None:
             return False
         for poly in nonzero:
-            self.budget.check()
+            self.budget.spend(solution.work_at(poly))
             if solution.at(poly).is_zero():
                 return False
         return True
@@ -119,6 +133,7 @@ class Eliminator:
             return [Solution(RATIONALS, {})]
         if len(equations) < len(free):
             return self._sample(equations, nonzero, free)
+        self.budget.spend(_CALL_WORK * len(equations) * len(free))
         pivot, v = min(
             ((p, v) for p in equations for v in free if p.degrees()[v]),
             key=lambda choice: self._cost(equations, *choice),
@@ -131,6 +146,7 @@ class Eliminator:
             for poly in polys:
                 self.budget.check()
                 projected.append(resultant(pivot, poly, v) if poly.degrees()[v] else poly)
+                self.budget.charge(_work_on(projected[-1]))
             return projected
 
         if pivot.degrees()[v] > 1:
@@ -184,7 +200,7 @@ class Eliminator:
     def _lift(self, below: Solution, equations: list[Poly], v: int) -> list[Solution]:
         common: list[Any] = []
         for equation in equations:
-            self.budget.check()
+            self.budget.spend(below.work_at(equation) * (1 + int(equation.degrees()[v])))
             common = _gcd(common, [below.at(c) for c in coefficients(equation, v)], below.field)
         if not common:  # a whole line lies above this point
             self.exhaustive = False

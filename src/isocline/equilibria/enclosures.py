@@ -14,11 +14,15 @@ from isocline.model.budget import Budget
 from isocline.model.calculus import jacobian
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr, walk
+from isocline.model.faces import NODE_WORK, jumps
 from isocline.model.model import Model
 
 _Point = dict[str, Real]
 _MOST_SURVIVORS, _MODEST = 400, 15.0
 _CANCELLING = 1e-6  # below this size an unproved root is likelier to be rounding error
+# Beyond the box a search ends at once or never, so it gets this much, doubled for each state.
+_SURROUNDINGS_WORK = 30
+_PASSES_PER_CLUSTER = 30  # over the equations and their slopes, to prove or to settle a root
 
 
 def enclosed_roots(
@@ -30,16 +34,23 @@ def enclosed_roots(
 ) -> tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]:
     """How complete the search was; then proved roots, approximate roots and continua."""
     whole = np.array([ends for state, ends in search_box(model).items() if state in variables])
-    boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, budget)
+    effort = budget.portion(0.7)
+    boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, effort)
     if not finished:  # endless roots or overflow far out must not hide the ordinary ones
         modest = whole.clip(-_MODEST, _MODEST)
-        extra, _ = surviving_boxes(equations, variables, modest[None], _MOST_SURVIVORS, budget)
+        effort = budget.portion(0.5)
+        extra, _ = surviving_boxes(equations, variables, modest[None], _MOST_SURVIVORS, effort)
         boxes = np.concatenate([extra, boxes])
     floor = np.array([1e-6 if s in model.signed else 0.0 for s in variables])
     system = _System(equations, variables, floor)
     proved, approximate, continua = [], [], []
     origin = dict.fromkeys(variables, arb(0))
+    work = _PASSES_PER_CLUSTER * NODE_WORK * len(walk([*equations, *system.slopes]))
     for hull in _clusters(boxes, floor):
+        if budget.exhausted:
+            finished = False
+            break
+        budget.charge(work)
         if root := system.prove(hull):
             proved.append(root)
             continue
@@ -58,7 +69,7 @@ def enclosed_roots(
                 approximate.append(point)
     complete = "in_box" if finished else "unknown"
     if finished and beyond_box:
-        effort = budget.share(0.5, at_most=0.03 * 2 ** len(variables))
+        effort = budget.part(_SURROUNDINGS_WORK * 2 ** len(variables))
         left, finished = surviving_boxes(equations, variables, _surroundings(whole), 1, effort)
         complete = "everywhere" if finished and not len(left) else complete
     return complete, proved, [] if continua else approximate, continua
@@ -93,7 +104,7 @@ class _System:
     def __init__(self, equations: Sequence[Expr], variables: Sequence[str], floor: Floats) -> None:
         self.equations, self.variables, self.floor = equations, variables, floor
         self.slopes = [entry for row in jacobian(equations, variables) for entry in row]
-        self.switches = [part.args[0] for part in walk(equations) if part.op == "if"]
+        self.jumps = jumps(equations)
 
     def prove(self, hull: Floats) -> _Point | None:
         """A tight ball round the one root in the hull, if there is provably just one."""
@@ -111,7 +122,9 @@ class _System:
     def _krawczyk(self, box: list[Any]) -> list[Any] | None:
         n, middle = len(box), [b.mid() for b in box]
         over = dict(zip(self.variables, box))
-        if not all(v.is_finite() for v in enclose([*self.switches, *self.equations], over)):
+        if not all(v.is_finite() for v in enclose([*self.jumps, *self.equations], over)):
+            return None
+        if not all(v.is_exact() for v in enclose(self.jumps, over)):
             return None
         slopes = arb_mat(n, n, enclose(self.slopes, over))
         residual = arb_mat(n, 1, enclose(self.equations, dict(zip(self.variables, middle))))

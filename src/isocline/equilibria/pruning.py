@@ -13,11 +13,14 @@ from isocline.kernels.tape import Tape, enclose, narrow, read, record, unconditi
 from isocline.model.arrays import Floats, Ints
 from isocline.model.budget import Budget
 from isocline.model.calculus import jacobian
-from isocline.model.expr import Expr, symbol, walk
+from isocline.model.expr import Expr, symbol
+from isocline.model.faces import NODE_WORK, jumps
 
 _SMALL = 1e-9  # relative width at which a box is handed back
 _NEAR_ZERO = 1e-3  # signed states are measured absolutely below this
 _FAR = 1e27  # boxes are not split beyond this
+_STEP_WORK = 1e-4  # of one step of the tape, over the passes that a box takes
+_BOXES_PER_CALL = 200
 
 
 class _Problem(NamedTuple):
@@ -46,7 +49,7 @@ def surviving_boxes(
     """Up to `most` small boxes that may hold roots, and whether all the rest was searched."""
     n, m = len(variables), len(equations)
     slopes = [entry for row in jacobian(equations[:n], variables) for entry in row]
-    switches = [part.args[0] for part in walk(equations) if part.op == "if"]
+    switches = jumps(equations)
     tape, slots = record([*equations, *slopes, *switches], variables)
     needed = unconditional_slots(tape, slots[:m])
     problem = _Problem(tape, slots[:m], needed, slots[m : m + n * n], slots[m + n * n :])
@@ -57,8 +60,10 @@ def surviving_boxes(
     stack, found = np.empty((200 * n, n, 2)), np.empty((most, n, 2))
     stack[: len(boxes)] = boxes
     depth, count = len(boxes), 0
-    while depth and count < len(found) and budget.remaining:
+    budget.charge(5 * NODE_WORK * len(tape.steps))
+    while depth and count < len(found) and not budget.exhausted:
         depth, count = _search(problem, work, stack, depth, found, count)
+        budget.charge(_BOXES_PER_CALL * _STEP_WORK * len(tape.steps))
     return found[:count], depth == 0
 
 
@@ -168,7 +173,7 @@ def _search(
 ) -> tuple[int, int]:
     """Work through the stack for a moment; returns its new depth and the count of survivors."""
     n = stack.shape[1]
-    for _ in range(200):
+    for _ in range(_BOXES_PER_CALL):
         if depth == 0 or count == len(found):
             break
         depth -= 1
@@ -195,4 +200,4 @@ LOOPS = (_search,)
 
 
 def warm_up() -> None:
-    surviving_boxes([symbol("x")], ["x"], np.array([[[1.0, 2.0]]]), 1, Budget(math.inf))
+    surviving_boxes([symbol("x")], ["x"], np.array([[[1.0, 2.0]]]), 1, Budget())

@@ -10,12 +10,15 @@ from isocline.equilibria.elimination import Eliminator
 from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose, is_zero
 from isocline.equilibria.polynomials import as_fractions, is_rational
 from isocline.model.budget import Budget, ExhaustedError
-from isocline.model.expr import ZERO, Expr
-from isocline.model.faces import Face, model_denominators, unconditional
+from isocline.model.expr import ZERO, Expr, walk
+from isocline.model.faces import NODE_WORK, Face, model_denominators, unconditional
 from isocline.model.model import Model
 
 Point = dict[str, Real]
 EXACT_ZERO = Algebraic(RATIONALS, 0, fmpq_poly())
+# Elimination that has not ended by then seldom does, and intervals do better.
+_ELIMINATION_WORK = 1500
+_PASSES_PER_FACE = 8  # over the rates, to set up a face's equations
 
 
 @dataclass
@@ -37,9 +40,11 @@ def roots_on(model: Model, face: Face, budget: Budget, beyond_box: bool) -> Face
     equations = [by_state[s] for s in face.present]
     equations += [by_state[s] for s in face.absent if by_state[s] is not ZERO]
     found = None
+    budget.charge(_PASSES_PER_FACE * NODE_WORK * len(walk(model.bound_rates)))
     if is_rational(equations):
+        effort = budget.part(min(_ELIMINATION_WORK, budget.work_left / 2))
         with suppress(ExhaustedError):
-            found = exact_roots(equations, poles, face.present, model, budget.share(0.5, at_most=1))
+            found = exact_roots(equations, poles, face.present, model, effort)
     if not face.present:
         found = found or _origin(equations)
     elif found is None or (found.complete == "unknown" and not found.continua):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flint import ctx
 
-from isocline.equilibria.describe import as_floats, describe
+from isocline.equilibria.describe import as_floats, describe, describing_work
 from isocline.equilibria.numbers import PRECISION, ball, enclose
 from isocline.equilibria.results import Continuum, Equilibria, Equilibrium, search_box
 from isocline.equilibria.roots import FaceRoots, Point, roots_on
@@ -15,32 +15,42 @@ from isocline.model.model import Model
 from isocline.model.per_capita import without_factor
 
 _LEVELS = ("unknown", "in_box", "everywhere")
+# Enough for every face of ten species in a Lotka-Volterra model, with as much again to spare.
+ROOTS_WORK = 30_000
+_FACE_WORK = 8_000  # a search by intervals that needs more is usually lost in a continuum
+_SINGULAR_WORK = 1_000  # for one face; such points are only remarked on
+_DESCRIBING_WORK = 15_000
+_ALWAYS_DESCRIBED = 200  # points that were found are not thrown away for want of a little work
+_LISTING_SHARE = 0.1  # a face takes far longer to solve than to list
+_HARD_FACES = 4  # so many faces in a row may use all that they are given, and leave some
 
 
 def roots_by_face(
     model: Model, budget: Budget, beyond_box: bool = True
 ) -> tuple[dict[Face, FaceRoots], bool]:
     """The roots on each face that was reached, and whether all were."""
+    budget = budget.part(ROOTS_WORK)
     faces: list[Face] = []
     reached_all = True
     try:
-        faces.extend(possible_faces(model, budget.share(0.1)))
+        faces.extend(possible_faces(model, budget.portion(_LISTING_SHARE)))
     except ExhaustedError:
         faces.append(Face.of(model, model.states))
         reached_all = False
     found: dict[Face, FaceRoots] = {}
     with ctx.workprec(PRECISION):
         for k, face in enumerate(sorted(set(faces), key=lambda face: face.order(model))):
-            if not budget.remaining:
+            if budget.exhausted:
                 return found, False
-            found[face] = roots_on(
-                model, face, budget.share(1 / min(4, len(faces) - k)), beyond_box
-            )
+            work = min(_FACE_WORK, budget.work_left / min(_HARD_FACES, len(faces) - k))
+            found[face] = roots_on(model, face, budget.part(work), beyond_box)
     return found, reached_all
 
 
 def find_equilibria(model: Model, budget: Budget, beyond_box: bool = True) -> Equilibria:
-    by_face, reached_all = roots_by_face(model, budget.share(0.8), beyond_box)
+    budget = budget.part(ROOTS_WORK + _DESCRIBING_WORK)
+    for_roots = budget.portion(ROOTS_WORK / (ROOTS_WORK + _DESCRIBING_WORK))
+    by_face, reached_all = roots_by_face(model, for_roots, beyond_box)
     equilibria: list[Equilibrium] = []
     singular = []
     with ctx.workprec(PRECISION):
@@ -52,14 +62,17 @@ def find_equilibria(model: Model, budget: Budget, beyond_box: bool = True) -> Eq
         for face, roots in by_face.items():
             points = [(p, True) for p in roots.proved] + [(p, False) for p in roots.approximate]
             points.sort(key=lambda item: list(as_floats(item[0]).values()))
-            if points and not budget.remaining and len(equilibria) > 200:
+            if points and budget.exhausted and len(equilibria) > _ALWAYS_DESCRIBED:
                 reached_all = False
                 break
+            budget.charge(len(points) * describing_work(model))
             equilibria += [
                 describe(model, face, p, proved, _touches(model, p, face, continua))
                 for p, proved in points
             ]
-            singular += singular_points(model, face, budget.share(0.2))
+        for face in by_face:
+            if not budget.exhausted:
+                singular += singular_points(model, face, budget.part(_SINGULAR_WORK))
     levels = [roots.complete for roots in by_face.values()]
     complete = min(levels, key=_LEVELS.index, default="everywhere") if reached_all else "unknown"
     box = search_box(model)
@@ -73,7 +86,7 @@ def find_equilibria(model: Model, budget: Budget, beyond_box: bool = True) -> Eq
         tuple(singular),
         complete,
         box if complete == "in_box" else None,
-        tuple(_notes(by_face, reached_all)),
+        tuple(_notes(by_face, reached_all, budget.timed_out)),
         tuple(methods),
     )
 
@@ -93,9 +106,14 @@ def _touches(model: Model, point: Point, face: Face, continua: list[Continuum]) 
     return False
 
 
-def _notes(by_face: dict[Face, FaceRoots], reached_all: bool) -> Iterator[str]:
+def _notes(by_face: dict[Face, FaceRoots], reached_all: bool, timed_out: bool) -> Iterator[str]:
+    if timed_out:
+        yield "The time ran out during the search for equilibria, so a longer limit may find more."
     if not reached_all:
-        yield "The time ran out before every combination of species was searched."
+        yield (
+            "The search stopped before it had tried every combination of species; "
+            f"it tried {len(by_face)}."
+        )
     unsettled = [face for face, roots in by_face.items() if roots.complete == "unknown"]
     if unsettled:
         listed = "; ".join(", ".join(face.present) or "none" for face in unsettled[:8])

@@ -8,7 +8,7 @@ from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.roots import exact_roots, with_absent
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ZERO, Expr, number, substitute, walk
-from isocline.model.faces import Face, denominators, model_denominators
+from isocline.model.faces import NODE_WORK, Face, denominators, model_denominators
 from isocline.model.model import Model
 from isocline.model.signs import POSITIVE, possible_signs
 
@@ -20,6 +20,7 @@ def singular_points(model: Model, face: Face, budget: Budget) -> list[dict[str, 
     positive = {state: POSITIVE for state in face.present if state not in model.signed}
     found: list[dict[str, float]] = []
     for pole in model_denominators(model):
+        budget.charge(NODE_WORK * pole.size)
         bottom = face.restrict([pole])[0]
         if 0 not in possible_signs([bottom], positive)[0]:
             continue

@@ -4,10 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from isocline.model.budget import Budget
-from isocline.model.expr import ZERO, Expr, substitute, walk
+from isocline.model.expr import ZERO, Expr, build, node, substitute, walk
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
+
+# The work of one pass over one node of an expression, in Python.
+NODE_WORK = 0.003
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,9 @@ def possible_faces(
     rates = model.bound_rates if positive is None else model.rates
     populations = [s for s in model.states if s not in model.signed]
     pending: list[tuple[bool, ...]] = [()]
+    work = NODE_WORK * len(walk(rates))
     while pending:
-        budget.check()
+        budget.spend(work)
         chosen = pending.pop()
         signs = dict.fromkeys(populations, NOT_NEGATIVE) | dict.fromkeys(positive or (), POSITIVE)
         signs.update({s: POSITIVE if on else frozenset([0]) for s, on in zip(populations, chosen)})
@@ -100,8 +104,18 @@ def pole_factors(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:
 
 def switches(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:
     """What changes sign where a piecewise term changes branch."""
-    parts = (p for p in walk(roots) if p.op in ("lt", "le", "min", "max"))
-    return [d for d in dict.fromkeys(p.args[0] - p.args[1] for p in parts) if d.names & set(states)]
+    found: dict[Expr, None] = {}
+    for part in walk(roots):
+        if part.op in ("lt", "le", "min", "max"):
+            found[part.args[0] - part.args[1]] = None
+        elif part.op == "floor":
+            found[build("sin", node("pi") * part.args[0])] = None
+    return [switch for switch in found if switch.names & set(states)]
+
+
+def jumps(roots: Sequence[Expr]) -> list[Expr]:
+    """Parts with whole values. The roots are continuous on a box where each keeps one value."""
+    return [p.args[0] if p.op == "if" else p for p in walk(roots) if p.op in ("if", "floor")]
 
 
 def model_denominators(model: Model) -> list[Expr]:
