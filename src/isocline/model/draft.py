@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from isocline.model import limits
 from isocline.model.definitions import Definition, Expander
+from isocline.model.equalities import parse_equality
 from isocline.model.errors import InputError, located, unknown_name
 from isocline.model.expr import walk
 from isocline.model.grammar import FUNCTIONS, NAME, Scope, parse_inequalities
@@ -69,14 +70,17 @@ class Draft:
                     parameters[entry.name] = value
                 else:
                     definitions[entry.name] = Definition(formulas[entry.name])
-        starts, assumptions = {}, []
+        starts, assumptions, equalities = {}, [], []
         for entry in self.starts:
             with located(entry.place):
                 starts[entry.name] = read_value(entry.value, scope)
         for entry in self.assume:
             with located(entry.place):
                 text = str(entry.value)
-                assumptions.append(Assumption(text, tuple(parse_inequalities(text, scope))))
+                if equality := parse_equality(text, scope):
+                    equalities.append(equality)
+                else:
+                    assumptions.append(Assumption(text, tuple(parse_inequalities(text, scope))))
         model = Model(
             {entry.name: formulas[entry.name] for entry in self.equations},
             parameters,
@@ -87,6 +91,7 @@ class Draft:
             frozenset(self.signed),
             self.title,
             self.source,
+            tuple(equalities),
         ).checked()
         for name, scenario in self.scenarios.items():
             with located(f"scenario {name}"):

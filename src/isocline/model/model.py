@@ -10,10 +10,13 @@ from functools import cached_property
 
 from isocline.model import printing
 from isocline.model.definitions import Definition, Expander, check_operation
+from isocline.model.equalities import Equality, as_linear, completed, is_on
 from isocline.model.errors import InputError, located, unknown_name
 from isocline.model.evaluate import evaluate, to_float
-from isocline.model.expr import ONE, Expr, build, fold, number, substitute, walk
+from isocline.model.expr import Expr, build, fold, number, substitute, walk
+from isocline.model.flats import Flat, Linear
 from isocline.model.grammar import Scope, parse_formula
+from isocline.model.phrases import point
 
 Value = int | float | Fraction | str | Expr
 
@@ -57,6 +60,7 @@ class Model:
     signed: frozenset[str]
     title: str
     source: str
+    equalities: tuple[Equality, ...] = ()
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -69,8 +73,8 @@ class Model:
 
     @property
     def start(self) -> dict[str, float]:
-        """The starting value of each state: 1 where the model gives none."""
-        return dict(zip(self.states, self._start))
+        """The starting value of each state: if none is given, 1, or one on the assumed planes."""
+        return {state: float(value) for state, value in self.exact_start.items()}
 
     def with_values(
         self,
@@ -132,6 +136,25 @@ class Model:
     def removed_populations(self) -> tuple[Expr, ...]:
         return tuple(a.conditions[0].args[1] for a in self.assumptions if a.binding)
 
+    @property
+    def assume_lines(self) -> list[str]:
+        """All that is assumed, as it was typed."""
+        return [*(a.text for a in self.assumptions), *(e.text for e in self.equalities)]
+
+    @cached_property
+    def assumed_forms(self) -> tuple[Linear, ...]:
+        """For each equality, the form that it sets to 0."""
+        forms = []
+        for equality in self.equalities:
+            with located(f"assume {equality.text}"):
+                forms.append(as_linear(self.expand(equality.left - equality.right), self.states))
+        return tuple(forms)
+
+    def plane_of(self, form: Linear) -> tuple[dict[str, Fraction], Fraction]:
+        """The weights and the level of the plane on which the form is 0, at these values."""
+        weights = {state: self.constant(weight) for state, weight in form.weights.items()}
+        return {s: w for s, w in weights.items() if w}, -self.constant(form.constant)
+
     def bound_conditions(self, assumption: Assumption) -> list[Expr]:
         return self.bind([self.expand(condition) for condition in assumption.conditions])
 
@@ -170,6 +193,7 @@ class Model:
     def checked(self) -> Model:
         """The model itself, once its rates and starts are known to make sense."""
         _ = self.bound_rates
+        self._check_equalities()
         for state, value in self.start.items():
             if value < 0 and state not in self.signed:
                 raise InputError(
@@ -178,18 +202,52 @@ class Model:
                 )
         return self
 
+    def _check_equalities(self) -> None:
+        values = {name: number(p.value) for name, p in self.parameters.items()}
+        forms = [form.bound(values) for form in self.assumed_forms]
+        flat = Flat(dict(zip(self.states, self.bound_rates)))
+        for equality, form in zip(self.equalities, forms):
+            with located(f"assume {equality.text}"):
+                if not form.weights:
+                    raise InputError("an equality must hold a state. Give a value as r = 0.8.")
+                if free := list(flat.restricted(form).weights):
+                    flat = flat.cut(form, free[-1])
+                if not flat.kept:
+                    raise InputError("this leaves no state free to change.")
+        for equality, form in zip(self.equalities, forms):
+            with located(f"assume {equality.text}"):
+                if not flat.vanishes([flat.drift(form)]):
+                    raise InputError(
+                        "the equations do not keep this: where it holds, the rates of its two "
+                        "sides do not cancel."
+                    )
+                self._check_start_on(*self.plane_of(form))
+
+    def _check_start_on(self, weights: Mapping[str, Fraction], level: Fraction) -> None:
+        start = self.exact_start
+        if not is_on(weights, level, start):
+            shown = point({state: float(start[state]) for state in weights}, 15)
+            raise InputError(
+                f"the start ({shown}) does not satisfy this. Change it, or leave one of these "
+                "starts out, to be worked out from the others."
+            )
+        for state in weights:
+            if start[state] < 0 and state not in {*self.signed, *self.start_formulas}:
+                raise InputError(f"this makes the start of {state} negative. Give it a start.")
+
     @cached_property
     def _expander(self) -> Expander:
         return Expander(self.definitions)
 
     @cached_property
-    def _start(self) -> list[float]:
-        values = []
-        for state in self.states:
+    def exact_start(self) -> Mapping[str, Fraction]:
+        start = {}
+        for state, formula in self.start_formulas.items():
             with located(f"start of {state}"):
-                formula = self.expand(self.start_formulas.get(state, ONE))
-                values.append(float(constant_value(self.bind([formula])[0])))
-        return values
+                start[state] = constant_value(self.bind([self.expand(formula)])[0])
+        if self.equalities:
+            start |= completed([self.plane_of(form) for form in self.assumed_forms], start)
+        return {state: start.get(state, Fraction(1)) for state in self.states}
 
     def __repr__(self) -> str:
         lines = [f"{state}' = {printing.text(rate)}" for state, rate in self.equations.items()]

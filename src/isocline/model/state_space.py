@@ -1,0 +1,169 @@
+"""The states that a model can reach from its start: the orthant, cut by planes that orbits keep.
+
+A plane is assumed by the user; or invariant, as x + y = 1 is for shares; or a level of a conserved
+total, such as S + I + R. Each lets one state be written in terms of the others.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import Literal
+
+from isocline.model import invariant_planes
+from isocline.model.definitions import Definition
+from isocline.model.errors import InputError
+from isocline.model.evaluate import evaluate
+from isocline.model.expr import ZERO, Expr, node, number, substitute, symbol
+from isocline.model.flats import Flat, Linear
+from isocline.model.log_rates import terms
+from isocline.model.model import Assumption, Model, Parameter
+from isocline.model.per_capita import per_capita
+from isocline.model.phrases import listing
+from isocline.model.residues import relations
+
+Kind = Literal["conserved", "invariant", "assumed"]
+_ROUNDING = 1e-14  # a difference this small beside its terms is their rounding error
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The sum of weight * state is `level`, at the model's values. It fixes `removed`.
+
+    A plane may be kept only where those before it hold. `name` is the parameter of the reduced
+    model that holds a conserved total's level.
+    """
+
+    weights: Mapping[str, Fraction]
+    level: Fraction
+    removed: str
+    kind: Kind
+    name: str | None = None
+
+    @property
+    def total(self) -> Expr:
+        return Linear({state: number(weight) for state, weight in self.weights.items()}).formula
+
+
+@dataclass(frozen=True, eq=False)
+class StateSpace:
+    """In `reduced`, each removed state is a definition, with a binding assumption on its sign."""
+
+    model: Model
+    planes: tuple[Plane, ...]
+    reduced: Model
+
+    def whole(self, state: Mapping[str, float]) -> dict[str, float]:
+        """With the removed states too, in the model's order."""
+        values = self.reduced.values | {**state}
+        for plane in self.planes:
+            formula = self.reduced.definitions[plane.removed].body
+            size, *parts = evaluate([formula, *(term for _, term in terms(formula))], values)
+            is_rounding = abs(size) <= _ROUNDING * sum(map(abs, parts))
+            values[plane.removed] = 0.0 if is_rounding else float(size)
+        return {name: values[name] for name in self.model.states}
+
+
+def state_space(model: Model, varied: Collection[str] = ()) -> StateSpace:
+    """The planes that hold at the model's values, whatever those of the `varied` parameters."""
+    return _state_space(model, frozenset(varied))
+
+
+@lru_cache(maxsize=64)
+def _state_space(model: Model, varied: frozenset[str]) -> StateSpace:
+    search = _Search(model, varied)
+    search.add_assumed()
+    search.add_invariant()
+    search.add_conserved()
+    if not search.planes:
+        return StateSpace(model, (), model)
+    return StateSpace(model, tuple(search.planes), search.reduced())
+
+
+class _Search:
+    def __init__(self, model: Model, varied: frozenset[str]) -> None:
+        self.model, self.varied = model, varied
+        self.fixed = {n: number(p.value) for n, p in model.parameters.items() if n not in varied}
+        self.flat = Flat(dict(zip(model.states, substitute(model.rates, self.fixed))))
+        self.written = self.flat  # the same, with the parameters of the planes left as names
+        self.planes: list[Plane] = []
+        # Later states are removed first. One with the form x' = x g is worth keeping, for its face.
+        rates = dict(zip(model.states, model.rates))
+        self.order = sorted(rates, key=lambda state: per_capita(rates[state], state) is None)
+
+    def removable(self, form: Linear) -> str | None:
+        """None if the planes so far imply this one, or it would leave no state."""
+        weights = self.flat.restricted(form.bound(self.fixed)).weights
+        held = [s for s in self.order if s in weights and self.model.constant(weights[s])]
+        return held[-1] if held and len(self.flat.kept) > 1 else None
+
+    def add(self, form: Linear, removed: str, kind: Kind) -> None:
+        self.flat = self.flat.cut(form.bound(self.fixed), removed)
+        self.written = self.written.cut(form, removed)
+        self.planes.append(Plane(*self.model.plane_of(form), removed, kind))
+
+    def add_assumed(self) -> None:
+        forms = self.model.assumed_forms
+        for form in forms:
+            if removed := self.removable(form):
+                self.add(form, removed, "assumed")
+        for equality, form in zip(self.model.equalities, forms):
+            if not self.flat.vanishes([self.flat.drift(form.bound(self.fixed))]):
+                raise InputError(
+                    f"assume {equality.text}: the equations keep this at the present values, but "
+                    f"not for all values of {listing(sorted(self.varied))}."
+                )
+
+    def add_invariant(self) -> None:
+        populations = [state for state in self.model.states if state not in self.model.signed]
+        start = self.model.exact_start
+        for form, total in invariant_planes.candidates(self.flat, populations, start):
+            removed = self.removable(form)
+            if removed and total in self.flat.restricted(form).weights:
+                removed = total
+            if removed and invariant_planes.is_state_space(self.flat, form, removed, total):
+                self.add(form, removed, "invariant")
+
+    def add_conserved(self) -> None:
+        kept = [state for state in self.order if state not in self.flat.removed]
+        rates = [self.flat.rates[state] for state in kept]
+        try:
+            basis = relations([self.flat.sample(rates, seed + 1) for seed in range(len(kept))])
+        except ZeroDivisionError:
+            return
+        if len(basis) == len(kept):  # nothing moves
+            return
+        for count, row in enumerate(basis, 1):
+            found = {state: weight for state, weight in zip(kept, row) if weight}
+            weights = {state: found[state] for state in self.model.states if state in found}
+            total = Linear({state: number(weight) for state, weight in weights.items()})
+            if not self.flat.vanishes([self.flat.drift(total)]):  # weights too long to recover
+                continue
+            name = f"total{count}"
+            while name in self.model.scope().names:
+                name += "_"
+            level = sum((w * self.model.exact_start[s] for s, w in weights.items()), Fraction(0))
+            removed = list(found)[-1]
+            self.written = self.written.cut(replace(total, constant=-symbol(name)), removed)
+            self.planes.append(Plane(weights, level, removed, "conserved", name))
+
+    def reduced(self) -> Model:
+        model, kept = self.model, self.written.kept
+        removed = {state: value.formula for state, value in self.written.removed.items()}
+        signs = [
+            Assumption(f"{state} >= 0", (node("le", (ZERO, formula)),), binding=True)
+            for state, formula in removed.items()
+            if state not in model.signed
+        ]
+        levels = {plane.name: Parameter(plane.level) for plane in self.planes if plane.name}
+        return replace(
+            model,
+            equations={state: model.equations[state] for state in kept},
+            parameters={**model.parameters, **levels},
+            definitions={**model.definitions, **{s: Definition(f) for s, f in removed.items()}},
+            start_formulas={state: number(model.exact_start[state]) for state in kept},
+            scenarios={},
+            assumptions=(*model.assumptions, *signs),
+            signed=model.signed & set(kept),
+            equalities=(),
+        )
