@@ -76,7 +76,8 @@ def test_a_pair_too_close_for_floating_point_is_told_apart():
         ("signed x\nx' = -x^3", "stable"),
         ("x' = x^3", "unstable"),
         ("F' = 3sqrt(F M) - F - F (F + M); M' = 3sqrt(F M) - M - M (F + M)", "unstable"),
-        ("x' = sqrt(y) - x; y' = 4x^2 - y", "undecided"),
+        ("x' = sqrt(y) - x; y' = 4x^2 - y", "unstable"),  # both grow along y = 2x^2
+        ("x' = sqrt(y) - x; y' = x^2/4 - y", "undecided"),
         ("x' = x^(2/3) - x", "unstable"),
         ("x' = x^7 (1 - x - y); y' = -y (1 - x - y)", "undecided"),
         ("signed x\nx' = tanh(x) - x", "stable"),

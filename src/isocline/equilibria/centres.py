@@ -40,14 +40,17 @@ def _planar_integral(rates: Sequence[Expr], states: list[str]) -> bool:
 
 
 def _volterra_integral(rates: Sequence[Expr], point: Mapping[str, Real]) -> bool:
-    """Positive weights w for which the sum of w (x - x* log x) is constant."""
+    """Weights w for which the sum of w (x - x* log|x|) is constant, and least at the point.
+
+    Its curvature there is w/x*, so each weight must have the sign of its coordinate.
+    """
     terms = []
     for (state, value), rate in zip(point.items(), rates):
         growth = per_capita(rate, state)
         if not (growth and isinstance(value, Algebraic) and value.poly.degree() == 0):
             return False
         level = Fraction(int(value.poly[0].p), int(value.poly[0].q))
-        terms.append((symbol(state) - number(level)) * growth)
+        terms.append((symbol(state) - number(level)) * growth * (1 if level > 0 else -1))
     fractions = as_fractions(terms, list(point))
     if not all(bottom.is_constant() for _, bottom in fractions):
         return False

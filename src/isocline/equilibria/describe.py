@@ -1,19 +1,27 @@
 """Everything that a paper reports about one equilibrium."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+from flint import acb_mat, arb
 
 from isocline.equilibria import matrices
 from isocline.equilibria.numbers import Real, ball, enclose, is_zero
 from isocline.equilibria.results import Equilibrium
-from isocline.equilibria.stability import Verdict, decide, jacobian_at
+from isocline.equilibria.slopes import Slopes, slopes_at
+from isocline.equilibria.stability import Verdict, decide
+from isocline.model.arrays import Floats
 from isocline.model.expr import walk
 from isocline.model.faces import NODE_WORK, Face
 from isocline.model.model import Model
 from isocline.model.spectra import blocks, eigenvalues
 
 _MOST_HURWITZ_STATES = 12
+# A real or imaginary part this far below the block's largest eigenvalue may be rounding error:
+# in doubles, where a triple eigenvalue keeps five digits; and in Arb.
+_DOUBTFUL, _NEGLIGIBLE = 1e-4, 1e-25
+_UNPROVED_ERROR = 1e-4  # of a coordinate that Newton's method found at a multiple root
 
 
 def describing_work(model: Model) -> float:
@@ -22,15 +30,15 @@ def describing_work(model: Model) -> float:
     return NODE_WORK * (4 * n * len(walk(model.bound_rates)) + n**3)
 
 
-def describe(
-    model: Model, face: Face, point: Mapping[str, Real], proved: bool, near_continuum: bool
-) -> Equilibrium:
+def describe(model: Model, face: Face, point: Mapping[str, Real], proved: bool) -> Equilibrium:
     balls = {state: ball(value) for state, value in point.items()}
-    matrix = jacobian_at(model, face, balls)
+    verdict, slopes = decide(model, face, point) if proved else _decide_nearby(model, face, balls)
+    matrix = [[ball(entry) for entry in row] for row in slopes.matrix]
     floats = np.array([[_rounded(entry) for entry in row] for row in matrix])
-    spectrum = eigenvalues(floats)
-    verdict = decide(model, face, point, near_continuum) if proved else _from_floats(spectrum)
-    spectrum = _snapped(spectrum, verdict)
+    if slopes.regularity.has_jacobian:
+        spectrum = _snapped(_eigenvalues(matrix, floats, verdict), verdict)
+    else:
+        spectrum = [complex(np.nan)] * len(matrix)
     polynomial = matrices.characteristic(matrix)
     minors = matrices.hurwitz_determinants(polynomial) if len(point) <= _MOST_HURWITZ_STATES else []
     return Equilibrium(
@@ -58,10 +66,34 @@ def _rounded(value: Real) -> float:
     return 0.0 if enclosure.is_finite() and enclosure.contains(0) else float(enclosure)
 
 
-def _from_floats(spectrum: list[complex]) -> Verdict:
-    if spectrum[0].real > 1e-5 * max(1.0, *np.abs(spectrum)):
-        return Verdict("unstable", "an eigenvalue has a positive real part", False)
-    return Verdict("undecided", "the point is too degenerate to enclose", False)
+def _decide_nearby(model: Model, face: Face, point: Mapping[str, Real]) -> tuple[Verdict, Slopes]:
+    """For a point that is not enclosed: what holds wherever near it the equilibrium may be."""
+    verdict, around = decide(
+        model, face, {state: x * arb(1, _UNPROVED_ERROR) for state, x in point.items()}
+    )
+    if not around.regularity.has_jacobian:
+        return verdict, around
+    if verdict.stability == "undecided":
+        verdict = Verdict("undecided", "the point is too degenerate to enclose")
+    return replace(verdict, proved=False), slopes_at(model, face, point)
+
+
+def _eigenvalues(matrix: matrices.Matrix, floats: Floats, verdict: Verdict) -> list[complex]:
+    """In doubles, and again in Arb where rounding could change a sign, and so the type."""
+    all_decay = verdict.stability == "stable" and not (verdict.zeros or verdict.pairs)
+    found: list[complex] = []
+    for block in blocks(floats != 0):
+        values = np.array(eigenvalues(floats[np.ix_(block, block)]))
+        parts = np.abs([*values.real, *values.imag[values.imag != 0]])
+        if len(block) > 1 and parts.min() <= _DOUBTFUL * parts.max():
+            precise = acb_mat(matrices.submatrix(matrix, block)).mid().eig(algorithm="approx")
+            values = np.array([complex(value) for value in precise])
+            values.imag[np.abs(values.imag) <= _NEGLIGIBLE * np.abs(values)] = 0
+            if not all_decay:
+                values[np.abs(values) <= _NEGLIGIBLE * np.abs(values).max()] = 0
+                values.real[np.abs(values.real) <= _NEGLIGIBLE * np.abs(values)] = 0
+        found += values.tolist()
+    return found
 
 
 def _snapped(spectrum: list[complex], verdict: Verdict) -> list[complex]:
@@ -76,15 +108,19 @@ def _snapped(spectrum: list[complex], verdict: Verdict) -> list[complex]:
 def _type(spectrum: list[complex], verdict: Verdict) -> str:
     if verdict.stability == "neutral" and verdict.pairs:
         return "centre"
-    if verdict.stability == "undecided" or any(value.real == 0 for value in spectrum):
+    if verdict.zeros or verdict.pairs:
         return "non-hyperbolic"
-    turns = any(abs(value.imag) > 1e-7 * np.abs(value) for value in spectrum)
+    if verdict.stability == "undecided" or not np.isfinite(spectrum).all():
+        return "unknown"
+    if any(value.real == 0 for value in spectrum):
+        return "non-hyperbolic"
+    turns = any(value.imag for value in spectrum)
     if spectrum[0].real > 0 > spectrum[-1].real:
         return "saddle-focus" if turns else "saddle"
     return "focus" if turns else "node"
 
 
-def _invasion_rates(model: Model, face: Face, floats: np.ndarray) -> dict[str, float]:
+def _invasion_rates(model: Model, face: Face, floats: Floats) -> dict[str, float]:
     """Stages that invade together share their group's leading eigenvalue."""
     absent = [model.states.index(state) for state in face.absent]
     among = floats[np.ix_(absent, absent)]

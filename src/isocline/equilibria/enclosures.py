@@ -43,28 +43,32 @@ def enclosed_roots(
         boxes = np.concatenate([extra, boxes])
     floor = np.array([1e-6 if s in model.signed else 0.0 for s in variables])
     system = _System(equations, variables, floor)
-    proved, approximate, continua = [], [], []
+    proved: list[_Point] = []
+    approximate, continua = [], []
     origin = dict.fromkeys(variables, arb(0))
     work = _PASSES_PER_CLUSTER * NODE_WORK * len(walk([*equations, *system.slopes]))
+    origin_is_root = floor.all() and all(map(is_zero, enclose(equations, origin)))
     for hull in _clusters(boxes, floor):
         if budget.exhausted:
             finished = False
             break
         budget.charge(work)
-        if root := system.prove(hull):
+        if (root := system.prove(hull)) and _is_new(root, proved, model):
             proved.append(root)
             continue
         finished = False
         if (
-            (hull[:, 1] < _CANCELLING) & (floor == 0)
-        ).any() or hull.max() > _MODEST + 1e-3 * whole.max():
+            root
+            or ((hull[:, 1] < _CANCELLING) & (floor == 0)).any()
+            or hull.max() > _MODEST + 1e-3 * whole.max()
+        ):
             continue
         if (near := system.settle(hull.mean(axis=1))) is not None and system.is_credible(near):
             point = dict(zip(variables, map(arb, near.tolist())))
             if dimension := system.continuum_dimension(near):
                 continua = [(dimension, point)]
-            elif np.abs(near).max() < 1e-3 and all(map(is_zero, enclose(equations, origin))):
-                proved += [origin] * (not any(p is origin for p in proved))
+            elif origin_is_root and (np.abs(near) < 1e-3).all():
+                proved += [origin] if _is_new(origin, proved, model) else []
             else:
                 approximate.append(point)
     complete = "in_box" if finished else "unknown"
@@ -73,6 +77,12 @@ def enclosed_roots(
         left, finished = surviving_boxes(equations, variables, _surroundings(whole), 1, effort)
         complete = "everywhere" if finished and not len(left) else complete
     return complete, proved, [] if continua else approximate, continua
+
+
+def _is_new(root: _Point, known: list[_Point], model: Model) -> bool:
+    """Krawczyk's box is wider than the hull, so its root could be a neighbour's, or off the face."""
+    on_face = all(state in model.signed or x > 0 for state, x in root.items())
+    return on_face and not any(all(x.overlaps(p[s]) for s, x in root.items()) for p in known)
 
 
 def _surroundings(box: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat
 
 from isocline.equilibria.numbers import AmbiguousError, Real, is_zero, sign
 
@@ -91,7 +91,10 @@ def hurwitz_determinants(polynomial: list[Real]) -> list[Real]:
 
 def spectrum(matrix: Matrix) -> Spectrum:
     """The Routh-Hurwitz test, with its singular cases. Raises if the balls are too wide."""
-    polynomial = characteristic(matrix)
+    return _roots_of(characteristic(matrix))
+
+
+def _roots_of(polynomial: list[Real]) -> Spectrum:
     zeros = 0
     while len(polynomial) > 1 and is_zero(polynomial[-1]):
         polynomial, zeros = polynomial[:-1], zeros + 1
@@ -106,13 +109,27 @@ def spectrum(matrix: Matrix) -> Spectrum:
         return Spectrum(True)
     mirrored = len(minors) - regular
     if mirrored > 2:  # several mirrored pairs, which need not lie on the axis
-        return Spectrum(_leaves_axis(matrix), zeros, mirrored // 2)
+        return Spectrum(True) if _leaves_axis(polynomial) else Spectrum(False, zeros, mirrored // 2)
     return Spectrum(False, zeros, mirrored // 2)
 
 
-def _leaves_axis(matrix: Matrix) -> bool:
-    """Whether some eigenvalue provably has a real part above a small margin."""
-    shifted = [
-        [a - fmpq(int(i == j), 10**12) for j, a in enumerate(row)] for i, row in enumerate(matrix)
-    ]
-    return -1 in map(known_sign, hurwitz_determinants(characteristic(shifted)))
+def _leaves_axis(polynomial: list[Real]) -> bool:
+    """Routh's row of zeros. The mirrored roots are those of q, the common factor of the even and
+    odd parts; and q + q' has as many roots on the right as q has.
+    """
+    common, other = (
+        [c if k % 2 == parity else c * 0 for k, c in enumerate(polynomial)] for parity in (0, 1)
+    )
+    while other := _without_leading_zeros(other):
+        other = [c / other[0] for c in other]
+        while len(common) >= len(other):
+            head = [a - common[0] * b for a, b in zip(common[1:], other[1:])]
+            common = head + common[len(other) :]
+        common, other = other, common
+    slope = [c * (len(common) - 1 - k) for k, c in enumerate(common[:-1])]
+    return _roots_of([common[0], *(a + b for a, b in zip(common[1:], slope))]).growing
+
+
+def _without_leading_zeros(polynomial: list[Real]) -> list[Real]:
+    first = next((k for k, c in enumerate(polynomial) if sign(c)), len(polynomial))
+    return polynomial[first:]

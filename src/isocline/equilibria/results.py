@@ -39,7 +39,8 @@ class Equilibrium:
 
     `stable` means asymptotically stable among non-negative states, and `neutral` stable but not
     attracting. `reason` says how that was decided. `characteristic` holds A1 to An of
-    s^n + A1 s^(n-1) + ... + An, and `hurwitz` its Hurwitz determinants.
+    s^n + A1 s^(n-1) + ... + An, and `hurwitz` its Hurwitz determinants. Where the rates have no
+    slope, the eigenvalues are NaN and the `type` is `unknown`.
     """
 
     state: dict[str, float]
@@ -58,11 +59,15 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class Continuum:
-    """A curve or surface of equilibria, with one `example` point on it."""
+    """A curve or surface of equilibria, with one `example` point on it.
+
+    `ends` are its points with fewer species present. They are equilibria too, but not isolated.
+    """
 
     present: tuple[str, ...]
     dimension: int
     example: dict[str, float]
+    ends: tuple[dict[str, float], ...] = ()
 
 
 @dataclass(frozen=True)

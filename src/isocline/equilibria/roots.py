@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from flint import arb, fmpq_poly
 
 from isocline.equilibria.elimination import Eliminator
-from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose, is_zero
+from isocline.equilibria.matrices import known_sign
+from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose
+from isocline.equilibria.pieces import gap, pieces
 from isocline.equilibria.polynomials import as_fractions, is_rational
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ZERO, Expr, walk
-from isocline.model.faces import NODE_WORK, Face, model_denominators, unconditional
+from isocline.model.faces import NODE_WORK, Face, denominators, model_denominators, unconditional
 from isocline.model.model import Model
 
 Point = dict[str, Real]
@@ -41,10 +43,9 @@ def roots_on(model: Model, face: Face, budget: Budget, beyond_box: bool) -> Face
     equations += [by_state[s] for s in face.absent if by_state[s] is not ZERO]
     found = None
     budget.charge(_PASSES_PER_FACE * NODE_WORK * len(walk(model.bound_rates)))
-    if is_rational(equations):
+    with suppress(ExhaustedError):
         effort = budget.part(min(_ELIMINATION_WORK, budget.work_left / 2))
-        with suppress(ExhaustedError):
-            found = exact_roots(equations, poles, face.present, model, effort)
+        found = _piecewise_roots(equations, poles, face.present, model, effort)
     if not face.present:
         found = found or _origin(equations)
     elif found is None or (found.complete == "unknown" and not found.continua):
@@ -52,18 +53,58 @@ def roots_on(model: Model, face: Face, budget: Budget, beyond_box: bool) -> Face
 
         boxed = enclosed_roots(equations, face.present, model, budget, beyond_box)
         found = FaceRoots(*boxed, "intervals") if found is None or boxed[0] != "unknown" else found
-    for points in (found.proved, found.approximate):
-        whole = [with_absent(point, model) for point in points]
-        points[:] = [p for p in whole if _is_defined(model, poles, p)]
+    proved, found.proved = [with_absent(p, model) for p in found.proved], []
+    nearly = [with_absent(p, model) for p in found.approximate]
+    found.approximate = [p for p in nearly if _is_defined(model, p) is not False]
+    for point in proved:
+        if defined := _is_defined(model, point):
+            found.proved.append(point)
+        elif defined is None:
+            found.approximate.append(point)
+            found.complete = "unknown"
     found.continua = [(dimension, with_absent(p, model)) for dimension, p in found.continua]
     return found
 
 
-def _is_defined(model: Model, poles: Sequence[Expr], point: Point) -> bool:
-    roots = unconditional(model.bound_rates)
-    bases = [p.args[0] for p in roots if p.op == "pow" and p.args[1].integer is None]
-    negative = any(ball(value) < 0 for value in enclose(bases, point))
-    return not negative and not any(map(is_zero, enclose(poles, point)))
+def _is_defined(model: Model, point: Point) -> bool | None:
+    """Whether the rates are. On a face, a term can vanish with a factor that is undefined."""
+    parts = unconditional(model.bound_rates)
+    bases = [p.args[0] for p in parts if p.op == "pow" and p.args[1].integer is None]
+    bases += [p.args[0] for p in parts if p.op == "log"]
+    base_signs = [known_sign(value) for value in enclose(bases, point)]
+    pole_signs = [known_sign(value) for value in enclose(model_denominators(model), point)]
+    if -1 in base_signs or 0 in pole_signs:
+        return False
+    return None if None in base_signs or None in pole_signs else True
+
+
+def _piecewise_roots(
+    equations: Sequence[Expr],
+    poles: Sequence[Expr],
+    variables: Sequence[str],
+    model: Model,
+    budget: Budget,
+) -> FaceRoots | None:
+    """The exact roots of each rational piece, where that piece is in force. None if that fails."""
+    parts = pieces(equations)
+    if not all(is_rational([*p.roots, *map(gap, p.conditions)]) for p in parts):
+        return None
+    found = FaceRoots("everywhere")
+    for piece in parts:
+        margins = [gap(condition) for condition in piece.conditions]
+        own_poles = [p for p in denominators([*piece.roots, *margins]) if p not in poles]
+        roots = exact_roots(piece.roots, [*poles, *own_poles], variables, model, budget)
+        if not piece.conditions:
+            return roots
+        if roots.continua or roots.complete != "everywhere":
+            return None  # a sample cannot tell whether the continuum enters the piece
+        for point in roots.proved:
+            signs = [known_sign(margin) for margin in enclose(margins, point)]
+            if None in signs:
+                return None
+            if all(s == 1 or (s == 0 and c.op == "le") for s, c in zip(signs, piece.conditions)):
+                found.proved.append(point)
+    return found
 
 
 def with_absent(point: Point, model: Model) -> Point:

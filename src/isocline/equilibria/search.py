@@ -1,18 +1,19 @@
 """Every equilibrium, face by face."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flint import ctx
 
+from isocline.equilibria.continua import ends_at
 from isocline.equilibria.describe import as_floats, describe, describing_work
-from isocline.equilibria.numbers import PRECISION, ball, enclose
+from isocline.equilibria.numbers import PRECISION
 from isocline.equilibria.results import Continuum, Equilibria, Equilibrium, search_box
-from isocline.equilibria.roots import FaceRoots, Point, roots_on
+from isocline.equilibria.roots import FaceRoots, roots_on
 from isocline.equilibria.singular import singular_points
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.faces import Face, possible_faces
 from isocline.model.model import Model
-from isocline.model.per_capita import without_factor
 
 _LEVELS = ("unknown", "in_box", "everywhere")
 # Enough for every face of ten species in a Lotka-Volterra model, with as much again to spare.
@@ -66,10 +67,11 @@ def find_equilibria(model: Model, budget: Budget, beyond_box: bool = True) -> Eq
                 reached_all = False
                 break
             budget.charge(len(points) * describing_work(model))
-            equilibria += [
-                describe(model, face, p, proved, _touches(model, p, face, continua))
-                for p, proved in points
-            ]
+            for point in (describe(model, face, p, proved) for p, proved in points):
+                if (k := _continuum_through(model, point, continua, budget)) is None:
+                    equilibria.append(point)
+                else:
+                    continua[k] = replace(continua[k], ends=(*continua[k].ends, point.state))
         for face in by_face:
             if not budget.exhausted:
                 singular += singular_points(model, face, budget.part(_SINGULAR_WORK))
@@ -91,19 +93,18 @@ def find_equilibria(model: Model, budget: Budget, beyond_box: bool = True) -> Eq
     )
 
 
-def _touches(model: Model, point: Point, face: Face, continua: list[Continuum]) -> bool:
-    """Whether the point solves the equations of a continuum on a larger face."""
-    for continuum in continua:
-        if set(face.present) < set(continuum.present):
-            rates = Face.of(model, continuum.present).restrict(model.bound_rates)
-            growth = [
-                without_factor(r, s)[1]
-                for s, r in zip(model.states, rates)
-                if s not in face.present
-            ]
-            if all(ball(value).contains(0) for value in enclose(growth, point)):
-                return True
-    return False
+def _continuum_through(
+    model: Model, point: Equilibrium, continua: list[Continuum], budget: Budget
+) -> int | None:
+    """The index of a continuum on a larger face that ends at the point."""
+    if point.stability == "stable" or point.type not in ("non-hyperbolic", "unknown"):
+        return None
+    for k, continuum in enumerate(continua):
+        if set(point.present) < set(continuum.present):
+            budget.charge(describing_work(model))
+            if ends_at(model, continuum, point.state):
+                return k
+    return None
 
 
 def _notes(by_face: dict[Face, FaceRoots], reached_all: bool, timed_out: bool) -> Iterator[str]:

@@ -2,26 +2,21 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 
 from flint import arb
 
 from isocline.equilibria import centres, matrices, normal_forms
-from isocline.equilibria.numbers import (
-    Algebraic,
-    AmbiguousError,
-    Real,
-    ball,
-    enclose,
-    is_zero,
-)
+from isocline.equilibria.numbers import Algebraic, AmbiguousError, Real, ball, enclose, is_zero
+from isocline.equilibria.slopes import Regularity, Slopes, slopes_at
+from isocline.equilibria.traces import traces_grow
 from isocline.model.budget import ExhaustedError
-from isocline.model.calculus import jacobian
-from isocline.model.expr import ZERO, Expr, substitute, walk
+from isocline.model.expr import ZERO, Expr, substitute
 from isocline.model.faces import Face
+from isocline.model.log_rates import terms
 from isocline.model.model import Model
-from isocline.model.per_capita import per_capita
+from isocline.model.per_capita import without_factor
+from isocline.model.signs import NOT_NEGATIVE, possible_signs
 from isocline.model.spectra import blocks
 
 _MOST_EXACT_STATES = 10
@@ -38,76 +33,32 @@ class Verdict:
     pairs: int = 0
 
 
-@lru_cache(maxsize=512)
-def jacobian_on(rates: tuple[Expr, ...], states: tuple[str, ...], face: Face) -> list[list[Expr]]:
-    """An absent species' row is its invasion rate alone, even where other slopes are infinite."""
-    rows = jacobian(rates, states)
-    for k, state in enumerate(states):
-        if state in face.absent and (growth := per_capita(rates[k], state)):
-            rows[k] = [growth if j == k else ZERO for j in range(len(states))]
-    flat, n = face.restrict([entry for row in rows for entry in row]), len(states)
-    return [flat[k * n : (k + 1) * n] for k in range(n)]
+def decide(model: Model, face: Face, point: Mapping[str, Real]) -> tuple[Verdict, Slopes]:
+    """Balls settle almost every case; exact arithmetic is for kinks and eigenvalues on the axis."""
+    balls = {state: ball(value) for state, value in point.items()}
+    verdict, slopes = _attempt(model, face, balls)
+    is_exact = any(isinstance(value, Algebraic) for value in point.values())
+    if not verdict.proved and is_exact and len(point) <= _MOST_EXACT_STATES:
+        verdict, slopes = _attempt(model, face, dict(point))
+    if slopes.regularity is Regularity.INFINITE_SLOPE:
+        floats = {state: float(value) for state, value in balls.items()}
+        if traces_grow(dict(zip(model.states, model.bound_rates)), face, floats):
+            verdict = Verdict("unstable", "a rate has an infinite slope, and traces grow", False)
+    return verdict, slopes
 
 
-def jacobian_at(model: Model, face: Face, point: Mapping[str, Real]) -> matrices.Matrix:
-    rows = jacobian_on(model.bound_rates, model.states, face)
-    flat, n = enclose([entry for row in rows for entry in row], point), len(rows)
-    return [flat[k * n : (k + 1) * n] for k in range(n)]
+def _attempt(model: Model, face: Face, point: dict[str, Real]) -> tuple[Verdict, Slopes]:
+    slopes = slopes_at(model, face, point)
+    if not slopes.regularity.has_jacobian:
+        return Verdict("undecided", slopes.regularity.value, False), slopes
+    with suppress(AmbiguousError, ExhaustedError):
+        return _decide(model, face, point, slopes), slopes
+    reason = "an eigenvalue is too near the imaginary axis to place"
+    return Verdict("undecided", reason, False), slopes
 
 
-def decide(model: Model, face: Face, point: Mapping[str, Real], near_continuum: bool) -> Verdict:
-    """Balls settle almost every case; exact arithmetic is for eigenvalues on the axis."""
-    attempts = [{state: ball(value) for state, value in point.items()}]
-    if len(point) <= _MOST_EXACT_STATES and any(isinstance(v, Algebraic) for v in point.values()):
-        attempts.append(dict(point))
-    if not _is_smooth(model, attempts[-1]):
-        return Verdict("undecided", "the rates have a kink or a jump here", False)
-    if _has_infinite_slope(model, face, attempts[-1]):
-        return _without_linearising(model, face, attempts[0])
-    verdict = Verdict("undecided", "an eigenvalue is too near the imaginary axis to place", False)
-    for values in attempts:
-        with suppress(AmbiguousError, ExhaustedError):
-            verdict = _decide(model, face, values, near_continuum)
-            if verdict.proved:
-                break
-    return verdict
-
-
-def _is_smooth(model: Model, point: Mapping[str, Real]) -> bool:
-    switches = [p for p in walk(model.bound_rates) if p.op in ("min", "max", "lt", "le")]
-    gaps = enclose([part.args[0] - part.args[1] for part in switches], point)
-    return all(map(matrices.known_sign, gaps))
-
-
-def _has_infinite_slope(model: Model, face: Face, point: Mapping[str, Real]) -> bool:
-    """A root of zero is harmless only if it holds absent species that change in proportion."""
-    rates = dict(zip(model.states, model.bound_rates))
-    for part in walk(model.bound_rates):
-        if part.op != "pow" or not part.args[0].names:
-            continue
-        base, exponent = part.args
-        if exponent.op == "num" and (exponent.value >= 1 or exponent.integer is not None):
-            continue
-        if matrices.known_sign(enclose([base], point)[0]):
-            continue
-        proportional = all(per_capita(rates[s], s) for s in face.absent)
-        if not (proportional and face.restrict([base])[0] is ZERO):
-            return True
-    return False
-
-
-def _without_linearising(model: Model, face: Face, point: Mapping[str, Real]) -> Verdict:
-    """See whether absent species grow from traces, one at a time or all together."""
-    rates = dict(zip(model.states, model.bound_rates))
-    for group in [*([state] for state in face.absent), face.absent] if face.absent else ():
-        traces = [{**point, **dict.fromkeys(group, arb(10) ** -k)} for k in (20, 40, 60)]
-        if all(rate > 0 for at in traces for rate in enclose([rates[s] for s in group], at)):
-            return Verdict("unstable", "a rate has an infinite slope, and traces grow", False)
-    return Verdict("undecided", "a rate has an infinite slope here", False)
-
-
-def _decide(model: Model, face: Face, point: dict[str, Real], near_continuum: bool) -> Verdict:
-    matrix = jacobian_at(model, face, point)
+def _decide(model: Model, face: Face, point: dict[str, Real], slopes: Slopes) -> Verdict:
+    matrix = slopes.matrix
     spectra = []
     for block in blocks([[not is_zero(entry) for entry in row] for row in matrix]):
         with suppress(AmbiguousError):
@@ -119,34 +70,60 @@ def _decide(model: Model, face: Face, point: dict[str, Real], near_continuum: bo
         raise AmbiguousError
     if not zeros and not pairs:
         return Verdict("stable", "every eigenvalue has a negative real part")
+    if slopes.regularity is not Regularity.SMOOTH:
+        return Verdict("undecided", slopes.regularity.value, False, zeros, pairs)
     critical = [[model.states[k] for k in block] for block, s in spectra if s.zeros or s.pairs]
-    local = _Subsystem(model, face, point, matrix, [s for block in critical for s in block])
-    if (zeros, pairs) == (1, 0):
-        verdict = local.one_zero(near_continuum)
-    elif not zeros:
-        verdict = local.imaginary(pairs)
-    else:
-        verdict = _several_zeros(model, face, point, matrix, critical, pairs)
-    return Verdict(verdict.stability, verdict.reason, verdict.proved, zeros, pairs)
+    local = _Subsystem(model, face, point, slopes, [s for block in critical for s in block])
+    verdict = Verdict("undecided", "the terms of higher order could not be evaluated", False)
+    with suppress(AmbiguousError, ExhaustedError):
+        if (zeros, pairs) == (1, 0):
+            verdict = local.one_zero()
+        elif not zeros:
+            verdict = local.imaginary(pairs)
+        else:
+            verdict = _several_zeros(model, face, point, slopes, critical, pairs)
+    return replace(verdict, zeros=zeros, pairs=pairs)
 
 
 def _several_zeros(
     model: Model,
     face: Face,
     point: dict[str, Real],
-    matrix: matrices.Matrix,
+    slopes: Slopes,
     critical: list[list[str]],
     pairs: int,
 ) -> Verdict:
     """Instability on an invariant face is instability."""
     for block in critical if not pairs else []:
-        local = _Subsystem(model, face, point, matrix, block)
+        local = _Subsystem(model, face, point, slopes, block)
         with suppress(AmbiguousError):
             if matrices.spectrum(local.matrix) == matrices.Spectrum(False, 1, 0):
-                verdict = local.one_zero(False)
+                verdict = local.one_zero()
                 if verdict.stability == "unstable":
                     return verdict
     return Verdict("undecided", "several eigenvalues lie on the imaginary axis", False)
+
+
+def _stays_non_negative(model: Model, face: Face, point: dict[str, Real], slopes: Slopes) -> bool:
+    """Whether, near the point, no absent species is lost where there is none of it."""
+    orthant = {state: NOT_NEGATIVE for state in model.states if state not in model.signed}
+
+    def is_gain(term: Expr) -> bool:
+        for state in face.absent:
+            term = without_factor(term, state)[1]
+        if possible_signs([term], orthant)[0] <= NOT_NEGATIVE:
+            return True
+        return matrices.known_sign(enclose([term], point)[0]) == 1
+
+    inflows = [
+        substitute([rate], {state: ZERO})[0]
+        for state, rate in zip(model.states, slopes.rates)
+        if state in face.absent
+    ]
+    return all(
+        is_gain(inflow) or all(is_gain(t if sign > 0 else -t) for sign, t in terms(inflow))
+        for inflow in inflows
+    )
 
 
 class _Subsystem:
@@ -157,26 +134,26 @@ class _Subsystem:
         model: Model,
         face: Face,
         point: dict[str, Real],
-        matrix: matrices.Matrix,
+        slopes: Slopes,
         kept: list[str],
     ) -> None:
-        rates = dict(zip(model.states, model.bound_rates))
         dropped = [s for s in face.absent if s not in kept]
         while True:
-            reduced = dict(zip(rates, substitute(model.bound_rates, dict.fromkeys(dropped, ZERO))))
+            reduced = dict(
+                zip(model.states, substitute(slopes.rates, dict.fromkeys(dropped, ZERO)))
+            )
             if all(reduced[s] is ZERO for s in dropped):
                 break
             dropped = [s for s in dropped if reduced[s] is ZERO]
         self.point = {s: value for s, value in point.items() if s not in dropped}
         self.rates = [reduced[s] for s in self.point]
-        self.matrix = matrices.submatrix(matrix, [model.states.index(s) for s in self.point])
+        self.matrix = matrices.submatrix(slopes.matrix, [model.states.index(s) for s in self.point])
         self.absent = face.absent
+        self.stays_non_negative = _stays_non_negative(model, face, point, slopes)
 
-    def one_zero(self, near_continuum: bool) -> Verdict:
+    def one_zero(self) -> Verdict:
         order, leading, vector = normal_forms.centre_flow(self.rates, self.point, self.matrix)
         if not leading:
-            if near_continuum:
-                return Verdict("neutral", "it ends a continuum of equilibria", False)
             return Verdict("undecided", f"the centre manifold is flat to order {order}", False)
         inward = {matrices.known_sign(v) for s, v in zip(self.point, vector) if s in self.absent}
         if None in inward or {1, -1} <= inward:
@@ -184,6 +161,9 @@ class _Subsystem:
         sides = [side for side in (1, -1) if -side not in inward]
         if any(leading * side ** (order + 1) > 0 for side in sides):
             return Verdict("unstable", f"the centre manifold repels, at order {order}")
+        attracts_both_sides = order % 2 == 1
+        if not attracts_both_sides and not self.stays_non_negative:
+            return Verdict("undecided", "nearby orbits may turn negative, and then leave", False)
         return Verdict("stable", f"the centre manifold attracts, at order {order}")
 
     def imaginary(self, pairs: int) -> Verdict:

@@ -1,0 +1,71 @@
+"""Piecewise expressions as smooth pieces, each with the conditions under which it is in force."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from isocline.model.budget import ExhaustedError
+from isocline.model.expr import ONE, ZERO, Expr, build, fold, node
+from isocline.model.faces import unconditional
+
+SWITCHES = frozenset(["min", "max", "lt", "le"])
+# Each is analytic wherever it is defined, but for a root of zero. Any other may jump.
+ANALYTIC = frozenset("num name pi add sub mul div neg pow exp log sin cos tanh atan moment".split())
+_MOST_PIECES = 32  # five independent switches; each piece is a whole system to solve
+
+
+@dataclass(frozen=True)
+class Piece:
+    roots: tuple[Expr, ...]
+    conditions: tuple[Expr, ...] = ()
+
+
+def condition_of(switch: Expr) -> Expr:
+    """The comparison that picks the first argument of a `min` or `max`."""
+    if switch.op in ("lt", "le"):
+        return switch
+    return node("le", switch.args if switch.op == "min" else switch.args[::-1])
+
+
+def gap(condition: Expr) -> Expr:
+    """What is positive where the comparison holds strictly."""
+    return condition.args[1] - condition.args[0]
+
+
+def negated(condition: Expr) -> Expr:
+    return node("le" if condition.op == "lt" else "lt", condition.args[::-1])
+
+
+def replaced(roots: Sequence[Expr], parts: Mapping[Expr, Expr]) -> list[Expr]:
+    def visit(part: Expr, args: list[Expr]) -> Expr:
+        if part in parts or tuple(args) == part.args:
+            return parts.get(part, part)
+        return build(part.op, *args, value=part.value)
+
+    return fold(roots, visit)
+
+
+def pieces(
+    roots: Sequence[Expr], settled: Callable[[Expr], bool | None] = lambda _: None
+) -> list[Piece]:
+    """Every choice of branches. The conditions of exactly one hold at any point.
+
+    `settled` may say, of a switch, that its condition need only be taken as true, or as false.
+    """
+    found, waiting = [], [Piece(tuple(roots))]
+    while waiting:
+        piece = waiting.pop()
+        # The first is innermost, so its own arguments hold no switch.
+        switch = next((p for p in unconditional(piece.roots) if p.op in SWITCHES), None)
+        if switch is None:
+            found.append(piece)
+            continue
+        condition, answer = condition_of(switch), settled(switch)
+        first, second = (ONE, ZERO) if switch is condition else switch.args
+        for holds, value in ((False, second), (True, first)):
+            if answer in (None, holds):
+                chosen = tuple(replaced(piece.roots, {switch: value}))
+                rule = condition if holds else negated(condition)
+                waiting.append(Piece(chosen, (*piece.conditions, rule)))
+        if len(found) + len(waiting) > _MOST_PIECES:
+            raise ExhaustedError
+    return found
