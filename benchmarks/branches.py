@@ -53,7 +53,7 @@ def compare(name: str, span: Span) -> None:
 
     def ours() -> Branches:
         found = Branches(model, span)
-        found.follow(tuple(range(len(state))), seed)
+        found.follow(tuple(range(len(state))), seed, Budget())
         return found
 
     def theirs(longest: float) -> tuple[float, Any, Any]:

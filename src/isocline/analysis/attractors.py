@@ -7,17 +7,27 @@ from itertools import combinations
 
 import numpy as np
 
+from isocline.continuation.doubts import CUT_SHORT, limit_met
 from isocline.maps import regimes, workers
 from isocline.maps.compute import compute_map
 from isocline.maps.engine import Engine, Fates
 from isocline.maps.grid import Grid, make_axis
 from isocline.maps.results import FateMap
+from isocline.model.arrays import Floats
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.model import Model
 from isocline.model.starts import allowed
+from isocline.orbits.run import Run
 
 _STARTS, _BATCH, _SIDE = 1024, 64, 80
 _REACH = 2  # times the window that holds the equilibria and the orbit
+_MOST_STEPS = 200_000  # of one orbit; enough to tell chaos
+_WORK = 6000  # enough for every start of a chaotic food chain
+_SAMPLE_SHARE = 0.6  # of the work; the rest is for the basins
+_PILOTS, _PILOT_SHARE = 16, 0.1  # orbits that show what one costs, and their share of the work
+_ORBIT_WORK, _STEP_WORK = 0.01, 0.0002  # on the vector lanes; the latter for each state
+_LONE_COST = 3  # of an orbit that runs alone, beside one on the lanes
+_PREVIEW_SIDE, _LEAST_SIDE = 10, 20  # a coarser map shows no shape
 
 
 @dataclass(frozen=True)
@@ -33,29 +43,49 @@ class Share:
 
 @dataclass(frozen=True, eq=False)
 class Attractors:
+    """Starts of the kind "undecided" may lead anywhere. `notes` says if the search was cut short."""
+
     starts: int
     box: dict[str, tuple[float, float]]
     shares: tuple[Share, ...]
     _basins: FateMap | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()
 
 
-def sample_fates(model: Model, box: dict[str, tuple[float, float]], budget: Budget) -> Attractors:
-    """From starts drawn uniformly in the box, among those that keep the assumptions."""
+def _draw_starts(model: Model, box: dict[str, tuple[float, float]]) -> Floats:
+    """Uniformly in the box, among those that keep the assumptions."""
     low, high = np.transpose([*box.values()])
-    starts = allowed(model, np.random.default_rng(0).uniform(low, high, (50 * _STARTS, len(low))))[
-        :_STARTS
-    ]
-    batches, engine = (
-        np.array_split(starts, max(1, len(starts) // _BATCH)),
-        Engine(model, most_steps=200_000),
-    )
+    drawn = np.random.default_rng(0).uniform(low, high, (50 * _STARTS, len(low)))
+    return allowed(model, drawn)[:_STARTS]
+
+
+def _orbit_cost(engine: Engine, starts: Floats, budget: Budget) -> float:
+    """The mean work of an orbit, from the steps of the first few.
+
+    It is known before any thread starts, so that how many orbits are run depends on no thread.
+    """
+    costs: list[float] = []
+    for start in starts[:_PILOTS]:
+        if costs and budget.exhausted:
+            break
+        run = Run(engine.compiled, start, tolerance=engine.tolerance, most_steps=_MOST_STEPS)
+        costs.append(_ORBIT_WORK + _STEP_WORK * len(start) * int(run.clock["steps"]))
+        budget.charge(_LONE_COST * costs[-1])
+    return sum(costs) / len(costs)
+
+
+def _sample_fates(
+    engine: Engine, box: dict[str, tuple[float, float]], starts: Floats, budget: Budget
+) -> Attractors:
+    """Of all the starts; or, if the time limit strikes, of the batches that were finished."""
+    model, batches = engine.model, np.array_split(starts, max(1, len(starts) // _BATCH))
     done: dict[int, Fates] = {}
     with suppress(ExhaustedError):
         done.update(
             workers.in_threads(
                 engine,
                 lambda k: engine.fates(dict(zip(box, batches[k].T))),
-                range(len(batches) if len(starts) else 0),
+                range(len(batches)),
                 workers.core_count(),
                 budget,
             )
@@ -79,23 +109,45 @@ def sample_fates(model: Model, box: dict[str, tuple[float, float]], budget: Budg
 def find_attractors(
     model: Model, window: dict[str, tuple[float, float]], budget: Budget, basins: bool = True
 ) -> Attractors:
+    """Raises `ExhaustedError` if not one orbit can be followed."""
+    budget = budget.part(_WORK)
+    budget.check()
     box = {
-        state: (_REACH * low if low < 0 else low, _REACH * high if high > 0 else high)
+        state: (_rounded(min(low, _REACH * low)), _rounded(max(high, _REACH * high)))
         for state, (low, high) in window.items()
     }
-    found = sample_fates(
-        model,
-        {s: (float(f"{a:.2g}"), float(f"{b:.2g}")) for s, (a, b) in box.items()},
-        budget.share(0.4),
-    )
-    with suppress(ExhaustedError):
-        if basins and len(found.shares) > 1 and len(box) > 1:
-            return replace(found, _basins=_basins(model, found, budget))
-    return found
+    starts, engine = _draw_starts(model, box), Engine(model, most_steps=_MOST_STEPS)
+    if not len(starts):
+        raise ExhaustedError("no start that was drawn keeps the model's assumptions")
+    cost = _orbit_cost(engine, starts, budget.portion(_PILOT_SHARE))
+    count = min(len(starts), int(_SAMPLE_SHARE * budget.work_left / cost))
+    if not count:
+        raise ExhaustedError
+    found = _sample_fates(engine, box, starts[:count], budget)
+    budget.charge(cost * found.starts)
+    notes, drawn = [], None
+    if found.starts < len(starts):
+        notes.append(
+            f"{CUT_SHORT[limit_met(budget)]} after {found.starts} of {len(starts)} starts, so a "
+            "fate may be missing."
+        )
+    if basins and len(found.shares) > 1 and len(box) > 1:
+        try:
+            drawn = _basins(model, found, cost, budget)
+        except ExhaustedError:
+            notes.append(f"{CUT_SHORT[limit_met(budget)]} before the basins were mapped.")
+    return replace(found, _basins=drawn, notes=tuple(notes))
 
 
-def _basins(model: Model, found: Attractors, budget: Budget) -> FateMap:
-    """The most varied plane through the model's start, or else through the second fate's."""
+def _rounded(end: float) -> float:
+    return float(f"{end:.2g}")
+
+
+def _basins(model: Model, found: Attractors, cost: float, budget: Budget) -> FateMap:
+    """The most varied plane through the model's start, or else through the second fate's.
+
+    It is as fine as the work left allows, at `cost` an orbit.
+    """
 
     def plane(through: Model, pair: tuple[str, ...], side: int) -> FateMap:
         ends = [(state, *found.box[state]) for state in pair]
@@ -103,16 +155,22 @@ def _basins(model: Model, found: Attractors, budget: Budget) -> FateMap:
             make_axis(model, s, a + (b - a) / side / 2, b - (b - a) / side / 2, side)
             for s, a, b in ends
         ]
-        return compute_map(Grid(through, tuple(axes)), budget=budget)
+        if cost * side**2 > budget.work_left:
+            raise ExhaustedError
+        drawn = compute_map(Grid(through, tuple(axes)), budget=budget)
+        budget.charge(cost * side**2)
+        return drawn
 
     for through in (model, model.with_values(start=found.shares[1].start)):
         previews = {
-            pair: plane(through, pair, 10).cells for pair in combinations(model.states[:4], 2)
+            pair: plane(through, pair, _PREVIEW_SIDE).cells
+            for pair in combinations(model.states[:4], 2)
         }
         best = min(previews, key=lambda pair: np.bincount(previews[pair].ravel()).max())
         if previews[best].any():
             break
-    return plane(through, best, _SIDE)
+    affordable = int(math.sqrt(budget.work_left / cost))
+    return plane(through, best, max(_LEAST_SIDE, min(_SIDE, affordable)))
 
 
 def _wilson(hits: int, trials: int) -> tuple[float, float, float]:

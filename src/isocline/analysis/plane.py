@@ -9,8 +9,10 @@ from isocline.analysis.sweep import find_cycles
 from isocline.continuation import codim2, events, seeds, tracer
 from isocline.continuation.branches import Branches
 from isocline.continuation.curve import Curve
+from isocline.continuation.doubts import CUT_SHORT, Cause, Doubt, in_order, limit_met
 from isocline.continuation.results import SpecialPoint
 from isocline.continuation.system import system_for
+from isocline.cycles import describe
 from isocline.cycles.curves import curve_through
 from isocline.cycles.solver import Solver
 from isocline.model.arrays import Floats, Ints
@@ -22,9 +24,18 @@ from isocline.model.spans import Span
 
 _CUTS = (0.5, 0.27, 0.73, 0.1, 0.9, 0.39, 0.61, 0.01, 0.99)
 _CYCLE_CUTS, _ROWS, _COLUMNS = 6, 160, 320
+_WORK = 60_000  # as for a thorough sweep; a plane without cycles takes a small part of it
+# Each step takes a share of the work that is left, so that one hard cut cannot starve the rest.
+_CUTS_SHARE, _CUT_SHARE, _SHADING_SHARE = 0.5, 0.3, 0.5
+_CYCLE_CUT_SHARE, _FAMILIES_SHARE, _CYCLE_CURVE_SHARE = 0.4, 0.4, 0.6
+_ROW_WORK = 0.5  # of colouring one row, beside following its branches
+_FARTHEST_ROW = 4  # from which a row that was not reached may borrow its shading
+_UNKNOWN = -1  # in place of a region's index
+_HIDE_BRANCHES: set[Cause] = {"work", "time", "incomplete", "continuum", "stability"}
 _ENDINGS = {
     "stuck": "could not be followed further",
     "time": "was stopped by the time limit",
+    "work": "used up its allowance of work",
     "length": "was too long to finish",
 }
 Regions = tuple[tuple[tuple[str, ...], ...], ...]
@@ -52,7 +63,10 @@ class OrganisingPoint:
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """`regions` lists each set of stable equilibria that occurs, by who is present in each."""
+    """`regions` lists each set of stable equilibria that occurs, by who is present in each.
+
+    A curve or a region that is not listed is ruled out, numerically, only without `doubts`.
+    """
 
     model: Model = field(repr=False)
     parameters: tuple[Span, Span]
@@ -61,22 +75,23 @@ class Plane:
     regions: Regions
     notes: tuple[str, ...]
     methods: tuple[str, ...]
-    _cells: Ints = field(repr=False)  # indices into `regions`, one row per value of the second
+    # Indices into `regions`, one row per value of the second; masked where that is not known.
+    _cells: Ints = field(repr=False)
+    doubts: tuple[Doubt, ...] = ()
 
 
 def plane(model: Model, spans: tuple[Span, Span], budget: Budget) -> Plane:
-    work = _Work(model, spans)
-    cuts = list(work.cuts(budget.share(0.5)))
+    budget, work = budget.part(_WORK), _Work(model, spans)
+    cuts = list(work.cuts(budget.portion(_CUTS_SHARE)))
     for cut in cuts:
         for point in cut.points:
-            work.follow(cut.model, cut.span, point)
-    regions, cells = work.shade([cut for cut in cuts if cut.span is spans[1]], budget.share(0.5))
+            work.follow(cut.model, cut.span, point, budget)
+    columns = [cut for cut in cuts if cut.span is spans[1]]
+    regions, cells = work.shade(columns, budget.portion(_SHADING_SHARE))
     for cut in cuts[:_CYCLE_CUTS]:
-        work.follow_cycles(cut, budget.share(0.4))
-    if any(cut.doubts & {"time", "incomplete"} for cut in cuts) or not budget.remaining:
-        work.notes.append(
-            "The search was incomplete or ran out of time, so a curve may be missing."
-        )
+        work.follow_cycles(cut, budget.portion(_CYCLE_CUT_SHARE))
+    doubts = in_order(work.doubts)
+    work.notes += map(_note, doubts)
     for curve in work.curves:
         work.notes += [
             f"A {curve.kind.replace('_', ' ')} curve with "
@@ -94,17 +109,34 @@ def plane(model: Model, spans: tuple[Span, Span], budget: Budget) -> Plane:
         tuple(dict.fromkeys(work.notes)),
         methods,
         cells,
+        in_order([*doubts, *(doubt for curve in work.curves for doubt in _doubts_at_ends(curve))]),
     )
+
+
+def _note(doubt: Doubt) -> str:
+    missing = "a curve or a region" if doubt.about == "equilibria" else "a curve"
+    if doubt.cause in CUT_SHORT:
+        reason = f"{CUT_SHORT[doubt.cause]} in the search for {doubt.about}"
+    else:
+        reason = f"The search for {doubt.about} was incomplete"
+    return f"{reason}, so {missing} may be missing."
+
+
+def _doubts_at_ends(curve: BifurcationCurve) -> Iterator[Doubt]:
+    for end in curve.ends:
+        if end in describe.DOUBTFUL_ENDS:
+            cause = describe.DOUBTFUL_ENDS[end]
+            yield Doubt("equilibria" if curve.periods is None else "cycles", cause)
 
 
 def _without_specks(regions: Regions, cells: Ints) -> tuple[Regions, Ints]:
     """A region of a cell or two comes from interpolating across a fold."""
-    if not regions:
-        return regions, cells
-    flat, counts = cells.ravel().copy(), np.bincount(cells.ravel())
-    for k in np.flatnonzero(counts[flat] < 6):
+    flat, known = cells.ravel().copy(), cells != _UNKNOWN
+    counts = np.bincount(cells[known], minlength=1)
+    for k in np.flatnonzero(known.ravel() & (counts[flat] < 6)):
         flat[k] = flat[k - 1] if k else counts.argmax()
-    used, renumbered = np.unique(flat, return_inverse=True)
+    used = np.unique(flat[flat != _UNKNOWN])
+    renumbered = np.ma.masked_array(np.searchsorted(used, flat), flat == _UNKNOWN)
     return tuple(regions[k] for k in used), renumbered.reshape(cells.shape)
 
 
@@ -116,6 +148,7 @@ class _Work:
         self.curves: list[BifurcationCurve] = []
         self.points: list[OrganisingPoint] = []
         self.notes: list[str] = []
+        self.doubts: set[Doubt] = set()
 
     def cuts(self, budget: Budget) -> Iterator[Branches]:
         for share in _CUTS:
@@ -124,11 +157,13 @@ class _Work:
                 try:
                     cut = Branches(self.model.with_values({fixed.name: value}), varied)
                 except InputError:
+                    self.doubts.add(Doubt("equilibria", "incomplete"))
                     continue
-                cut.search(budget.share(0.3), samples=5, hunt_isolas=False)
+                cut.search(budget.portion(_CUT_SHARE), samples=5, hunt_isolas=False)
+                self.doubts |= {Doubt("equilibria", cause) for cause in cut.doubts}
                 yield cut
 
-    def follow(self, model: Model, span: Span, point: SpecialPoint) -> None:
+    def follow(self, model: Model, span: Span, point: SpecialPoint, budget: Budget) -> None:
         system = self.system
         y = np.array([*point.state.values(), *(model.values | {span.name: point.value}).values()])
         present, block = (
@@ -143,9 +178,14 @@ class _Work:
         ]
         if any(known.holds(y) for known in alike):
             return
+        if budget.exhausted:
+            self.doubts.add(Doubt("equilibria", limit_met(budget)))
+            return
         test = tracer.OPPOSITE_PAIR if kind == "hopf" else tracer.SINGULAR_BLOCK
         curve = Curve(system, present, self.spans, y, test, block)
+        budget.charge(traced := curve.work)
         if len(curve.points) < 2:
+            self.doubts.add(Doubt("equilibria", "degenerate"))
             self.notes.append(f"A curve of {kind} points is too degenerate to follow.")
             return
         samples = curve.points[[len(curve.points) // 7, -1 - len(curve.points) // 5]]
@@ -153,6 +193,7 @@ class _Work:
             return  # the seed was too near a crossing to be recognised
         for name, at in codim2.points_on(kind, curve):
             self._add_point(name, at)
+        budget.charge(curve.work - traced + codim2.POINT_WORK.get(kind, 0) * len(curve.points))
         self.traced.append((kind, curve))
         columns = dict(zip(system.names, curve.points.T))
         parameters, states = (
@@ -183,7 +224,10 @@ class _Work:
     def follow_cycles(self, cut: Branches, budget: Budget) -> None:
         """Only the first doubling of a cascade is followed: the rest lie close beside it."""
         spans = self.spans if cut.span is self.spans[0] else self.spans[::-1]
-        for family in find_cycles(cut, budget.share(0.4), samples=0, most_turns=1).families:
+        search = find_cycles(cut, budget.portion(_FAMILIES_SHARE), samples=0, most_turns=1)
+        causes = {cause for cause, _ in describe.doubts(search, ())} - {"unfollowed"}
+        self.doubts |= {Doubt("cycles", cause) for cause in causes}
+        for family in search.families:
             solver = Solver(self.system, family.solver.present, spans, family.solver.y)
             present = self.system.named(solver.present)
             for kind, cycle, _ in family.events:
@@ -201,13 +245,17 @@ class _Work:
                 if seed := solver.solve(
                     cycle, vector, [solver.covector(cycle, cycle.slopes[0], units)], units, 1e-9
                 ):
-                    cycles, ends = curve_through(solver, str(kind), seed, budget.share(0.6))
+                    cycles, ends = curve_through(
+                        solver, str(kind), seed, budget.portion(_CYCLE_CURVE_SHARE)
+                    )
                     logs, *values = np.array([c.vector[-3:] for c in cycles]).T
                     named = dict(zip((s.name for s in spans), values))
                     ordered = {s.name: named[s.name] for s in self.spans}
                     self.curves.append(
                         BifurcationCurve(str(kind), present, ordered, ends, periods=np.exp(logs))
                     )
+                else:
+                    self.doubts.add(Doubt("cycles", "degenerate"))
 
     def _is_known(
         self, kind: str, present: tuple[str, ...], at: dict[str, float], period: float
@@ -234,11 +282,12 @@ class _Work:
             c for kind, c in self.traced if kind == "fold"
         ]
         regions: dict[tuple[tuple[str, ...], ...], int] = {}
-        cells = np.full((_ROWS, _COLUMNS), -1)
-        for row in sorted(
-            range(_ROWS), key=lambda k: f"{k:08b}"[::-1]
-        ):  # coarse first, in case time runs out
-            if not budget.remaining:
+        cells = np.full((_ROWS, _COLUMNS), _UNKNOWN)
+        shaded = []
+        coarse_first = sorted(range(_ROWS), key=lambda k: f"{k:08b}"[::-1])
+        for row in coarse_first:
+            if budget.exhausted:
+                self.doubts.add(Doubt("equilibria", limit_met(budget)))
                 break
             branches: list[Curve] = []
             stable: list[list[tuple[str, ...]]] = [[] for _ in values]
@@ -247,14 +296,17 @@ class _Work:
                     if not any(b.present == source.present and b.holds(y) for b in branches):
                         branch = Curve(self.system, source.present, [across], y)
                         branches += [branch] * (len(branch.points) > 1)
+            budget.charge(_ROW_WORK + sum(branch.work for branch in branches))
             for branch in branches:
                 for k in events.stable_values(branch, values):
                     stable[k].append(self.system.named(branch.present))
             cells[row] = [regions.setdefault(tuple(sorted(sets)), len(regions)) for sets in stable]
-        done = np.flatnonzero(cells[:, 0] >= 0)
-        nearest = (
-            done[np.abs(np.arange(_ROWS)[:, None] - done).argmin(axis=1)]
-            if len(done)
-            else slice(None)
-        )
-        return _without_specks(tuple(regions), cells[nearest])
+            shaded.append(row)
+        # "No stable equilibrium" needs every branch; a stable one that was found stands anyway.
+        if () in regions and any(doubt.cause in _HIDE_BRANCHES for doubt in self.doubts):
+            cells[cells == regions[()]] = _UNKNOWN
+        if done := sorted(shaded):
+            gaps = np.abs(np.arange(_ROWS)[:, None] - done)
+            cells = cells[np.take(done, gaps.argmin(axis=1))]
+            cells[gaps.min(axis=1) > _FARTHEST_ROW] = _UNKNOWN
+        return _without_specks(tuple(regions), cells)

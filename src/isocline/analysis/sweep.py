@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from isocline.continuation.branches import Branches, distinct
+from isocline.continuation.doubts import Doubt, in_order
 from isocline.continuation.results import Branch, Interval, SpecialPoint, Sweep
 from isocline.cycles import describe
 from isocline.cycles.search import Families
@@ -24,13 +26,32 @@ SWEEP_MODULES = (
 )
 
 
+class _Effort(NamedTuple):
+    work: float
+    seedings: int  # values at which equilibria are sought
+    simulations: int  # values at which orbits are run
+    most_turns: int  # of a cycle in a cascade of doublings
+
+
+# Enough for the cascades of a chaotic food chain.
+_THOROUGH = _Effort(60_000, 16, 12, 16)
+# A report sweeps every parameter. Most sweeps take a tenth of this; chaotic ones take all they get.
+_QUICK = _Effort(2000, 4, 3, 2)
+_EQUILIBRIA_SHARE = 0.6  # of the work, if cycles are to follow
+
+
 def sweep(
     model: Model, span: Span, budget: Budget, thorough: bool = True, cycles: bool = True
 ) -> Sweep:
+    effort = _THOROUGH if thorough else _QUICK
+    budget = budget.part(effort.work)
     found = Branches(model, span)
-    found.search(budget.share(0.6), samples=16 if thorough else 4, hunt_isolas=thorough)
-    effort = (12, 16) if thorough else (3, 2)
-    search = find_cycles(found, budget, *effort) if cycles else Families(model, span, budget, 1)
+    allowance = budget.portion(_EQUILIBRIA_SHARE) if cycles else budget
+    found.search(allowance, effort.seedings, hunt_isolas=thorough)
+    if cycles:
+        search = find_cycles(found, budget, effort.simulations, effort.most_turns)
+    else:
+        search = Families(model, span, budget, most_turns=1)
     families = [family for family in search.families if len(family.cycles) > 1]
     branches, points = [*found.results(), *map(describe.branch, families)], list(found.points)
     for point in (point for family in families for point in describe.special_points(family)):
@@ -41,23 +62,26 @@ def sweep(
         *found.notes(),
         *(line for family in search.families for line in describe.note(family)),
     ]
-    if search.unstarted:
-        notes.append(
-            f"The time ran out before {search.unstarted} more families of cycles were begun."
-        )
+    doubts = [Doubt("equilibria", cause) for cause in found.doubts]
+    unexplained = [value for value in search.unsettled if not _has_attractor(branches, value)]
+    for cause, note in describe.doubts(search, unexplained):
+        doubts.append(Doubt("cycles", cause))
+        notes.append(note)
+    if not cycles and len(model.states) > 1:
+        doubts.append(Doubt("cycles", "unsought"))
     unfinished = [f.cycles[-1].value for f in families if describe.note(f)]
-    stretches = intervals(
-        branches, distinct([*found.thresholds(), *(p.value for p in points), *unfinished], span)
-    )
+    thresholds = distinct([*found.thresholds(), *(p.value for p in points), *unfinished], span)
+    stretches = intervals(branches, thresholds, complete=not doubts)
     points = [_with_alternatives(point, stretches) for point in points]
-    methods = (
-        "continuation",
-        *["sotomayor"] * bool(found.points),
-        *["collocation"] * bool(families),
-    )
+    methods = ["continuation"]
+    if found.points:
+        methods.append("sotomayor")
+    if families:
+        methods.append("collocation")
     return Sweep(
-        model, span, tuple(branches), tuple(points), stretches, tuple(dict.fromkeys(notes)), methods
-    )
+        model, span, tuple(branches), tuple(points), stretches, tuple(dict.fromkeys(notes)),
+        tuple(methods), in_order(doubts),
+    )  # fmt: skip
 
 
 def find_cycles(found: Branches, budget: Budget, samples: int, most_turns: int) -> Families:
@@ -72,6 +96,10 @@ def find_cycles(found: Branches, budget: Budget, samples: int, most_turns: int) 
         values = [span.at((k + 0.45) / samples) for k in range(samples)]
         cycles.from_simulations(values, np.array([start, large, 0.05 * large]))
     return cycles
+
+
+def _has_attractor(branches: Sequence[Branch], value: float) -> bool:
+    return any(stable_at(branches, value, kind) for kind in ("equilibrium", "cycle"))
 
 
 def _same(a: SpecialPoint, b: SpecialPoint, span: Span) -> bool:
@@ -114,7 +142,9 @@ def stable_at(branches: Sequence[Branch], value: float, kind: str) -> tuple[tupl
     return tuple(present for present, _ in found)
 
 
-def intervals(branches: Sequence[Branch], thresholds: Sequence[float]) -> tuple[Interval, ...]:
+def intervals(
+    branches: Sequence[Branch], thresholds: Sequence[float], complete: bool
+) -> tuple[Interval, ...]:
     found: list[Interval] = []
     for low, high in pairwise(thresholds):
         stable, cycles = (
@@ -123,5 +153,5 @@ def intervals(branches: Sequence[Branch], thresholds: Sequence[float]) -> tuple[
         if found and (found[-1].stable, found[-1].stable_cycles) == (stable, cycles):
             found[-1] = replace(found[-1], high=high)
         else:
-            found.append(Interval(low, high, stable, cycles, len(stable + cycles) > 1))
+            found.append(Interval(low, high, stable, cycles, len(stable + cycles) > 1, complete))
     return tuple(found)

@@ -1,7 +1,6 @@
 """Every branch of equilibria in one parameter, with no starting point."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
@@ -9,22 +8,31 @@ import numpy as np
 
 from isocline.continuation import events, seeds
 from isocline.continuation.curve import Curve
+from isocline.continuation.doubts import CUT_SHORT, Cause, limit_met
 from isocline.continuation.results import Branch, SpecialPoint
 from isocline.continuation.special import classify
 from isocline.continuation.system import Present, system_for
 from isocline.model.arrays import Floats
-from isocline.model.budget import Budget, ExhaustedError
+from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.model.spans import Span
 
-_DOUBTS = {
+_MOST_VALUES = 200  # at which to seed; thresholds that keep multiplying are rounding error
+_ISOLA_SHARE = 0.2  # of the work, since most models have none
+_SEED_SHARE = 0.4  # of the work left, so that one hard value leaves some for the others
+_SPECIAL_POINT_WORK, _COMPARISON_WORK = 0.6, 0.1
+_DOUBTS: dict[Cause, str] = {
     "incomplete": (
         "The search for equilibria was incomplete at some values, so a branch may be missing."
     ),
     "continuum": "The model has a continuum of equilibria, which is not followed.",
     "degenerate": "An equilibrium is too degenerate to follow.",
-    "time": "The time ran out before the branches were all checked, so one may be missing.",
+    "stability": "Along some branch the eigenvalues leave stability open; it is shown as unstable.",
+    **{
+        limit: f"{text} before the branches were all checked, so one may be missing."
+        for limit, text in CUT_SHORT.items()
+    },
 }
 _ENDINGS = {
     "infinity": "runs off to infinity",
@@ -49,24 +57,35 @@ class Branches:
         self.index = self.system.names.index(span.name)
         self.curves: list[Curve] = []
         self.points: list[SpecialPoint] = []
-        self.doubts: set[str] = set()
+        self.doubts: set[Cause] = set()
+        self.jumps: list[float] = []  # values at which an eigenvalue leaps over the axis
 
-    def follow(self, present: Present, seed: Floats) -> None:
+    def follow(self, present: Present, seed: Floats, budget: Budget) -> None:
+        budget.charge(_COMPARISON_WORK)
         followed = any(curve.present == present and curve.holds(seed) for curve in self.curves)
         if followed or self.system.room(seed[None])[0] < 0:
             return
         curve = Curve(self.system, present, [self.span], seed)
         if len(curve.points) < 2:
+            budget.charge(curve.work)
             self.doubts.add("degenerate")
             return
         kept: list[events.Crossing] = []
         for crossing in events.crossings(curve):
-            if not any(
+            if crossing.is_jump:
+                self.jumps.append(float(curve.at(crossing.place)[self.index]))
+                self.doubts.add("jump")
+            elif not any(
                 abs(crossing.place - c.place) < 1e-7 and crossing.block == c.block for c in kept
             ):
                 kept.append(crossing)
                 self.add_point(classify(curve, crossing))
         curve.insert([(crossing.place, crossing.meeting) for crossing in kept])
+        budget.charge(curve.work + _SPECIAL_POINT_WORK * len(kept))
+        if {"stuck", "length"} & {*curve.ends}:
+            self.doubts.add("unfinished")
+        if events.leaves_stability_open(curve):
+            self.doubts.add("stability")
         self.curves.append(curve)
         for known in self.curves:
             self._meet_face(known)
@@ -105,7 +124,7 @@ class Branches:
             for k in (0, -1)
             if curve.ends[k] != "closed"
         ]
-        return [*(point.value for point in self.points), *map(float, ends)]
+        return [*(point.value for point in self.points), *map(float, ends), *self.jumps]
 
     def search(self, budget: Budget, samples: int, hunt_isolas: bool) -> None:
         """Seed from evenly spread values, then between all thresholds until none is new."""
@@ -116,21 +135,26 @@ class Branches:
         ]
         checked: list[Fraction] = []
         folds: list[float] = []
-        with suppress(ExhaustedError):
-            folds.extend(
-                seeds.fold_values(self.model, self.system, span, budget.share(0.2))
-                if hunt_isolas
-                else ()
+        if hunt_isolas:
+            folds, found_all = seeds.fold_values(
+                self.model, self.system, span, budget.portion(_ISOLA_SHARE)
             )
-        while wanted and len(checked) < 200:
+            if not found_all:
+                self.doubts.add("isolas")
+        while wanted:
+            if len(checked) >= _MOST_VALUES:
+                self.doubts.add("incomplete")
+                return
             for value in wanted:
-                if not budget.remaining:
-                    self.doubts.add("time")
+                if budget.exhausted:
+                    self.doubts.add(limit_met(budget))
                     return
-                found, doubts = seeds.seeds_at(self.model, span.name, value, budget.share(0.4))
+                found, doubts = seeds.seeds_at(
+                    self.model, span.name, value, budget.portion(_SEED_SHARE)
+                )
                 self.doubts |= doubts
                 for present, seed in found:
-                    self.follow(present, seed)
+                    self.follow(present, seed, budget)
             checked += wanted
             wanted = [
                 seeds.short_decimal(low, high)
@@ -152,6 +176,11 @@ class Branches:
 
     def notes(self) -> list[str]:
         lines = [text for doubt, text in _DOUBTS.items() if doubt in self.doubts]
+        lines += [
+            f"At {self.span.name} = {value:.6g} an eigenvalue jumps, so stability may change there "
+            "with no special point."
+            for value in sorted(self.jumps)
+        ]
         for curve in self.curves:
             lines += [
                 f"The branch with {listing(self.system.named(curve.present), 'no species')} "

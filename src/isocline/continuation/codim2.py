@@ -13,6 +13,7 @@ from isocline.model.arrays import Floats
 from isocline.model.roots import bracketed_root
 
 Found = Iterator[tuple[str, Floats]]
+POINT_WORK = {"fold": 0.1, "hopf": 0.4}  # of the test functions, at each point of such a curve
 ON_A_FACE = {
     "fold": "fold_transcritical",
     "hopf": "hopf_transcritical",
@@ -32,7 +33,8 @@ def points_on(kind: str, curve: Curve) -> Found:
             (ON_A_FACE[kind], curve.points[end]) for end in (0, -1) if curve.ends[end] == "face"
         )
         for crossing in events.crossings(curve, invaders_only=True, skip=tested):
-            yield ON_A_FACE[kind], curve.at(crossing.place)
+            if not crossing.is_jump:
+                yield ON_A_FACE[kind], curve.at(crossing.place)
     if kind == "fold":
         yield from _cusps(curve)
         yield from _further_eigenvalues(curve, 1, "bogdanov_takens", "zero_hopf")

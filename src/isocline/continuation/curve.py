@@ -14,6 +14,8 @@ from isocline.model.spans import Span
 
 _MOST_POINTS = 4000
 _FARTHEST = 1e9  # times the seed's size
+# Units of work. A point's cost is mostly its eigenvalues, so it grows with the states squared.
+_CURVE_WORK, _POINT_WORK, _ENTRY_WORK, _PLACE_WORK = 0.5, 0.002, 0.0003, 0.04
 
 
 class Curve:
@@ -35,11 +37,18 @@ class Curve:
         self.problem = self._problem(seed, test, block)
         self.points, self.tangents = np.empty((0, len(seed))), np.empty((0, len(self.free)))
         self.ends = ("stuck", "stuck")
+        self._places_found = 0
         seed, tangent = seed.copy(), np.empty(len(self.free))
         for direction in np.diag(self.units(seed))[::-1]:
             if tracer.correct(self.problem, trial := seed.copy(), direction.copy(), tangent):
                 self._trace_both_ways(trial, tangent)
                 break
+
+    @property
+    def work(self) -> float:
+        """What it has cost so far: to trace it, study its points and find places between them."""
+        point = _POINT_WORK + _ENTRY_WORK * (self.system.n**2 + self.problem.small.size)
+        return _CURVE_WORK + point * len(self.points) + _PLACE_WORK * self._places_found
 
     def _problem(self, seed: Floats, test: int, block: Sequence[int]) -> tracer.Problem:
         limits = []
@@ -136,6 +145,7 @@ class Curve:
         return tracer.FACE if (gaps[:k] < 1e-6).any() else code
 
     def at_with_tangent(self, place: float) -> tuple[Floats, Floats]:
+        self._places_found += 1
         k = min(int(place), len(self.points) - 2)
         first, last, share = self.points[k], self.points[k + 1], float(place - k)
         if share in (0, 1):

@@ -15,6 +15,9 @@ from isocline.continuation.curve import Curve
 from isocline.continuation.eigen import eigenvalues
 from isocline.model.arrays import Flags, Floats, Ints
 
+# Special points, and the tails of branches that run off, leave fewer of a curve's points open.
+_OPEN_SHARE = 0.5
+
 
 class Crossing(NamedTuple):
     place: float
@@ -22,6 +25,7 @@ class Crossing(NamedTuple):
     eigenvalue: complex
     rising: bool  # the real part, as the parameter rises
     meeting: Floats | None  # the point itself, if two branches cross there
+    is_jump: bool  # the eigenvalue leaps over the axis, as at a switch in the rates
 
 
 def block_eigenvalues(matrices: Floats, block: Sequence[int]) -> Any:
@@ -53,6 +57,16 @@ def stable_points(curve: Curve) -> Flags:
         if curve.ends[end] == "face" and len(stable) > 1:
             stable[end] = stable[neighbour]
     return stable
+
+
+def leaves_stability_open(curve: Curve) -> bool:
+    """Whether along some stretch no eigenvalue surely grows, and yet not all surely decay."""
+    grows, decays = np.zeros(len(curve.points), bool), np.ones(len(curve.points), bool)
+    for _, values in spectra(curve):
+        leading, noise = values[:, 0].real, np.nan_to_num(noise_of(values)[:, 0], posinf=0)
+        grows |= leading > noise
+        decays &= leading < -noise
+    return bool((~grows & ~decays).mean() > _OPEN_SHARE)
 
 
 def stable_values(curve: Curve, values: Floats) -> list[int]:
@@ -105,8 +119,7 @@ def crossings(
                     is_present and not value.imag
                 ):  # the search may have strayed onto the other branch
                     meeting = crossing_near(curve, curve.at(place), 0.05 if jumps else 0.005)
-                if not jumps or meeting is not None:
-                    forward = curve.points[k + 1, curve.free[-1]] > curve.points[k, curve.free[-1]]
-                    yield Crossing(
-                        place, block, complex(value), bool((sign > 0) == forward), meeting
-                    )
+                forward = curve.points[k + 1, curve.free[-1]] > curve.points[k, curve.free[-1]]
+                rising = bool((sign > 0) == forward)
+                is_jump = bool(jumps) and meeting is None
+                yield Crossing(place, block, complex(value), rising, meeting, is_jump)

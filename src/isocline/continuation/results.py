@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from isocline.continuation.doubts import Doubt
 from isocline.model.arrays import Flags, Floats
 from isocline.model.model import Model
 from isocline.model.spans import Span
@@ -59,17 +60,23 @@ class Branch:
 
 @dataclass(frozen=True)
 class Interval:
-    """A stretch of the parameter; `stable` lists who is present in each stable equilibrium."""
+    """A stretch of the parameter; `stable` lists who is present in each stable equilibrium.
+
+    Unless it is `complete` there may be more: an empty list, or not `bistable`, means "not known".
+    """
 
     low: float
     high: float
     stable: tuple[tuple[str, ...], ...]
     stable_cycles: tuple[tuple[str, ...], ...]
     bistable: bool
+    complete: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
+    """A special point that is not listed is ruled out, numerically, only without `doubts`."""
+
     model: Model = field(repr=False)
     parameter: Span
     branches: tuple[Branch, ...]
@@ -77,3 +84,4 @@ class Sweep:
     intervals: tuple[Interval, ...]
     notes: tuple[str, ...]
     methods: tuple[str, ...]
+    doubts: tuple[Doubt, ...] = ()

@@ -1,17 +1,17 @@
 """Starting points for branches, from the complete search for equilibria."""
 
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
+from isocline.continuation.doubts import Cause, limit_met
 from isocline.continuation.system import Present, System
 from isocline.equilibria.describe import as_floats
 from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import search_box
 from isocline.equilibria.search import roots_by_face
 from isocline.model.arrays import Floats
-from isocline.model.budget import Budget
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import determinant, jacobian
 from isocline.model.errors import InputError
 from isocline.model.expr import number, substitute
@@ -19,7 +19,10 @@ from isocline.model.faces import Face, possible_faces
 from isocline.model.model import Model
 from isocline.model.spans import Span
 
-_MOST_FOLD_STATES = 4
+_MOST_FOLD_STATES = 4  # beyond this a determinant is too long to bound well
+_MOST_FOLDS = 12  # on one face; more survivors than this are a smear, not separate folds
+_FOLD_WORK = 100  # on one face; the boxes that are left after this seldom ever clear
+_SETTING_WORK = 0.5  # of putting a value into the model
 
 
 def short_decimal(low: float, high: float) -> Fraction:
@@ -33,38 +36,57 @@ def short_decimal(low: float, high: float) -> Fraction:
 
 def seeds_at(
     model: Model, name: str, value: Fraction, budget: Budget
-) -> tuple[list[tuple[Present, Floats]], set[str]]:
+) -> tuple[list[tuple[Present, Floats]], set[Cause]]:
     """The isolated equilibria at one value, and what is doubtful about that list."""
+    budget.charge(_SETTING_WORK)
     try:
         here = model.with_values({name: value}, start=dict.fromkeys(model.states, 1))
     except InputError:
         return [], {"incomplete"}
     by_face, reached_all = roots_by_face(here, budget, beyond_box=False)
-    seeds, doubts = [], set() if reached_all else {"incomplete"}
+    seeds = []
+    doubts: set[Cause] = set() if reached_all else {"incomplete"}
     for face, roots in by_face.items():
         if roots.continua or roots.complete == "unknown":
             doubts.add("continuum" if roots.continua else "incomplete")
         present = tuple(map(model.states.index, face.present))
         for point in roots.proved:
             seeds.append((present, np.array([*as_floats(point).values(), *here.values.values()])))
+    if "incomplete" in doubts and budget.exhausted:
+        doubts = doubts - {"incomplete"} | {limit_met(budget)}
     return seeds, doubts
 
 
-def fold_values(model: Model, system: System, span: Span, budget: Budget) -> Iterator[float]:
-    """Values at which a face's Jacobian may be singular. Every isola lies between two of them."""
+def fold_values(
+    model: Model, system: System, span: Span, budget: Budget
+) -> tuple[list[float], bool]:
+    """Values at which a face's Jacobian may be singular, and whether they are all there are.
+
+    Every isola lies between two of them.
+    """
     fixed = {n: number(p.value) for n, p in model.parameters.items() if n != span.name}
     growth = dict(zip(model.states, substitute(system.growth, fixed)))
     whole = search_box(model)
-    faces = (
-        {*possible_faces(model, budget), Face.of(model, model.states)} if system.n < 8 else set()
-    )
+    if system.n >= 8:
+        return [], False
+    try:
+        faces = {*possible_faces(model, budget), Face.of(model, model.states)}
+    except ExhaustedError:
+        return [], False
+    values, found_all = [], True
     for face in sorted(faces, key=lambda face: (len(face.present), face.present)):
         equations = face.restrict([growth[state] for state in face.present])
-        if 0 < len(equations) <= _MOST_FOLD_STATES and any(span.name in e.names for e in equations):
-            singular = determinant(jacobian(equations, face.present))
-            box = [(whole[s][0] if s in model.signed else 1e-9, whole[s][1]) for s in face.present]
-            boxes, _ = surviving_boxes(
-                [*equations, singular], [*face.present, span.name],
-                np.array([[*box, (span.low, span.high)]]), 12, budget.share(0.3, at_most=0.1),
-            )  # fmt: skip
-            yield from boxes[:, -1].mean(axis=1).tolist()
+        if not any(span.name in equation.names for equation in equations):
+            continue
+        if len(equations) > _MOST_FOLD_STATES:
+            found_all = False
+            continue
+        singular = determinant(jacobian(equations, face.present))
+        box = [(whole[s][0] if s in model.signed else 1e-9, whole[s][1]) for s in face.present]
+        boxes, finished = surviving_boxes(
+            [*equations, singular], [*face.present, span.name],
+            np.array([[*box, (span.low, span.high)]]), _MOST_FOLDS, budget.part(_FOLD_WORK),
+        )  # fmt: skip
+        values += boxes[:, -1].mean(axis=1).tolist()
+        found_all &= finished
+    return values, found_all

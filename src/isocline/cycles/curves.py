@@ -6,6 +6,7 @@ and then across it on that surface until the test function vanishes again.
 
 import numpy as np
 
+from isocline.continuation.doubts import limit_met
 from isocline.cycles.family import TRUSTED_ERROR, tests
 from isocline.cycles.solver import Cycle, Solver
 from isocline.model.arrays import Floats
@@ -17,8 +18,9 @@ _LONGEST_STEP, _MOST_STEPS = 0.12, 400
 def curve_through(
     solver: Solver, kind: str, seed: Cycle, budget: Budget
 ) -> tuple[list[Cycle], tuple[str, str]]:
-    ahead, last = _Walk(solver, kind).run(seed, 1, budget.share(0.5))
+    ahead, last = _Walk(solver, kind).run(seed, 1, budget.portion(0.5))
     back, first = ([], last) if last == "closed" else _Walk(solver, kind).run(seed, -1, budget)
+    solver.bill(budget)
     return [*back[::-1], seed, *ahead], (first, last)
 
 
@@ -32,8 +34,11 @@ class _Walk:
         here = Cycle(seed.mesh, seed.vector, seed.slopes * [[1], [sign]])
         found: list[Cycle] = []
         while len(found) < _MOST_STEPS:
-            if not budget.remaining or step < 1e-4:
-                return found, "stuck" if budget.remaining else "time"
+            solver.bill(budget)
+            if budget.exhausted:
+                return found, limit_met(budget)
+            if step < 1e-4:
+                return found, "stuck"
             new = self._step(here, step, first=not found)
             if new is None:
                 step /= 2

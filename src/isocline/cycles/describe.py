@@ -1,26 +1,37 @@
-"""Families of cycles as branches, special points and notes."""
+"""Families of cycles as branches, special points, doubts and notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from isocline.continuation.doubts import CUT_SHORT, Cause
 from isocline.continuation.meaning import side
 from isocline.continuation.results import Branch, SpecialPoint
 from isocline.cycles import mesh as meshes
 from isocline.cycles.family import TRUSTED_ERROR, Event, Family
 from isocline.cycles.invasion import invasion_rates
-from isocline.cycles.loops import resting_places
+from isocline.cycles.loops import ON_LOOP, resting_places
+from isocline.cycles.search import Families
 from isocline.cycles.solver import Cycle
 from isocline.model.phrases import listing
 
 _ENDINGS = {
     "stuck": "could not be followed past",
     "time": "was stopped by the time limit at",
+    "work": "used up its allowance of work, so part of it is missing beyond",
     "length": "was too long to finish, and stops at",
     "long": "has a period that grows out of reach near",
     "infinity": "grows without bound near",
 }
+DOUBTFUL_ENDS: dict[str, Cause] = {
+    "time": "time",
+    "work": "work",
+    "stuck": "unfinished",
+    "length": "unfinished",
+    "long": "unfinished",
+}
+_MOST_VALUES = 4  # in one note
 
 
 def branch(family: Family) -> Branch:
@@ -114,6 +125,37 @@ def _meaning(family: Family, event: Event, facts: dict[str, Any]) -> str:
     return f"{side(event.rising, name, facts)} {listing(facts['invaders'])} can invade {cycle}."
 
 
+def doubts(search: Families, unexplained: Sequence[float]) -> Iterator[tuple[Cause, str]]:
+    """Each with its note. At `unexplained` values an orbit is unsettled, and nothing is stable."""
+
+    def at(values: Sequence[float]) -> str:
+        texts = list(dict.fromkeys(f"{value:.6g}" for value in sorted(values)))
+        if len(texts) > _MOST_VALUES:
+            texts[_MOST_VALUES:] = ["elsewhere"]
+        return f"{search.span.name} = {listing(texts)}"
+
+    for family in search.families:
+        if family.end in DOUBTFUL_ENDS:
+            yield DOUBTFUL_ENDS[family.end], note(family)[0]
+    if limit := search.cut_by:
+        yield limit, f"{CUT_SHORT[limit]} in the search for cycles, so a family may be missing."
+    if values := search.unfollowed:
+        yield "unfollowed", f"Further cycles, at {at(values)}, were not followed."
+    if unexplained:
+        yield "incomplete", f"Orbits did not settle at {at(unexplained)}, where cycles may lie."
+    if values := [value for family in search.families for value in _first_inaccurate(family)]:
+        yield "stability", f"The stability of cycles could not be computed near {at(values)}."
+
+
+def _first_inaccurate(family: Family) -> list[float]:
+    """Special points are not sought among such cycles. Those on a final loop do not count."""
+    span, cycles = family.solver.spans[0], family.cycles
+    if family.end in ("homoclinic", "heteroclinic"):
+        end = cycles[-1].value
+        cycles = [c for c in cycles if abs(c.value - end) > ON_LOOP * span.unit(end)]
+    return [cycle.value for cycle in cycles if cycle.error > TRUSTED_ERROR][:1]
+
+
 def note(family: Family) -> list[str]:
     if family.end not in _ENDINGS:
         return []
@@ -121,6 +163,8 @@ def note(family: Family) -> list[str]:
         listing(family.solver.system.named(family.solver.present)),
         family.solver.spans[0].name,
     )
+    if not family.cycles and family.end in CUT_SHORT:
+        return [f"{CUT_SHORT[family.end]}, so a family of cycles with {who} is missing."]
     if not family.cycles:
         return [f"A family of cycles with {who} could not be started."]
     return [

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isocline.continuation.doubts import limit_met
 from isocline.cycles import mesh as meshes
 from isocline.cycles.invasion import Group, invasion_rates
 from isocline.cycles.loops import loop_reached
@@ -69,12 +70,12 @@ class Family:
         if start.multipliers is not None:
             self.cycles, known = [start], tests(solver, start)
         while len(self.cycles) < _MOST_STEPS:
-            if not budget.remaining or step < 1e-7:
-                self.end = (
-                    loop_reached(solver, self.cycles, True) or "stuck"
-                    if budget.remaining
-                    else "time"
-                )
+            solver.bill(budget)
+            if budget.exhausted:
+                self.end = limit_met(budget)
+                break
+            if step < 1e-7:
+                self.end = loop_reached(solver, self.cycles, True) or "stuck"
                 break
             units = solver.units(here)
             row = solver.covector(here, here.slopes[0], units)
@@ -139,6 +140,7 @@ class Family:
                 solver.remeshed(new) if len(self.cycles) % 3 == 1 or new.error > 1e-5 else new,
                 latest if new.error < TRUSTED_ERROR else None,
             )
+        solver.bill(budget)
         return self
 
     def _edge(self, cycle: Cycle) -> list[float]:

@@ -7,6 +7,8 @@ import numpy as np
 from isocline.cycles.solver import Cycle, Solver
 from isocline.model.arrays import Floats
 
+ON_LOOP = 1e-5  # of the parameter's unit: how near a family that cannot go on must have converged
+
 
 def loop_reached(solver: Solver, cycles: Sequence[Cycle], cannot_go_on: bool) -> str | None:
     """The period keeps growing, the parameter has converged, and the orbit lingers at rest."""
@@ -14,7 +16,7 @@ def loop_reached(solver: Solver, cycles: Sequence[Cycle], cannot_go_on: bool) ->
         return None
     last, unit = cycles[-1], solver.spans[0].unit(cycles[-1].value)
     for cycle in reversed(cycles):
-        if abs(cycle.value - last.value) > (1e-5 if cannot_go_on else 1e-8) * unit:
+        if abs(cycle.value - last.value) > (ON_LOOP if cannot_go_on else 1e-8) * unit:
             return None
         if cycle.period < last.period / 1.2:
             count = len(resting_places(solver, last))

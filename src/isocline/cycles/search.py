@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from isocline.continuation.doubts import Limit, limit_met
 from isocline.continuation.results import SpecialPoint
 from isocline.continuation.system import Present, system_for
 from isocline.cycles import starts
@@ -21,6 +21,12 @@ from isocline.model.spans import Span
 from isocline.orbits import state as s
 from isocline.orbits.run import Run
 
+_FAMILY_SHARE = 0.6  # of the work left, so that one endless family leaves some for the others
+_MOST_ORBIT_STEPS = 8000  # a cycle that takes longer to show is barely stable
+_ORBIT_WORK, _ORBIT_STEP_WORK = 0.1, 0.001  # the latter for each state
+_COMPARISON_WORK = 0.003  # of a simulated cycle with one step of a family
+_SAME_PERIOD = 0.01  # relative
+
 
 class _Job(NamedTuple):
     solver: Solver
@@ -30,11 +36,16 @@ class _Job(NamedTuple):
 
 
 class Families:
+    """What is left open is kept beside the families, by the parameter's value."""
+
     def __init__(self, model: Model, span: Span, budget: Budget, most_turns: int) -> None:
         self.model, self.span, self.budget = model, span, budget
         self.system = system_for(model)
         self.families: list[Family] = []
-        self.unstarted, self.most_turns = 0, most_turns
+        self.most_turns = most_turns
+        self.cut_by: Limit | None = None  # set if a family or a simulation was never begun
+        self.unfollowed: list[float] = []  # where cycles are born, or were seen, and were left
+        self.unsettled: list[float] = []  # where a simulation reached no verdict
         self._jobs: deque[_Job] = deque()
 
     def _y(self, state: Sequence[float] | Floats, value: float) -> Floats:
@@ -53,6 +64,8 @@ class Families:
                     solver, self._y([*point.state.values()], point.value), point.frequency
                 )
                 self._jobs.append(_Job(solver, "hopf", 1, start))
+            elif point.frequency:
+                self.unfollowed.append(point.value)
         self._work()
 
     def from_simulations(self, values: Sequence[float], origins: Floats) -> None:
@@ -63,15 +76,28 @@ class Families:
         found = []
         for value in values:
             compiled.parameters[parameter] = value
-            for origin in origins if self.budget.remaining else ():
-                if self.system.room(self._y(origin, value)[None])[0] >= 0:
-                    run = Run(compiled, origin, tolerance=1e-9, most_steps=8000)
-                    found += [(run, value)] * bool(run.clock["fate"] == s.CYCLE)
+            for origin in origins:
+                if self.system.room(self._y(origin, value)[None])[0] < 0 or self._must_stop():
+                    continue
+                run = Run(compiled, origin, tolerance=1e-9, most_steps=_MOST_ORBIT_STEPS)
+                self._charge_for(run)
+                if run.clock["fate"] == s.CYCLE:
+                    found.append((run, value))
+                elif run.clock["fate"] == s.UNDECIDED:
+                    self.unsettled.append(value)
         # Short cycles first: a doubled one is then known already, as a branch of its parent.
         for run, value in sorted(found, key=lambda item: item[0].clock["period"]):
             compiled.parameters[parameter] = value
-            if self.budget.remaining:
+            if not self._must_stop():
                 self._adopt(run, value)
+
+    def _must_stop(self) -> bool:
+        if self.budget.exhausted:
+            self.cut_by = limit_met(self.budget)
+        return self.cut_by is not None
+
+    def _charge_for(self, run: Run) -> None:
+        self.budget.charge(_ORBIT_WORK + _ORBIT_STEP_WORK * self.system.n * int(run.clock["steps"]))
 
     def _adopt(self, run: Run, value: float) -> None:
         lost = run.orbit.flags[s.LOST].astype(bool)
@@ -79,7 +105,16 @@ class Families:
         solver = self._solver(tuple(np.flatnonzero(~lost).tolist()))
         lap = Run(run.compiled, state, until=float(run.clock["period"]), points=1000)
         cycle = starts.from_track(solver, *lap.track(), self._y(state, value))
-        if cycle is None or abs(cycle.multipliers[0]) > 1 - 1e-6 or self._is_known(solver, cycle):
+        self._charge_for(lap)
+        is_new = (
+            cycle is not None
+            and abs(cycle.multipliers[0]) <= 1 - 1e-6
+            and not self._is_known(solver, cycle)
+        )
+        solver.bill(self.budget)
+        if cycle is None and not self._has_period(solver.present, value, run.clock["period"]):
+            self.unfollowed.append(value)
+        if cycle is None or not is_new:
             return
         for sign in (1, -1):
             if sign > 0 or self.families[-1].end != "closed":
@@ -88,7 +123,19 @@ class Families:
                 )
         self._work()
 
+    def _has_period(self, present: Present, value: float, period: float) -> bool:
+        """Whether a family passes this value with this period, so that the cycle is likely on it."""
+        return any(
+            (before.value - value) * (after.value - value) <= 0
+            and min(before.period, after.period) < period * (1 + _SAME_PERIOD)
+            and max(before.period, after.period) > period * (1 - _SAME_PERIOD)
+            for family in self.families
+            if family.solver.present == present
+            for before, after in pairwise(family.cycles)
+        )
+
     def _is_known(self, solver: Solver, cycle: Cycle) -> bool:
+        self.budget.charge(_COMPARISON_WORK * sum(len(f.cycles) for f in self.families))
         return any(
             passes(before, after, cycle) or _lies_between(solver, before, after, cycle)
             for family in self.families
@@ -99,9 +146,8 @@ class Families:
     def _work(self) -> None:
         while self._jobs:
             job = self._jobs.popleft()
-            if not self.budget.remaining:
-                self.unstarted += 1
-            elif not any(self._leads_to(family, job) for family in self.families):
+            is_followed = any(self._leads_to(family, job) for family in self.families)
+            if not is_followed and not self._must_stop():
                 self._follow(job)
 
     def _leads_to(self, family: Family, job: _Job) -> bool:
@@ -112,16 +158,20 @@ class Families:
         return (
             family.end == job.origin
             and abs(last.value - job.start.value) < 2e-3 * self.span.unit(last.value)
-            and abs(last.period / job.start.period - 1) < 0.01
+            and abs(last.period / job.start.period - 1) < _SAME_PERIOD
         )
 
     def _follow(self, job: _Job) -> None:
-        family = Family(job.solver, job.origin, job.turns).follow(job.start, self.budget.share(0.6))
+        allowance = self.budget.portion(_FAMILY_SHARE)
+        family = Family(job.solver, job.origin, job.turns).follow(job.start, allowance)
         self.families.append(family)
         # Within a cascade only the next doubling is taken: side branches multiply without end.
         for event in family.events[: 1 if family.turns > 1 else None]:
-            with suppress(ArithmeticError, np.linalg.LinAlgError):
+            try:
                 self._branch_off(family, event)
+            except (ArithmeticError, np.linalg.LinAlgError):
+                self.unfollowed.append(event.cycle.value)
+        job.solver.bill(self.budget)
 
     def _branch_off(self, family: Family, event: Event) -> None:
         solver, cycle = family.solver, event.cycle
@@ -130,16 +180,14 @@ class Families:
             self._jobs.append(
                 _Job(larger, "face", 1, starts.from_face(larger, solver, cycle, event.key))
             )
-        elif (
-            event.key == "period_doubling"
-            and family.turns < self.most_turns
-            and abs(cycle.multipliers[0]) < 1.01
-        ):
-            self._jobs.append(
-                _Job(
-                    solver, "period_doubling", 2 * family.turns, starts.from_doubling(solver, cycle)
-                )
-            )
+        elif event.key == "period_doubling" and abs(cycle.multipliers[0]) < 1.01:
+            if family.turns < self.most_turns:
+                start = starts.from_doubling(solver, cycle)
+                self._jobs.append(_Job(solver, "period_doubling", 2 * family.turns, start))
+            else:
+                self.unfollowed.append(cycle.value)
+        elif event.key == "cycle_branching":
+            self.unfollowed.append(cycle.value)
 
 
 def _lies_between(solver: Solver, before: Cycle, after: Cycle, cycle: Cycle) -> bool:

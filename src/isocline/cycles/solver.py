@@ -15,10 +15,16 @@ from isocline.cycles.collocation import DEGREE, SCALARS
 from isocline.formats.loading import parse
 from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats
+from isocline.model.budget import Budget
 from isocline.model.calculus import jacobian
 from isocline.model.log_rates import log_rates
 from isocline.model.spans import Span
 from isocline.orbits.state import LOG_ZERO
+
+# Units of work: for a solve, with the tests of its cycle; and for each interval of its mesh, in
+# each of Newton's iterations, times the states squared.
+_SOLVE_WORK, _INTERVAL_WORK = 0.3, 0.0005
+_FAILED_ITERATIONS = 4  # that a solve typically takes before it gives up
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +97,12 @@ class Solver:
             np.zeros((2 * k + SCALARS, 3 * k + SCALARS + 1)), np.empty(k + SCALARS, np.int64),
             np.empty(k + SCALARS),
         )  # fmt: skip
+        self._unbilled = 0.0
+
+    def bill(self, budget: Budget) -> None:
+        """Charge for the solves since the last bill."""
+        budget.charge(self._unbilled)
+        self._unbilled = 0.0
 
     def units(self, cycle: Cycle) -> Floats:
         """Sizes of a large change in each state and scalar. Deep troughs must not dominate."""
@@ -155,6 +167,8 @@ class Solver:
             changes,
         )
         self.responses = responses  # of the latest solve
+        sweeps = iterations or _FAILED_ITERATIONS
+        self._unbilled += _SOLVE_WORK + _INTERVAL_WORK * sweeps * count * k * self.system.n
         if not iterations:
             return None
         scale, trivial = collocation.transverse_monodromy(self.problem, nodes, responses, matrices)
@@ -162,7 +176,8 @@ class Solver:
             return None
         values = np.linalg.eigvals(matrices[0]).astype(complex)
         multipliers = values[np.argsort(-np.abs(values))][:-1] * np.exp(min(scale, 200))
-        return Cycle(near.mesh, vector, changes[1:], multipliers, abs(trivial - 1), iterations)
+        error = abs(trivial - 1) if np.isfinite(trivial) else np.inf
+        return Cycle(near.mesh, vector, changes[1:], multipliers, error, iterations)
 
     def remeshed(self, cycle: Cycle) -> Cycle:
         n, middles = self.system.n, cycle.nodes[2::DEGREE]
