@@ -22,11 +22,11 @@ from isocline.orbits.run import Run
 _STARTS, _BATCH, _SIDE = 1024, 64, 80
 _REACH = 2  # times the window that holds the equilibria and the orbit
 _MOST_STEPS = 200_000  # of one orbit; enough to tell chaos
-_WORK = 6000  # enough for every start of a chaotic food chain
+_WORK = 5000  # enough for every start and the basins; or for some 200 starts that end in chaos
 _SAMPLE_SHARE = 0.6  # of the work; the rest is for the basins
 _PILOTS, _PILOT_SHARE = 16, 0.1  # orbits that show what one costs, and their share of the work
-_ORBIT_WORK, _STEP_WORK = 0.01, 0.0002  # on the vector lanes; the latter for each state
-_LONE_COST = 3  # of an orbit that runs alone, beside one on the lanes
+_ORBIT_WORK, _STEP_WORK = 0.01, 0.0001  # on the vector lanes; the latter for each state
+_LONE_COST = 2  # of an orbit that runs alone, beside one on the lanes
 _PREVIEW_SIDE, _LEAST_SIDE = 10, 20  # a coarser map shows no shape
 
 

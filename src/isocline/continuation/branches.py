@@ -21,7 +21,7 @@ from isocline.model.spans import Span
 _MOST_VALUES = 200  # at which to seed; thresholds that keep multiplying are rounding error
 _ISOLA_SHARE = 0.2  # of the work, since most models have none
 _SEED_SHARE = 0.4  # of the work left, so that one hard value leaves some for the others
-_SPECIAL_POINT_WORK, _COMPARISON_WORK = 0.6, 0.1
+_SPECIAL_POINT_WORK, _COMPARISON_WORK = 0.75, 0.15
 _DOUBTS: dict[Cause, str] = {
     "incomplete": (
         "The search for equilibria was incomplete at some values, so a branch may be missing."

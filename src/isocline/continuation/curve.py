@@ -15,7 +15,7 @@ from isocline.model.spans import Span
 _MOST_POINTS = 4000
 _FARTHEST = 1e9  # times the seed's size
 # Units of work. A point's cost is mostly its eigenvalues, so it grows with the states squared.
-_CURVE_WORK, _POINT_WORK, _ENTRY_WORK, _PLACE_WORK = 0.5, 0.002, 0.0003, 0.04
+_CURVE_WORK, _POINT_WORK, _ENTRY_WORK, _PLACE_WORK = 0.3, 0.002, 0.00015, 0.01
 
 
 class Curve:

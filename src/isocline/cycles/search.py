@@ -23,7 +23,7 @@ from isocline.orbits.run import Run
 
 _FAMILY_SHARE = 0.6  # of the work left, so that one endless family leaves some for the others
 _MOST_ORBIT_STEPS = 8000  # a cycle that takes longer to show is barely stable
-_ORBIT_WORK, _ORBIT_STEP_WORK = 0.1, 0.001  # the latter for each state
+_ORBIT_WORK, _ORBIT_STEP_WORK = 0.05, 0.0002  # the latter for each state
 _COMPARISON_WORK = 0.003  # of a simulated cycle with one step of a family
 _SAME_PERIOD = 0.01  # relative
 

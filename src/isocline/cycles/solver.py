@@ -23,7 +23,7 @@ from isocline.orbits.state import LOG_ZERO
 
 # Units of work: for a solve, with the tests of its cycle; and for each interval of its mesh, in
 # each of Newton's iterations, times the states squared.
-_SOLVE_WORK, _INTERVAL_WORK = 0.3, 0.0005
+_SOLVE_WORK, _INTERVAL_WORK = 0.2, 0.0004
 _FAILED_ITERATIONS = 4  # that a solve typically takes before it gives up
 
 
