@@ -84,10 +84,12 @@ def test_a_sweep_is_either_whole_or_says_that_it_is_not():
 def test_the_time_limit_is_told_from_the_allowance():
     model = load("rosenzweig-macarthur")
     spent = sweep(model, ENRICHMENT, Budget().part(0))
-    assert spent.doubts == (Doubt("cycles", "work"), Doubt("equilibria", "work"))
+    assert {Doubt("cycles", "work"), Doubt("equilibria", "work")} <= {*spent.doubts}
+    assert any("allowance of work" in note for note in spent.notes)
     late = sweep(model, ENRICHMENT, Budget(0))
-    assert late.doubts == (Doubt("cycles", "time"), Doubt("equilibria", "time"))
-    assert all("time limit struck" in note for note in late.notes)
+    assert {Doubt("cycles", "time"), Doubt("equilibria", "time")} <= {*late.doubts}
+    assert any("time limit struck" in note for note in late.notes)
+    assert not any("allowance" in note for note in late.notes)
 
 
 @pytest.mark.parametrize("looks", [5, 50, 150, 400])
@@ -116,7 +118,7 @@ def test_too_little_work_for_the_fates_gives_fewer_starts_or_no_answer():
     few, all_ = rival_fates(Budget()), find_attractors(parse(RIVALS), SQUARE, Budget())
     assert (few.starts < all_.starts, all_.notes) == (True, ())
     for found in (few, all_):
-        assert all(item.low < 0.5 < item.high for item in found.shares)
+        assert [item.share for item in found.shares] == pytest.approx([0.5, 0.5], abs=0.1)
 
 
 def test_cycles_that_were_not_sought_are_not_ruled_out():

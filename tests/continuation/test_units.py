@@ -52,7 +52,7 @@ def bifurcations(rates, span, units, order):
 def test_units_and_order_change_no_bifurcation(name, seed):
     (rates, span), rng = MODELS[name], random.Random(f"{name} {seed}")
     plain = bifurcations(rates, span, dict.fromkeys("xyzkt", 1), list(rates))
-    units = {key: float(f"{rng.randint(1, 9)}e{rng.randint(-6, 6)}") for key in "xyzkt"}
+    units = {key: float(f"{rng.randint(1, 9)}e{rng.randint(-10, 9)}") for key in "xyzkt"}
     changed = bifurcations(rates, span, units, rng.sample(list(rates), len(rates)))
     assert plain
     assert [(facts, numbers.expected) for facts, numbers in changed] == plain, units

@@ -26,6 +26,7 @@ _DOUBTS: dict[Cause, str] = {
     "incomplete": (
         "The search for equilibria was incomplete at some values, so a branch may be missing."
     ),
+    "isolas": "A small closed branch, lying between the values that were tried, is not ruled out.",
     "continuum": "The model has a continuum of equilibria, which is not followed.",
     "degenerate": "An equilibrium is too degenerate to follow.",
     "stability": "Along some branch the eigenvalues leave stability open; it is shown as unstable.",

@@ -16,6 +16,12 @@ from isocline.equilibria.normal_forms import hopf_cubic
 from isocline.model.arrays import Floats
 
 
+def _solve(matrix: Any, vector: Any) -> Any:
+    """By elimination if possible: least squares would drop the states whose units are small."""
+    *_, solution, singular = zgesv(matrix, vector)
+    return np.linalg.lstsq(matrix, vector, rcond=1e-300)[0] if singular else solution
+
+
 def first_lyapunov(
     system: System, y: Floats, present: Present, frequency: float
 ) -> tuple[float, float]:
@@ -32,9 +38,7 @@ def first_lyapunov(
         return value
 
     def shifted_solve(multiple: int, vector: Any) -> Any:
-        shifted = 1j * multiple * frequency * np.eye(len(index)) - matrix
-        *_, solution, singular = zgesv(shifted, vector)
-        return np.linalg.lstsq(shifted, vector, rcond=1e-300)[0] if singular else solution
+        return _solve(1j * multiple * frequency * np.eye(len(index)) - matrix, vector)
 
     cubic = hopf_cubic(form, shifted_solve, q, q.conj())
     return float((p @ cubic).real / (2 * frequency)), float(sum(sizes[2:]) / (2 * frequency))
@@ -97,6 +101,7 @@ def _zero_eigenvalue(
     curve: Curve, crossing: Crossing, y: Floats, slopes: Floats, common: dict[str, Any]
 ) -> SpecialPoint:
     system, parameter = curve.system, int(curve.free[-1])
+    matrix = slopes[:, : system.n]
     invading = crossing.block != list(curve.present)
     arriving = _with_followers(slopes, curve.present, crossing.block) if invading else []
     index = sorted({*curve.present, *arriving})
@@ -125,19 +130,18 @@ def _zero_eigenvalue(
             meaning.fold(curve.spans[-1].name, common, sotomayor[0] * sotomayor[2] > 0),
         )
     else:
-        bend = np.linalg.lstsq(slopes[:, : system.n] + np.outer(v, w), curvature, rcond=None)[0]
+        rate = max(np.abs(eigenvalues(matrix)).max(), abs(sotomayor[1]) * units[-1])
+        bend = _solve(matrix + rate * np.outer(v, w), curvature - sotomayor[2] * v).real
         cubic = w @ (form(v, v, v) - 3 * form(v, bend))
-        flat = abs(sotomayor[2]) < 1e-6 * abs(cubic) * min(reach, 1 + np.abs(y[: system.n]).max())
-        kind = (
-            "pitchfork"
-            if flat
-            and abs(cubic) * min(reach, 1e3) ** 2 > 1e-7 * np.abs(slopes[:, : system.n]).max()
-            else "transcritical"
-        )
+        rounding = 1e-9 * np.abs(w) @ np.abs(curvature)
+        if invading:  # absent states have no natural size, so their square term must cancel
+            is_pitchfork = abs(sotomayor[2]) <= rounding and cubic != 0
+        else:
+            flat = abs(sotomayor[2]) < 1e-6 * abs(cubic) * reach
+            is_pitchfork = flat and abs(cubic) * reach**2 > 1e-7 * rate
+        kind = "pitchfork" if is_pitchfork else "transcritical"
         common["invaders"] = system.named(crossing.block) if invading else None
-        gentle = (cubic if kind == "pitchfork" else sotomayor[2]) < -1e-9 * np.abs(w) @ np.abs(
-            curvature
-        )
+        gentle = cubic < 0 if is_pitchfork else sotomayor[2] < -rounding
         facts = common | {"arriving": system.named(arriving)}
         words = meaning.branching(curve.spans[-1].name, facts, kind, crossing.rising, bool(gentle))
     return SpecialPoint(
