@@ -9,7 +9,7 @@ from isocline.analysis.sweep import find_cycles
 from isocline.continuation import codim2, events, seeds, tracer
 from isocline.continuation.branches import Branches
 from isocline.continuation.curve import Curve
-from isocline.continuation.doubts import CUT_SHORT, Cause, Doubt, in_order, limit_met
+from isocline.continuation.doubts import CUT_SHORT, Doubt, in_order, limit_met
 from isocline.continuation.results import SpecialPoint
 from isocline.continuation.system import system_for
 from isocline.cycles import describe
@@ -31,7 +31,6 @@ _CYCLE_CUT_SHARE, _FAMILIES_SHARE, _CYCLE_CURVE_SHARE = 0.4, 0.4, 0.6
 _ROW_WORK = 0.5  # of colouring one row, beside following its branches
 _FARTHEST_ROW = 4  # from which a row that was not reached may borrow its shading
 _UNKNOWN = -1  # in place of a region's index
-_HIDE_BRANCHES: set[Cause] = {"work", "time", "incomplete", "continuum", "stability"}
 _ENDINGS = {
     "stuck": "could not be followed further",
     "time": "was stopped by the time limit",
@@ -295,7 +294,10 @@ class _Work:
                 for y in map(source.at, source.where(self.places[1], up.at((row + 0.5) / _ROWS))):
                     if not any(b.present == source.present and b.holds(y) for b in branches):
                         branch = Curve(self.system, source.present, [across], y)
-                        branches += [branch] * (len(branch.points) > 1)
+                        if len(branch.points) > 1:
+                            branches.append(branch)
+                        else:
+                            self.doubts.add(Doubt("equilibria", "degenerate"))
             budget.charge(_ROW_WORK + sum(branch.work for branch in branches))
             for branch in branches:
                 for k in events.stable_values(branch, values):
@@ -303,7 +305,7 @@ class _Work:
             cells[row] = [regions.setdefault(tuple(sorted(sets)), len(regions)) for sets in stable]
             shaded.append(row)
         # "No stable equilibrium" needs every branch; a stable one that was found stands anyway.
-        if () in regions and any(doubt.cause in _HIDE_BRANCHES for doubt in self.doubts):
+        if () in regions and self.doubts:
             cells[cells == regions[()]] = _UNKNOWN
         if done := sorted(shaded):
             gaps = np.abs(np.arange(_ROWS)[:, None] - done)

@@ -10,7 +10,7 @@ Limit = Literal["work", "time"]
 Cause = Literal[
     "work",  # the allowance was used up, as it is on every machine
     "time",  # the time limit struck, so another machine may get further
-    "incomplete",  # the search for starting points was
+    "incomplete",  # the search for starting points was not complete
     "isolas",  # the search for closed branches between the starting points was unfinished
     "continuum",
     "degenerate",  # something was found, and could not be followed at all
@@ -29,6 +29,8 @@ CUT_SHORT: dict[Cause, str] = {
 
 @dataclass(frozen=True, order=True)
 class Doubt:
+    """One about equilibria bears on cycles too, as a Hopf point may have been missed."""
+
     about: Literal["equilibria", "cycles"]
     cause: Cause
 

@@ -106,16 +106,14 @@ class Families:
         lap = Run(run.compiled, state, until=float(run.clock["period"]), points=1000)
         cycle = starts.from_track(solver, *lap.track(), self._y(state, value))
         self._charge_for(lap)
-        is_new = (
-            cycle is not None
-            and abs(cycle.multipliers[0]) <= 1 - 1e-6
-            and not self._is_known(solver, cycle)
-        )
+        if cycle is None:
+            if not self._has_period(solver.present, value, run.clock["period"]):
+                self.unfollowed.append(value)
+        elif abs(cycle.multipliers[0]) <= 1 - 1e-6 and not self._is_known(solver, cycle):
+            self._follow_both_ways(solver, cycle)
         solver.bill(self.budget)
-        if cycle is None and not self._has_period(solver.present, value, run.clock["period"]):
-            self.unfollowed.append(value)
-        if cycle is None or not is_new:
-            return
+
+    def _follow_both_ways(self, solver: Solver, cycle: Cycle) -> None:
         for sign in (1, -1):
             if sign > 0 or self.families[-1].end != "closed":
                 self._follow(
