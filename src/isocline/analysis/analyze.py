@@ -9,25 +9,39 @@ import numpy as np
 
 from isocline.analysis.attractors import Attractors, find_attractors
 from isocline.analysis.portrait import Portrait, portrait, viewing_window
-from isocline.analysis.sweep import SWEEP_MODULES, sweep
-from isocline.analysis.totals import Conserved, conserved_totals
-from isocline.conditions.derive import derive_conditions
+from isocline.analysis.sweep import SWEEP_MODULES
+from isocline.analysis.totals import (
+    Conserved,
+    conditions_within,
+    conserved_totals,
+    elasticities_within,
+    sweep_within,
+)
 from isocline.conditions.results import Conditions
 from isocline.conditions.scaling import Scaling, nondimensionalize
-from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Sweep
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget, ExhaustedError
+from isocline.model.errors import InputError
 from isocline.model.model import Model
-from isocline.model.phrases import listing
+from isocline.model.phrases import listing, verb
 from isocline.model.spans import parameter_span
+from isocline.model.state_space import StateSpace, state_space
 from isocline.orbits.results import Simulation
 from isocline.orbits.simulate import simulate
 from isocline.proofs.prove import prove
 from isocline.proofs.results import Proofs
 
 COMPILED_MODULES = ("isocline.maps.engine", *SWEEP_MODULES[1:])
+# A report is a first look, so each step gets less work than its own command does. Small models
+# seldom use these up; with a large one they add up to a minute or two.
+_EQUILIBRIA_WORK = 15_000
+_ORBIT_WORK = 3_000
+_PROOFS_WORK = 15_000
+_FORMULAS_WORK = 10_000
+_SWEEPS_WORK, _MOST_SWEEPS_WORK = 2_000, 30_000  # for each state; and in all
+_HARD_SWEEPS = 3  # so many in a row may use all that they are given, and leave some
 T = TypeVar("T")
 Progress = Callable[[str], None]
 
@@ -50,10 +64,14 @@ class Analysis:
     notes: tuple[str, ...]
     _portrait: Portrait | None = field(repr=False)
 
+    @property
+    def _equilibria_within(self) -> Equilibria | None:
+        return self.conserved.equilibria if self.conserved else self.equilibria
+
 
 class _Steps:
-    def __init__(self, progress: Progress) -> None:
-        self.progress = progress
+    def __init__(self, progress: Progress, budget: Budget) -> None:
+        self.progress, self.budget = progress, budget
         self.notes: list[str] = []
 
     def run(self, name: str, work: Callable[[], T]) -> T | None:
@@ -61,41 +79,55 @@ class _Steps:
         try:
             return work()
         except ExhaustedError:
-            self.notes.append(f"{name}: the time ran out. A longer time limit may finish it.")
+            if self.budget.timed_out:
+                self.notes.append(f"{name}: the time ran out. A longer time limit may finish it.")
+            else:
+                self.notes.append(f"{name}: this needs more work than a report allows it.")
+        except InputError as error:
+            self.notes.append(f"{name}: {error}")
         except Exception as error:  # the other results are still worth having
             self.notes.append(f"{name}: this step failed ({type(error).__name__}: {error}).")
         return None
 
 
 def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
-    budget, steps = Budget(seconds), _Steps(progress)
-    equilibria = steps.run("Finding equilibria", lambda: find_equilibria(model, budget.share(0.5)))
+    budget, space = Budget(seconds), state_space(model)
+    steps = _Steps(progress, budget)
+    equilibria = steps.run(
+        "Finding equilibria", lambda: find_equilibria(model, budget.part(_EQUILIBRIA_WORK))
+    )
     conserved = steps.run(
-        "Finding conserved totals", lambda: conserved_totals(model, budget.share(0.2))
+        "Finding conserved totals", lambda: conserved_totals(model, budget.part(_EQUILIBRIA_WORK))
     )
-    orbit = steps.run("Following the orbit", lambda: simulate(model, budget=budget.share(0.3)))
-    picture = steps.run("Drawing the phase portrait", lambda: portrait(model, equilibria, orbit))
-    window = viewing_window(model, equilibria, orbit)
-    # From here on a conserved total keeps the start's value.
-    level, resting = (
-        (conserved.equilibria.model, conserved.equilibria) if conserved else (model, equilibria)
+    resting = conserved.equilibria if conserved else equilibria
+    orbit = steps.run(
+        "Following the orbit", lambda: simulate(model, budget=budget.part(_ORBIT_WORK))
     )
-    window = {state: window[state] for state in level.states}
+    picture = steps.run(
+        "Drawing the phase portrait", lambda: portrait(space.pinned, resting, orbit)
+    )
+    window = viewing_window(model, resting, orbit)
     rest = _main_equilibrium(resting, orbit)
     shifts = steps.run(
-        "Finding elasticities",
-        lambda: elasticities(level, rest.state, rest.present) if rest else None,
+        "Finding elasticities", lambda: elasticities_within(model, rest) if rest else None
     )
+    has_basins = len(space.reduced.states) > 1
     fates = steps.run(
-        "Searching for attractors", lambda: find_attractors(level, window, budget.share(0.3))
+        "Searching for attractors",
+        lambda: find_attractors(space.pinned, window, budget, has_basins),
     )
     proofs = steps.run(
-        "Searching for proofs",
-        lambda: _proofs(model, level, budget.share(0.35), equilibria),
+        "Searching for proofs", lambda: prove(model, budget.part(_PROOFS_WORK), None, equilibria)
     )
-    formulas = steps.run("Deriving formulas", lambda: derive_conditions(level, budget.share(0.35)))
-    scaling = steps.run("Scaling the model", lambda: nondimensionalize(model))
-    sweeps = _sweep_all(level, budget, steps)
+    formulas = steps.run(
+        "Deriving formulas", lambda: conditions_within(model, budget.part(_FORMULAS_WORK))
+    )
+    scaling = steps.run("Scaling the model", lambda: nondimensionalize(model.without_equalities()))
+    sweeps = _sweep_all(space, budget, steps)
+    if budget.timed_out:
+        steps.notes.append(
+            "The time limit cut the analysis short, so another run may conclude more."
+        )
     return Analysis(
         model,
         equilibria,
@@ -113,16 +145,6 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     )
 
 
-def _proofs(model: Model, level: Model, budget: Budget, equilibria: Equilibria | None) -> Proofs:
-    """Removing a state can hide that the rest stay positive. Then the whole model says more."""
-    if level is model:
-        return prove(model, budget, None, equilibria)
-    found = prove(level, budget.share(0.7))
-    if found.results[0].verdict == "unknown":
-        return prove(model, budget, None, equilibria, up_to="bounded")
-    return found
-
-
 def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equilibrium | None:
     """The stable equilibrium that the orbit reaches, or else the richest one."""
     stable = [
@@ -137,17 +159,24 @@ def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equ
     return stable[-1] if stable else None
 
 
-def _sweep_all(model: Model, budget: Budget, steps: _Steps) -> list[Sweep]:
-    names = [name for name in model.parameters if any(name in rate.names for rate in model.rates)]
+def _sweep_all(space: StateSpace, budget: Budget, steps: _Steps) -> list[Sweep]:
+    model, rates = space.with_levels, space.reduced.rates
+    names = [name for name in model.parameters if any(name in rate.names for rate in rates)]
+    if undoing := [name for name in names if not space.holds_for_any(name)]:
+        steps.notes.append(
+            f"{verb(undoing, 'is', 'are')} not varied, since at other values the equations do "
+            f"not keep {listing(map(str, space.planes))}."
+        )
+    names = [name for name in names if name not in undoing]
+    budget = budget.part(min(_SWEEPS_WORK * len(model.states), _MOST_SWEEPS_WORK))
     sweeps = []
     for k, name in enumerate(names):
-        if not budget.remaining:
-            steps.notes.append(
-                f"The time ran out before sweeping {listing(names[k:])}. A longer time limit "
-                "would include them."
-            )
+        if budget.exhausted:
+            limit = "The time" if budget.timed_out else "The work allowed for a report"
+            steps.notes.append(f"{limit} ran out before sweeping {listing(names[k:])}.")
             break
-        share = budget.share(1 / min(3, len(names) - k))
-        work = partial(sweep, model, parameter_span(model, name), share, thorough=False)
+        share = budget.portion(1 / min(_HARD_SWEEPS, len(names) - k))
+        span = parameter_span(model, name)
+        work = partial(sweep_within, space.model, span, share, thorough=False)
         sweeps.append(steps.run(f"Varying {name}", work))
     return [found for found in sweeps if found]

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from isocline.equilibria.results import Equilibria
+from isocline.maps.starts import Starts
 from isocline.model.arrays import Floats
 from isocline.model.evaluate import evaluate
 from isocline.model.faces import Face, model_denominators
+from isocline.model.holding import held_for_orbits
 from isocline.model.model import Model
 from isocline.model.starts import allowed
 from isocline.orbits.results import Simulation
@@ -58,7 +60,7 @@ def portrait(model: Model, equilibria: Equilibria | None, orbit: Simulation | No
     )
     settles = orbit is not None and orbit.outcome.kind in ("equilibrium", "cycle")
     horizon = float(orbit.times[-1]) if orbit and settles else np.inf
-    compiled, orbits = CompiledModel(model), []
+    compiled, orbits = CompiledModel(held_for_orbits(Starts(model, model.states).space).model), []
     wanders = orbit is not None and orbit.outcome.kind in ("chaos", "torus")
     for start in starts[: 0 if n == 1 or wanders else 10 if n == 2 else 5]:
         probe = Run(compiled, start, tolerance=1e-8, most_steps=1500)

@@ -1,32 +1,186 @@
-"""The equilibria at the start's own level of the conserved totals."""
+"""Results within a model's state space, told in all of the model's states."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
-from isocline.equilibria.results import Equilibria
+import numpy as np
+
+from isocline.analysis import plane, sweep
+from isocline.conditions.derive import derive_conditions
+from isocline.conditions.results import Conditions, Entry
+from isocline.continuation.elasticities import elasticities
+from isocline.continuation.results import Branch, SpecialPoint, Sweep
+from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget
-from isocline.model.expr import Expr
+from isocline.model.calculus import derivatives
+from isocline.model.evaluate import evaluate
+from isocline.model.expr import ZERO, Expr, substitute
+from isocline.model.flats import Flat
+from isocline.model.holding import Held, held_for_branches
 from isocline.model.model import Model
-from isocline.model.totals import without_totals
+from isocline.model.per_capita import per_capita
+from isocline.model.phrases import listing
+from isocline.model.spans import Span
+from isocline.model.state_space import StateSpace, state_space
+
+# Below this share of the largest state, a difference such as 1 - x - y has lost half its digits.
+_SMALL = 1e-8
+_ROUNDING = 1e-13  # of the largest state: how far such a difference may be out
+_NEWTON_STEPS = 4
 
 
 @dataclass(frozen=True)
 class Conserved:
-    """`equilibria` are those at the start's own `totals`, without the states that these fix."""
+    """The `equilibria` in the state space, where each of the `totals` keeps its value in `levels`.
+
+    Stability, eigenvalues and Jacobians are within that space, in the states not `removed`.
+    """
 
     totals: dict[str, Expr]
     equilibria: Equilibria
+    levels: dict[str, float]
+    removed: tuple[str, ...]
+    notes: tuple[str, ...] = field(repr=False)
 
 
 def conserved_totals(model: Model, budget: Budget) -> Conserved | None:
-    if not (reduction := without_totals(model)):
+    space = state_space(model)
+    if not space.planes:
         return None
-    totals, smaller = reduction
-    found = find_equilibria(smaller, budget)
-    binding = {assumption.text for assumption in smaller.assumptions if assumption.binding}
+    found = find_equilibria(space.reduced, budget)
+    binding = {assumption.text for assumption in space.reduced.assumptions if assumption.binding}
+    points = [_whole_point(space, p) for p in found.equilibria if binding.isdisjoint(p.violates)]
+    continua, notes = [], list(found.notes)
+    for continuum in found.continua:
+        if _is_inside(model, example := space.whole(continuum.example)):
+            present = _present(space, continuum.present, example)
+            ends = [space.whole(end) for end in continuum.ends]
+            inside = tuple(end for end in ends if _is_inside(model, end))
+            continua.append(replace(continuum, present=present, example=example, ends=inside))
+        else:
+            notes.append(
+                f"A continuum of equilibria with {listing(continuum.present)} present is left "
+                "out, as the point found on it has a negative population. Others may not."
+            )
+    within = replace(
+        found,
+        model=space.with_levels,
+        equilibria=tuple(points),
+        continua=tuple(continua),
+        singular=tuple(p for p in map(space.whole, found.singular) if _is_inside(model, p)),
+        complete=found.complete if len(continua) == len(found.continua) else "unknown",
+        notes=tuple(notes),
+    )
+    named = {p.name or f"plane{k}": p for k, p in enumerate(space.planes, 1)}
     return Conserved(
-        totals,
-        replace(
-            found, equilibria=tuple(p for p in found.equilibria if binding.isdisjoint(p.violates))
-        ),
+        {name: p.total for name, p in named.items()},
+        within,
+        {name: float(p.level) for name, p in named.items()},
+        space.removed,
+        space.sentences,
+    )
+
+
+def _is_inside(model: Model, state: Mapping[str, float]) -> bool:
+    return all(size >= 0 or name in model.signed for name, size in state.items())
+
+
+def _present(
+    space: StateSpace, kept: tuple[str, ...], sizes: Mapping[str, object]
+) -> tuple[str, ...]:
+    removed = [s for s in space.removed if sizes[s] != 0 or s in space.model.signed]
+    return tuple(state for state in space.model.states if state in (*kept, *removed))
+
+
+def _whole_point(space: StateSpace, point: Equilibrium) -> Equilibrium:
+    model, state = space.model, space.whole(point.state)
+    rates, invasions = dict(zip(model.states, model.bound_rates)), dict(point.invasion_rates)
+    for name in space.removed:
+        state[name] = _sharpened(name, rates[name], state)
+    present = _present(space, point.present, state)
+    for name in space.removed:
+        if name not in present and (growth := per_capita(rates[name], name)):
+            invasions[name] = float(evaluate([growth], state)[0])
+    return replace(point, state=state, present=present, invasion_rates=invasions)
+
+
+def _sharpened(name: str, rate: Expr, state: Mapping[str, float]) -> float:
+    """A small removed state from its own equation, which knows it better than a difference does."""
+    rough, largest = state[name], max(map(abs, state.values()))
+    if abs(rough) > _SMALL * largest:
+        return rough
+    size, slope = np.float64(rough), derivatives([rate], name)[0]
+    with np.errstate(all="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            size -= np.divide(*evaluate([rate, slope], {**state, name: size}))
+    return float(size) if abs(size - rough) <= _ROUNDING * largest else rough
+
+
+def elasticities_within(model: Model, point: Equilibrium) -> dict[str, dict[str, float]]:
+    """A parameter that would undo a plane moves the equilibrium by no small step, so has none."""
+    space = state_space(model)
+    held = held_for_branches(space)
+    table = elasticities(held.model, point.state, point.present)
+    return {name: row for name, row in table.items() if space.holds_for_any(name)}
+
+
+def sweep_within(model: Model, span: Span, budget: Budget, thorough: bool = True) -> Sweep:
+    """The span may also be that of a conserved total."""
+    space = state_space(model, [span.name] if span.name in model.parameters else [])
+    held = held_for_branches(space)
+    found = sweep.sweep(held.model, span, budget, thorough)
+    return replace(
+        found,
+        model=space.with_levels,
+        branches=tuple(_true_branch(held, branch) for branch in found.branches),
+        points=tuple(_true_point(held, point) for point in found.points),
+    )
+
+
+def plane_within(model: Model, spans: tuple[Span, Span], budget: Budget) -> plane.Plane:
+    space = state_space(model, [span.name for span in spans])
+    found = plane.plane(held_for_branches(space).model, spans, budget)
+    return replace(found, model=space.with_levels)
+
+
+def _true_branch(held: Held, branch: Branch) -> Branch:
+    if not held.count or branch.periods is None:
+        return branch
+    rows = map(held.true_multipliers, branch.multipliers, branch.periods)
+    return replace(branch, multipliers=np.array(list(rows)))
+
+
+def _true_point(held: Held, point: SpecialPoint) -> SpecialPoint:
+    if not (point.multipliers and point.period):
+        return point
+    return replace(point, multipliers=tuple(held.true_multipliers(point.multipliers, point.period)))
+
+
+def conditions_within(model: Model, budget: Budget) -> Conditions:
+    """Formulas hold for all values, so only planes that do may be used."""
+    space = state_space(model, model.parameters)
+    found = derive_conditions(space.reduced, budget)
+    if not space.planes:
+        return found
+    solved = [f"{name} = {space.reduced.definitions[name].body}" for name in space.removed]
+    levels = [f", where {p.name} is {p.total}" for p in space.planes if p.name]
+    note = (
+        f"The formulas use {listing(solved)}{''.join(levels)}; Jacobians are in the other states."
+    )
+    entries = tuple(_whole_entry(space, entry) for entry in found.equilibria)
+    return replace(found, equilibria=entries, notes=(note, *found.notes))
+
+
+def _whole_entry(space: StateSpace, entry: Entry) -> Entry:
+    bodies = [space.reduced.definitions[name].body for name in space.removed]
+    formulas = [ZERO if Flat({}).vanishes([f]) else f for f in substitute(bodies, entry.state)]
+    state = entry.state | dict(zip(space.removed, formulas))
+    absent = {name: 0 if formula is ZERO else formula for name, formula in state.items()}
+    return replace(
+        entry,
+        present=_present(space, entry.present, absent),
+        state={name: state[name] for name in space.model.states},
+        now=tuple(replace(now, state=space.whole(now.state)) for now in entry.now),
+        _printed={**dict(zip(formulas, bodies)), **entry._printed},
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 from isocline.analysis import analyze as engine
 from isocline.api.base import (
+    TIME_LIMIT,
     ModelLike,
     PathLike,
     Progress,
@@ -50,20 +51,22 @@ class Analysis(Result, engine.Analysis):
             raise InputError("there is no phase portrait; the analysis's notes say why.")
         ax, states = ax or style.new_axis(), self.model.states
         if len(states) == 1:
-            orbit_figures.phase_line(ax, self._portrait, self.equilibria)
+            orbit_figures.phase_line(ax, self._portrait, self._equilibria_within)
         elif len(states) == 2:
-            orbit_figures.phase_plane(ax, self._portrait, self.simulation, self.equilibria)
+            orbit_figures.phase_plane(ax, self._portrait, self.simulation, self._equilibria_within)
         else:
             orbit_figures.projection(ax, self._portrait, self.simulation, states[:2])
-            orbit_figures.mark_equilibria(ax, self.equilibria, states[:2])
+            orbit_figures.mark_equilibria(ax, self._equilibria_within, states[:2])
         return ax
 
     def _blocks(self) -> list[Block]:
         return contents.summary(self)
 
 
-def analyze(model: ModelLike, *, time_limit: float = 20, progress: Progress = silent) -> Analysis:
-    """Run every analysis, within about `time_limit` seconds. `progress` hears each step's name."""
+def analyze(
+    model: ModelLike, *, time_limit: float = TIME_LIMIT, progress: Progress = silent
+) -> Analysis:
+    """Run every analysis, for `time_limit` seconds at most. `progress` hears each step's name."""
     model, seconds = as_model(model), checked_seconds(time_limit)
     compile_once(engine.COMPILED_MODULES, announce)
     found = engine.analyze(model, seconds, progress)

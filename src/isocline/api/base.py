@@ -4,7 +4,6 @@ import json
 import math
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -14,14 +13,13 @@ from isocline.formats.files import refuse_existing, write_text
 from isocline.formats.loading import load
 from isocline.model.errors import InputError
 from isocline.model.model import Model
-from isocline.model.phrases import listing
-from isocline.model.totals import without_totals
 from isocline.report.data import as_json, csv_text
 from isocline.report.document import Block, Section
 
 ModelLike = Model | str | os.PathLike[str]
 PathLike = str | os.PathLike[str]
 Progress = Callable[[str], None]
+TIME_LIMIT = 600  # seconds; only a guard against waiting for ever, since work is counted
 
 
 class Result:
@@ -63,21 +61,6 @@ class Result:
 
 def as_model(model: ModelLike) -> Model:
     return model if isinstance(model, Model) else load(model)
-
-
-def at_own_totals(model: Model) -> Model:
-    """Without the states that conserved totals fix, since with them no equilibrium is isolated."""
-    if not (reduction := without_totals(model)):
-        return model
-    totals, smaller = reduction
-    fixed = listing(
-        f"{name} = {total} = {smaller.values[name]:g}" for name, total in totals.items()
-    )
-    removed = listing(state for state in model.states if state not in smaller.states)
-    warnings.warn(
-        f"The equations conserve {fixed}, which is used to remove {removed}.", stacklevel=3
-    )
-    return smaller
 
 
 def checked_seconds(time_limit: float) -> float:

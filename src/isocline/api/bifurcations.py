@@ -1,20 +1,22 @@
 """`find_bifurcations` and its result."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from isocline.analysis import plane
-from isocline.analysis.sweep import SWEEP_MODULES, sweep
+from isocline.analysis.sweep import SWEEP_MODULES
+from isocline.analysis.totals import plane_within, sweep_within
 from isocline.api.base import (
+    TIME_LIMIT,
     ModelLike,
     PathLike,
     Result,
     announce,
     as_model,
-    at_own_totals,
     checked_seconds,
     save_csv,
 )
@@ -23,6 +25,7 @@ from isocline.kernels.warm_up import compile_once
 from isocline.model.budget import Budget
 from isocline.model.errors import InputError, unknown_name
 from isocline.model.spans import parameter_span
+from isocline.model.state_space import state_space
 from isocline.report import bifurcation_figures, plane_section, style
 from isocline.report import bifurcation_section as section
 from isocline.report.data import csv_text
@@ -76,7 +79,7 @@ def find_bifurcations(
     model: ModelLike,
     vary: str | Sequence[str] | Mapping[str, tuple[float, float] | None],
     *,
-    time_limit: float = 60,
+    time_limit: float = TIME_LIMIT,
 ) -> Bifurcations | BifurcationPlane:
     """Follow every branch, and find its special points, with no starting guess.
 
@@ -91,8 +94,10 @@ def find_bifurcations(
     spans = [parameter_span(model, name, ends) for name, ends in ranges.items()]
     if len(spans) not in (1, 2):
         raise InputError("vary one parameter, or two.")
-    model = at_own_totals(model)
+    said = state_space(model, list(ranges)).sentences
     compile_once(SWEEP_MODULES, announce)
     if len(spans) == 2:
-        return BifurcationPlane._of(plane.plane(model, (spans[0], spans[1]), Budget(seconds)))
-    return Bifurcations._of(sweep(model, spans[0], Budget(seconds)))
+        diagram = plane_within(model, (spans[0], spans[1]), Budget(seconds))
+        return BifurcationPlane._of(replace(diagram, notes=(*said, *diagram.notes)))
+    found = sweep_within(model, spans[0], Budget(seconds))
+    return Bifurcations._of(replace(found, notes=(*said, *found.notes)))

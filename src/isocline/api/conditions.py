@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from isocline.analysis.totals import conditions_within
 from isocline.api.base import (
+    TIME_LIMIT,
     ModelLike,
     PathLike,
     Result,
     announce,
     as_model,
-    at_own_totals,
     checked_seconds,
 )
-from isocline.conditions import derive, results, scaling
+from isocline.conditions import results, scaling
 from isocline.equilibria.polynomials import is_rational
 from isocline.formats.writing import save_model
 from isocline.kernels.warm_up import compile_once
@@ -47,12 +48,12 @@ class Scaling(Result, scaling.Scaling):
         return section.scaling_blocks(self)
 
 
-def derive_conditions(model: ModelLike, *, time_limit: float = 20) -> Conditions:
+def derive_conditions(model: ModelLike, *, time_limit: float = TIME_LIMIT) -> Conditions:
     """Derive the equilibria, their existence and stability, and thresholds, as formulas."""
-    model, seconds = at_own_totals(as_model(model)), checked_seconds(time_limit)
+    model, seconds = as_model(model), checked_seconds(time_limit)
     if not is_rational(model.bound_rates) or len(model.states) > 4:
         compile_once(["isocline.equilibria.pruning"], announce)
-    return Conditions._of(derive.derive_conditions(model, Budget(seconds)))
+    return Conditions._of(conditions_within(model, Budget(seconds)))
 
 
 def nondimensionalize(
@@ -70,7 +71,7 @@ def nondimensionalize(
             "a substitution can be checked only against the model that it should give."
         )
     if into is None:
-        return Scaling._of(scaling.nondimensionalize(as_model(model)))
+        return Scaling._of(scaling.nondimensionalize(as_model(model).without_equalities()))
     return Scaling._of(
         scaling.check_substitution(as_model(model), as_model(into), substitution or {})
     )

@@ -14,7 +14,7 @@ def convert(model: ModelLike, path: PathLike) -> Path:
     kinds = {
         "scenarios": model.scenarios and suffix != ".toml",
         "ranges": any(p.range for p in model.parameters.values()) and suffix != ".toml",
-        "assumptions": model.assumptions and suffix not in (".toml", ".txt"),
+        "assumptions": model.assume_lines and suffix not in (".toml", ".txt"),
     }
     if lost := [kind for kind, is_lost in kinds.items() if is_lost]:
         warnings.warn(f"The {suffix} file leaves out the model's {', '.join(lost)}.", stacklevel=2)

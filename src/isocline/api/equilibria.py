@@ -1,9 +1,11 @@
 """`find_equilibria` and its result."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from isocline.api.base import ModelLike, Result, announce, as_model, checked_seconds
+from isocline.analysis.totals import Conserved, conserved_totals
+from isocline.api.base import TIME_LIMIT, ModelLike, Result, announce, as_model, checked_seconds
 from isocline.equilibria import results, search
 from isocline.equilibria.polynomials import is_rational
 from isocline.kernels.warm_up import compile_once
@@ -11,11 +13,17 @@ from isocline.model.budget import Budget
 from isocline.model.errors import unknown_name
 from isocline.report import equilibria_section as section
 from isocline.report import style
-from isocline.report.document import Block, opening
+from isocline.report.document import Block, Section, opening
 
 
+@dataclass(frozen=True, repr=False)
 class Equilibria(Result, results.Equilibria):
-    """Every equilibrium of a model, and how far the list is proved to be complete."""
+    """Every equilibrium of a model, and how far the list is proved to be complete.
+
+    If orbits keep to a total or to shares, `conserved` has the equilibria that do so too.
+    """
+
+    conserved: Conserved | None = None
 
     def plot(self, ax: Any = None, *, states: Sequence[str] | None = None) -> Any:
         """Mark the equilibria in the plane of two states, on a Matplotlib axis. Returns the axis."""
@@ -26,20 +34,29 @@ class Equilibria(Result, results.Equilibria):
             if state not in self.model.states:
                 raise unknown_name("state", state, self.model.states)
             ax.set(**{f"{axis}label": style.label(state)})
-        mark_equilibria(ax, self, states)
+        mark_equilibria(ax, self.conserved.equilibria if self.conserved else self, states)
         return ax
 
     def _blocks(self) -> list[Block]:
-        return opening(section.findings(self), section.warnings(self)) + section.blocks(self)
+        if not self.conserved:
+            return opening(section.findings(self), section.warnings(self)) + section.blocks(self)
+        within = self.conserved.equilibria
+        return [
+            *opening([*self.conserved.notes, *section.findings(within)], section.warnings(within)),
+            *section.conserved_blocks(self.conserved),
+            Section("From any start", section.unrestricted_blocks(self)),
+        ]
 
 
-def find_equilibria(model: ModelLike, *, time_limit: float = 60) -> Equilibria:
+def find_equilibria(model: ModelLike, *, time_limit: float = TIME_LIMIT) -> Equilibria:
     """Find every equilibrium and its stability, with no starting guess.
 
-    Rational equations are solved exactly; others by interval arithmetic. If `time_limit` seconds
-    are not enough, the result holds what was found, and `complete` is "unknown".
+    Rational equations are solved exactly; others by interval arithmetic. If the search is cut
+    short, the result holds what was found, and `complete` is "unknown".
     """
     model = as_model(model)
     if not is_rational(model.bound_rates) or len(model.states) > 4:
         compile_once(["isocline.equilibria.pruning"], announce)
-    return Equilibria._of(search.find_equilibria(model, Budget(checked_seconds(time_limit))))
+    budget = Budget(checked_seconds(time_limit))
+    found = Equilibria._of(search.find_equilibria(model, budget))
+    return replace(found, conserved=conserved_totals(model, budget))

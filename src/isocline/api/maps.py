@@ -20,8 +20,10 @@ from isocline.kernels.warm_up import compile_once
 from isocline.maps import results
 from isocline.maps.compute import compute_map
 from isocline.maps.grid import Grid, make_axis
+from isocline.maps.starts import Starts
 from isocline.maps.storage import Store
 from isocline.model.errors import InputError
+from isocline.model.phrases import listing
 from isocline.report import map_figures, style
 from isocline.report import map_section as section
 from isocline.report.document import Block, opening
@@ -86,6 +88,11 @@ def map_fates(
     if threads is not None and not 1 <= threads <= 1024:
         raise InputError("the number of threads must be from 1 to 1,024.")
     grid = Grid(model, tuple(make_axis(model, name, *axis) for name, axis in vary.items()), until)
+    if Starts(model, vary).overdetermined:
+        raise InputError(
+            f"the model assumes {listing(e.text for e in model.equalities)}, so these starts "
+            "cannot all be varied. Leave one out, to be worked out from the others."
+        )
     compile_once(["isocline.maps.engine"], announce)
     path = Path(file) if file else None
     return FateMap._of(

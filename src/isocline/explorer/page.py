@@ -8,18 +8,26 @@ from typing import Any
 from bokeh import events, layouts, models
 
 import isocline
-from isocline.analysis.totals import conserved_totals
+from isocline.analysis.sweep import SWEEP_MODULES
+from isocline.analysis.totals import conserved_totals, sweep_within
+from isocline.api.base import TIME_LIMIT, announce
+from isocline.equilibria.polynomials import is_rational
+from isocline.equilibria.results import Equilibria
+from isocline.equilibria.search import find_equilibria
 from isocline.explorer import plots
 from isocline.explorer.editor import Editor, text_block
 from isocline.explorer.jobs import Lane
 from isocline.formats.writing import toml_text
+from isocline.kernels.warm_up import compile_once
+from isocline.maps.starts import moved_start
 from isocline.model.budget import Budget
 from isocline.model.model import Model
-from isocline.model.phrases import figure, listing, point
+from isocline.model.phrases import figure, point
 from isocline.model.spans import parameter_span
 from isocline.report import equilibria_section, orbit_section
 
 _NONE, _MAP_SIDE, _EARLIER_ORBITS = "(none)", 60, 8
+_EQUILIBRIA_WORK, _SWEEP_WORK = 3000, 6000  # someone is waiting at the controls
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 # In a narrow window the sliders scroll, so that a plot stays in sight below them.
 _SHORT = "@media (max-width: 900px) { :host { max-height: 190px !important; overflow-y: auto; } }"
@@ -38,10 +46,13 @@ def _flowing(*parts: tuple[Any, str]) -> Any:
     )
 
 
-def _rest_points(model: Model) -> Any:
-    """With a conserved total, those at the start's own level of it."""
-    conserved = conserved_totals(model, Budget(3))
-    return conserved.equilibria if conserved else isocline.find_equilibria(model, time_limit=3)
+def _rest_points(model: Model) -> Equilibria:
+    """Those in the state space."""
+    if not is_rational(model.bound_rates) or len(model.states) > 4:
+        compile_once(["isocline.equilibria.pruning"], announce)
+    budget = Budget(TIME_LIMIT).part(_EQUILIBRIA_WORK)
+    conserved = conserved_totals(model, budget)
+    return conserved.equilibria if conserved else find_equilibria(model, budget)
 
 
 class Page:
@@ -204,9 +215,7 @@ class Page:
             f"{'●' if p.stability == 'stable' else '○'} {point(p.state, 4)}: {p.stability} {p.type}"
             for p in found.equilibria[:30]
         ]
-        fixed = [s for s in self.model.states if s not in found.model.states]
-        heading = f"A conserved total fixes {listing(fixed)}. " * bool(fixed)
-        self.table.text = "\n".join([heading + equilibria_section.findings(found)[0], *lines])
+        self.table.text = "\n".join([equilibria_section.findings(found)[0], *lines])
         self.series.show(orbit)
         self.draw()
 
@@ -224,7 +233,11 @@ class Page:
         start = {
             s: float(f"{x if s in self.model.signed else max(x, 0):.3g}") for s, x in place.items()
         }
-        self.model = self.model.with_values(start=start)
+        try:
+            self.model = self.model.with_values(start=moved_start(self.model, start))
+        except isocline.InputError as error:
+            self.quick.status.text = str(error)
+            return
         self.editor.follow(self.model)
         self.refresh()
         self.vary(diagram=False)
@@ -250,7 +263,9 @@ class Page:
 
         def follow(progress: Progress) -> Any:
             progress("Following branches")
-            return isocline.find_bifurcations(model, {names[0]: spans[names[0]]}, time_limit=6)
+            compile_once(SWEEP_MODULES, announce)
+            span = parameter_span(model, names[0], spans[names[0]])
+            return sweep_within(model, span, Budget(TIME_LIMIT).part(_SWEEP_WORK))
 
         def show(found: Any) -> None:
             self.sweep = found if model.equations == self.model.equations else None

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from bokeh import models, plotting
 
-from isocline.model.totals import whole_state
 from isocline.report import style, words
 from isocline.report.bifurcation_figures import SYMBOLS, value_range
 from isocline.report.map_figures import regime_colours
@@ -93,10 +92,9 @@ class PhasePlane:
             "colour": ["#aaaaaa"] * (len(orbits) - 1) + [style.colour(0)],
         }
         found = equilibria.equilibria
-        places = [whole_state(equilibria.model, p.state) for p in found]
         self.points.data = {
-            "x": [place[across] for place in places],
-            "y": [0 if on_line else place[up] for place in places],
+            "x": [p.state[across] for p in found],
+            "y": [0 if on_line else p.state[up] for p in found],
             "fill": [_FILLS[p.stability] for p in found],
         }
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
-from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from isocline.maps import regimes, workers
 from isocline.maps.engine import TURNING_POINTS, Engine, Fates
 from isocline.maps.grid import Grid
 from isocline.maps.results import FateMap
+from isocline.maps.starts import Starts
 from isocline.maps.storage import Store
 from isocline.model.budget import Budget
 
@@ -44,7 +44,7 @@ def compute_map(
         engine = Engine(model)
         work = partial(workers.chunk_of, engine, grid)
         finished = workers.in_threads(
-            engine, work, left, threads or workers.core_count(), budget or Budget(inf)
+            engine, work, left, threads or workers.core_count(), budget or Budget()
         )
     else:
         finished = workers.on_cluster(grid, left, scheduler)
@@ -65,8 +65,9 @@ def compute_map(
         else None
     )
     found = FateMap(
-        model, grid.axes, names, cells, grid.until, values, ("dop853",), fates, tuple(jumps)
-    )
+        model, grid.axes, names, cells, grid.until, values, ("dop853",), fates, tuple(jumps),
+        Starts(model, [axis.name for axis in grid.axes]).notes,
+    )  # fmt: skip
     if store:
         store.finish(found)
     return found

@@ -1,7 +1,7 @@
 """The fates of a batch of orbits."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -11,10 +11,12 @@ from isocline.formats.loading import parse
 from isocline.kernels import lanes
 from isocline.kernels.vector import lane_count
 from isocline.maps import loops, survey
-from isocline.model.arrays import Floats, Ints
+from isocline.maps.starts import OUTSIDE, Starts
+from isocline.model.arrays import Flags, Floats, Ints
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr
 from isocline.model.faces import pole_factors, switches
+from isocline.model.holding import held_for_orbits
 from isocline.model.model import Model
 from isocline.orbits import run
 from isocline.orbits import state as s
@@ -51,6 +53,30 @@ def _table(roots: Sequence[Expr], values: Mapping[str, Any], count: int) -> Floa
     return table
 
 
+class _Flow:
+    """What is integrated when these parameters and starts vary."""
+
+    def __init__(self, model: Model, varied: Collection[str]) -> None:
+        self.starts = Starts(model, varied)
+        self.model = held_for_orbits(self.starts.space).model
+        self.compiled = s.CompiledModel(self.model)
+        guarded = s.guarded_log_rates(self.model.rates, model.states, model.signed)
+        self.roots, self.constants = lanes.split_constants(guarded, model.states)
+
+    def first_states(self, varied: Mapping[str, Floats], count: int) -> tuple[Floats, Flags]:
+        """Rows outside the state space are run from a harmless start, and then blanked."""
+        starts, outside = self.starts.table(varied, count)
+        starts[outside] = list(self.model.start.values())
+        return starts, outside
+
+
+def _blanked(fates: Fates, outside: Flags) -> Fates:
+    fates.kind[outside], fates.survivors[outside] = OUTSIDE, 0
+    for quantity in (fates.time, fates.exponent, fates.size, fates.means, fates.turning):
+        quantity[outside] = np.nan
+    return fates
+
+
 class Engine:
     """Safe to use from several threads. Setting `stop[0]` makes all of them return."""
 
@@ -58,24 +84,21 @@ class Engine:
         self, model: Model, tolerance: float = TOLERANCE, most_steps: int = BUDGET
     ) -> None:
         self.model, self.tolerance, self.most_steps = model, tolerance, most_steps
-        self.compiled, self.width = s.CompiledModel(model), lane_count()
+        self.width = lane_count()
         self.stop = np.zeros(1, np.int64)
         self._compiling = Lock()  # or each thread in turn would compile the same kernel
-        guarded = s.guarded_log_rates(model.rates, model.states, model.signed)
-        self._roots, self._constants = lanes.split_constants(guarded, model.states)
+        self._flows: dict[frozenset[str], _Flow] = {}
 
-    def starts(self, varied: Mapping[str, Floats], count: int) -> Floats:
-        """A start that is a formula follows the parameters."""
-        model = self.model
-        formulas = {name: model.expand(formula) for name, formula in model.start_formulas.items()}
-        values = (
-            model.start
-            | dict(zip(formulas, evaluate([*formulas.values()], model.values | {**varied})))
-            | {**varied}
-        )
-        return np.column_stack(
-            [np.broadcast_to(values[state], count) for state in model.states]
-        ).astype(float)
+    def _flow(self, varied: Collection[str]) -> _Flow:
+        with self._compiling:
+            if (names := frozenset(varied)) not in self._flows:
+                self._flows[names] = _Flow(self.model, names)
+            return self._flows[names]
+
+    @property
+    def compiled(self) -> s.CompiledModel:
+        """For single orbits from any start that the model's assumptions allow."""
+        return self._flow(self.model.states).compiled
 
     def fates(
         self, varied: Mapping[str, Floats], *, turning: bool = False, until: float = np.inf
@@ -83,42 +106,44 @@ class Engine:
         """`varied` gives a value for each orbit, of any parameters and starts."""
         count, n = len(next(iter(varied.values()))), len(self.model.states)
         values, width = self.model.values | {**varied}, min(self.width, 16)
-        parameters = np.zeros((count, len(self.compiled.parameters)))
+        flow = self._flow(varied)
+        starts, outside = flow.first_states(varied, count)
+        parameters = np.zeros((count, len(flow.compiled.parameters)))
         for k, name in enumerate(self.model.parameters):
             parameters[:, k] = values[name]
         cells = loops.Cells(
-            self.starts(varied, count), parameters, _table(self._constants, values, count),
+            starts, parameters, _table(flow.constants, values, count),
             np.zeros((count, survey.MEANS + n)), np.zeros(count, np.int64),
             np.full((count, n, TURNING_POINTS * turning), np.nan),
         )  # fmt: skip
         with self._compiling:
-            kernel = lanes.logarithmic_step(tuple(self._roots), self.model.states, width)
-        memory = self.compiled.memory(self.tolerance, self.most_steps, width)
+            kernel = lanes.logarithmic_step(tuple(flow.roots), self.model.states, width)
+        memory = flow.compiled.memory(self.tolerance, self.most_steps, width)
         clock = memory[0]
         clock["until"], clock["leaping"] = until, until == np.inf
         clock["most_tangents"], clock["closeness"] = loops.TANGENTS, _CLOSENESS
         work = self._lanes(
-            kernel.address, width, 3 * n + 1, len(self._constants), n + len(self._roots) + 1
+            kernel.address, width, 3 * n + 1, len(flow.constants), n + len(flow.roots) + 1
         )
-        loops.settle(self.compiled.field, memory, work, cells)
+        loops.settle(flow.compiled.field, memory, work, cells)
         with np.errstate(over="ignore"):
             records = cells.records.astype(np.float32)
         time, exponent, size = records[:, survey.TIME : survey.MEANS].T
         means = (cells.records if until < np.inf else records)[:, survey.MEANS :]
         kind = records[:, survey.FATE].astype(np.int8)
-        return Fates(
-            kind, cells.survivors, time, exponent, size, means, cells.turning.astype(np.float32)
-        )
+        peaks = cells.turning.astype(np.float32)
+        return _blanked(Fates(kind, cells.survivors, time, exponent, size, means, peaks), outside)
 
     def snapshot(self, varied: Mapping[str, Floats], time: float) -> Fates:
         """Each orbit's state at one time, in `means`. The few in trouble go to the full solver."""
-        model, count = self.model, len(next(iter(varied.values())))
+        flow = self._flow(varied)
+        model, count = flow.model, len(next(iter(varied.values())))
         guarded = [*model.rates, *pole_factors(model.rates, model.states)]
         guarded += switches(model.rates, model.states)
         roots, constants = lanes.split_constants(guarded, model.states)
         with self._compiling:
             kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
-        starts = self.starts(varied, count)
+        starts, outside = flow.first_states(varied, count)
         values = model.values | {**varied} | dict(zip(model.states, starts.T))
         firsts = np.hstack([starts, _table(guarded, values, count)])
         work = self._lanes(
@@ -144,7 +169,7 @@ class Engine:
             )
             for whole, part in zip(found, redone):
                 whole[troubled] = part
-        return found
+        return _blanked(found, outside)
 
     def _lanes(
         self, kernel: int, width: int, inputs: int, constants: int, outputs: int

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from isocline.maps.engine import Fates
+from isocline.maps.starts import KINDS
 from isocline.model.model import Model
-from isocline.model.totals import without_totals
+from isocline.model.state_space import state_space
 from isocline.orbits import state as s
 
 _MOST_ATTRACTORS = 16  # more than this at one set of parameters are taken for a continuum
@@ -70,7 +71,10 @@ def label(
     cells = np.zeros(len(fates.kind), np.int32)
     regimes: list[Regime] = []
     jumps: list[tuple[int, int]] = []
-    conserves = without_totals(model)  # then every level of the total has its own rest point
+    # Where the start varies, every level of a conserved total has its own attractor.
+    conserves = not all(is_parameter) and any(
+        plane.kind == "conserved" for plane in state_space(model).planes
+    )
     for kind in np.flatnonzero(np.bincount(fates.kind)).tolist():
         for bits in np.unique(fates.survivors[fates.kind == kind]).tolist():
             chosen = (fates.kind == kind) & (fates.survivors == bits)
@@ -86,7 +90,7 @@ def label(
                 mean = dict(zip(model.states, means[number]))
                 regimes.append(
                     Regime(
-                        s.KINDS[kind],
+                        KINDS[kind],
                         survivors if s.EQUILIBRIUM <= kind <= s.HETEROCLINIC else None,
                         rank if len(used) > 1 else None,
                         mean

@@ -9,8 +9,11 @@ from isocline.continuation.system import system_for
 from isocline.maps.engine import Fates
 from isocline.maps.grid import Axis, Grid
 from isocline.maps.regimes import Regime
+from isocline.maps.starts import Starts
 from isocline.model.errors import unknown_name
+from isocline.model.evaluate import evaluate
 from isocline.model.model import Model
+from isocline.model.state_space import StateSpace, state_space
 from isocline.orbits import state as s
 
 
@@ -27,6 +30,7 @@ class FateMap:
     methods: tuple[str, ...]
     _fates: Fates = field(repr=False)
     _jumps: tuple[int, ...] = field(repr=False)  # cells beside which one regime changes abruptly
+    notes: tuple[str, ...] = ()
 
     def quantity(self, name: str) -> Any:
         """An array over the cells, NaN where it does not apply.
@@ -45,16 +49,21 @@ class FateMap:
         return found.reshape(self.cells.shape)
 
     def _exponents(self) -> Any:
-        """At an equilibrium it is the leading eigenvalue's real part."""
-        grid, fates, system = Grid(self.model, self.axes), self._fates, system_for(self.model)
+        """At an equilibrium it is the leading eigenvalue's real part, within the state space."""
+        names = [axis.name for axis in self.axes]
+        space = state_space(self.model, [name for name in names if name in self.model.parameters])
+        if not Starts(self.model, names).keeps_every_plane:
+            space = StateSpace(self.model, (), self.model)
+        grid, fates, system = Grid(self.model, self.axes), self._fates, system_for(space.reduced)
         found = fates.exponent.copy()
         for chunk in grid.chunks:
             if (resting := fates.kind[chunk] == s.EQUILIBRIUM).any():
                 values = (
                     self.model.values
                     | grid.varied(chunk)
-                    | dict(zip(system.states, fates.means[chunk].T))
+                    | dict(zip(self.model.states, fates.means[chunk].T))
                 )
+                values |= {p.name: evaluate([p.total], values)[0] for p in space.planes if p.name}
                 points = np.column_stack(
                     np.broadcast_arrays(*(values[name] for name in system.names))
                 )

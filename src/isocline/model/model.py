@@ -150,6 +150,13 @@ class Model:
                 forms.append(as_linear(self.expand(equality.left - equality.right), self.states))
         return tuple(forms)
 
+    def without_equalities(self) -> Model:
+        """With the start that they gave."""
+        if not self.equalities:
+            return self
+        starts = {state: number(value) for state, value in self.exact_start.items()}
+        return replace(self, equalities=(), start_formulas={**starts, **self.start_formulas})
+
     def plane_of(self, form: Linear) -> tuple[dict[str, Fraction], Fraction]:
         """The weights and the level of the plane on which the form is 0, at these values."""
         weights = {state: self.constant(weight) for state, weight in form.weights.items()}

@@ -5,13 +5,14 @@ total, such as S + I + R. Each lets one state be written in terms of the others.
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from isocline.model import invariant_planes
 from isocline.model.definitions import Definition
+from isocline.model.equalities import Equality
 from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, node, number, substitute, symbol
@@ -19,10 +20,15 @@ from isocline.model.flats import Flat, Linear
 from isocline.model.log_rates import terms
 from isocline.model.model import Assumption, Model, Parameter
 from isocline.model.per_capita import per_capita
-from isocline.model.phrases import listing
+from isocline.model.phrases import figure, listing
 from isocline.model.residues import relations
 
 Kind = Literal["conserved", "invariant", "assumed"]
+_SENTENCES: dict[Kind, str] = {
+    "assumed": "The results are for {}, as assumed.",
+    "invariant": "The start has {}, which the equations keep, so the results are for such states.",
+    "conserved": "The equations conserve {}, and the results are for that value.",
+}
 _ROUNDING = 1e-14  # a difference this small beside its terms is their rounding error
 
 
@@ -30,19 +36,26 @@ _ROUNDING = 1e-14  # a difference this small beside its terms is their rounding 
 class Plane:
     """The sum of weight * state is `level`, at the model's values. It fixes `removed`.
 
-    A plane may be kept only where those before it hold. `name` is the parameter of the reduced
-    model that holds a conserved total's level.
+    A plane may be kept only where those before it hold. `form` is 0 on it at any values of the
+    parameters; `name` is the new parameter that holds a conserved total's level.
     """
 
     weights: Mapping[str, Fraction]
     level: Fraction
     removed: str
     kind: Kind
+    form: Linear = field(repr=False)
     name: str | None = None
 
     @property
     def total(self) -> Expr:
         return Linear({state: number(weight) for state, weight in self.weights.items()}).formula
+
+    def __str__(self) -> str:
+        if self.level == 0 and len(self.weights) > 1:
+            weights = Linear({state: number(weight) for state, weight in self.weights.items()})
+            return f"{self.removed} = {weights.solved_for(self.removed).formula}"
+        return f"{self.total} = {figure(float(self.level), 12)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +65,44 @@ class StateSpace:
     model: Model
     planes: tuple[Plane, ...]
     reduced: Model
+
+    @property
+    def removed(self) -> tuple[str, ...]:
+        return tuple(plane.removed for plane in self.planes)
+
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        """What the user is told."""
+        return tuple(
+            template.format(listing(planes))
+            for kind, template in _SENTENCES.items()
+            if (planes := [str(plane) for plane in self.planes if plane.kind == kind])
+        )
+
+    @cached_property
+    def with_levels(self) -> Model:
+        """The whole model, with a parameter for the level of each conserved total."""
+        if self.reduced.parameters.keys() == self.model.parameters.keys():
+            return self.model
+        return replace(self.model, parameters=self.reduced.parameters)
+
+    @cached_property
+    def pinned(self) -> Model:
+        """The whole model with every plane assumed, so that any other start must be on them too."""
+        if not self.planes:
+            return self.model
+        return replace(
+            self.model,
+            equalities=tuple(Equality(str(p), p.total, number(p.level)) for p in self.planes),
+            start_formulas={state: number(x) for state, x in self.model.exact_start.items()},
+        )
+
+    def holds_for_any(self, parameter: str) -> bool:
+        """Whether the planes are the same ones at every value of this parameter."""
+        try:
+            return state_space(self.model, [parameter]).planes == self.planes
+        except InputError:
+            return False
 
     def whole(self, state: Mapping[str, float]) -> dict[str, float]:
         """With the removed states too, in the model's order."""
@@ -100,7 +151,7 @@ class _Search:
     def add(self, form: Linear, removed: str, kind: Kind) -> None:
         self.flat = self.flat.cut(form.bound(self.fixed), removed)
         self.written = self.written.cut(form, removed)
-        self.planes.append(Plane(*self.model.plane_of(form), removed, kind))
+        self.planes.append(Plane(*self.model.plane_of(form), removed, kind, form))
 
     def add_assumed(self) -> None:
         forms = self.model.assumed_forms
@@ -111,8 +162,21 @@ class _Search:
             if not self.flat.vanishes([self.flat.drift(form.bound(self.fixed))]):
                 raise InputError(
                     f"assume {equality.text}: the equations keep this at the present values, but "
-                    f"not for all values of {listing(sorted(self.varied))}."
+                    f"not at other values of {listing(self.spoilers(form))}."
                 )
+
+    def spoilers(self, form: Linear) -> list[str]:
+        """The varied parameters that, each by itself, take the flow off an assumed plane."""
+        found = []
+        for name in sorted(self.varied):
+            others = {n: number(p.value) for n, p in self.model.parameters.items() if n != name}
+            flat = Flat(
+                dict(zip(self.model.states, substitute(self.model.rates, others))),
+                {state: value.bound(others) for state, value in self.written.removed.items()},
+            )
+            if not flat.vanishes([flat.drift(form.bound(others))]):
+                found.append(name)
+        return found or sorted(self.varied)
 
     def add_invariant(self) -> None:
         populations = [state for state in self.model.states if state not in self.model.signed]
@@ -144,8 +208,9 @@ class _Search:
                 name += "_"
             level = sum((w * self.model.exact_start[s] for s, w in weights.items()), Fraction(0))
             removed = list(found)[-1]
-            self.written = self.written.cut(replace(total, constant=-symbol(name)), removed)
-            self.planes.append(Plane(weights, level, removed, "conserved", name))
+            form = replace(total, constant=-symbol(name))
+            self.written = self.written.cut(form, removed)
+            self.planes.append(Plane(weights, level, removed, "conserved", form, name))
 
     def reduced(self) -> Model:
         model, kept = self.model, self.written.kept

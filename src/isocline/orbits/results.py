@@ -31,6 +31,7 @@ class Simulation:
     """`log10` keeps the size of populations that `values` can show only as 0 or infinity.
 
     `violates` maps each broken `assume` line to the first listed time at which it fails.
+    `notes` names the planes that the orbit keeps to.
     """
 
     model: Model = field(repr=False)
@@ -40,3 +41,4 @@ class Simulation:
     outcome: Outcome
     violates: dict[str, float]
     methods: tuple[str, ...]
+    notes: tuple[str, ...] = ()

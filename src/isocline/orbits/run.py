@@ -13,6 +13,7 @@ from isocline.orbits.driver import advance
 
 TOLERANCE = 1e-11
 FATE_BUDGET, TIMED_BUDGET = 2_000_000, 100_000_000  # in steps
+_STEP_WORK = 0.0002  # for each state
 _NOTHING = np.empty(0)
 
 
@@ -39,14 +40,33 @@ class Run:
         self._times, self._budget = times, budget
         self._track = np.empty((len(times) or 20 * points, compiled.field.n + 1))
         self.signed = self.orbit.flags[s.ROLE_AT_ZERO] == s.SIGNED
-        if not advance(self.orbit, np.array(start, float), times, self._track):
+        self._charged = 0
+        if advance(self.orbit, np.array(start, float), times, self._track):
+            self._charge()
+        else:
             self.resume()
 
     def resume(self) -> None:
+        """The work left becomes a number of steps, so that the clock never decides where it ends."""
+        self._charge()
+        if self._budget:
+            affordable = self._charged + self._budget.work_left / self._step_work
+            self.clock["most_steps"] = min(self.clock["most_steps"], affordable)
         while not advance(self.orbit, _NOTHING, self._times, self._track):
             # Back in Python now and then, so that Ctrl-C is heard too.
-            if self._budget and not self._budget.remaining:
+            if self._budget and self._budget.timed_out:
                 self.clock["most_steps"] = 0
+        self._charge()
+
+    @property
+    def _step_work(self) -> float:
+        return _STEP_WORK * self.compiled.field.n
+
+    def _charge(self) -> None:
+        steps = int(self.clock["steps"])
+        if self._budget:
+            self._budget.charge(max(0, steps - self._charged) * self._step_work)
+        self._charged = steps
 
     def row(self, name: int) -> Floats:
         return self.orbit.rows[name, : self.compiled.field.n].copy()

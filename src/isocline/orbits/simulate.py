@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
+from isocline.model.holding import held_for_orbits
 from isocline.model.model import Model
+from isocline.model.state_space import state_space
 from isocline.orbits import state as s
 from isocline.orbits.outcome import outcome_of
 from isocline.orbits.results import Simulation
@@ -30,7 +33,9 @@ def simulate(
         raise InputError("give either an end time or a list of times, not both.")
     if until is not None and not 0 < until < 1e250:
         raise InputError(f"the end time must be a positive number below 1e250, not {until}.")
-    compiled, start = s.CompiledModel(model), list(model.start.values())
+    space = state_space(model)
+    held = held_for_orbits(space)
+    compiled, start = s.CompiledModel(held.model), list(model.start.values())
     if at is not None:
         run = shown = Run(compiled, start, times=_checked_times(at), most_steps=TIMED_BUDGET)
     elif until is not None:
@@ -39,7 +44,7 @@ def simulate(
         run = shown = Run(compiled, start, points=_POINTS, budget=budget)
         _measure_further(run)
         if 0 < (horizon := _horizon(run)) < run.clock["t"] or run.clock["fate"] < s.BLOW_UP:
-            shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS, budget=budget)
+            shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS)
     times, u = shown.track()
     values = shown.plain(u)
     with np.errstate(all="ignore"):
@@ -51,14 +56,19 @@ def simulate(
         *["rodas"] * bool(run.clock["was_stiff"]),
         *["benettin"] * bool(run.clock["tangents"]),
     ]
+    outcome = outcome_of(run)
+    if outcome.lyapunov_exponents:
+        exponents = held.true_exponents(outcome.lyapunov_exponents)
+        outcome = replace(outcome, lyapunov_exponents=exponents)
     return Simulation(
         model,
         times,
         columns,
         dict(zip(model.states, logs.T / math.log(10))),
-        outcome_of(run),
+        outcome,
         _violations(model, times, columns),
         tuple(methods),
+        space.sentences,
     )
 
 

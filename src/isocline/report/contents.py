@@ -1,7 +1,5 @@
 """What each kind of result has to say."""
 
-from typing import Any
-
 from isocline.analysis.analyze import Analysis
 from isocline.report import (
     bifurcation_section,
@@ -17,16 +15,16 @@ from isocline.report.document import Block, Paragraph, Section, opening
 
 
 def summary(analysis: Analysis) -> list[Block]:
-    parts: list[tuple[Any, Any]] = [
-        (equilibria_section, None if analysis.conserved else analysis.equilibria),
-        (orbit_section, analysis.simulation),
-    ]
-    findings = [line for section, part in parts if part for line in section.findings(part)]
-    warnings = [line for section, part in parts if part for line in section.warnings(part)]
+    findings: list[str] = []
+    warnings: list[str] = []
     if analysis.conserved:
-        findings[:0] = equilibria_section.conserved_findings(
-            analysis.conserved, analysis.model.states
-        )
+        findings += analysis.conserved.notes
+    if found := analysis._equilibria_within:
+        findings += equilibria_section.findings(found)
+        warnings += equilibria_section.warnings(found)
+    if orbit := analysis.simulation:
+        findings += [line for line in orbit_section.findings(orbit) if line not in findings]
+        warnings += orbit_section.warnings(orbit)
     findings += map_section.attractor_findings(analysis.attractors) if analysis.attractors else []
     findings += proofs_section.findings(analysis.proofs) if analysis.proofs else []
     findings += bifurcation_section.overall_findings(analysis.bifurcations)
@@ -36,13 +34,26 @@ def summary(analysis: Analysis) -> list[Block]:
     return opening(findings, [*warnings, *analysis.notes])
 
 
+def _equilibria(analysis: Analysis) -> list[Section]:
+    found = analysis.equilibria
+    if not analysis.conserved:
+        return [Section("Equilibria", equilibria_section.blocks(found) if found else [])]
+    return [
+        Section("Equilibria", equilibria_section.conserved_blocks(analysis.conserved)),
+        Section(
+            "Equilibria from any start",
+            equilibria_section.unrestricted_blocks(found) if found else [],
+        ),
+    ]
+
+
 def whole_report(analysis: Analysis) -> list[Block]:
     found, orbit = analysis.equilibria, analysis.simulation
     dynamics: list[Block] = []
     if orbit:
         dynamics += [Paragraph(orbit_section.findings(orbit)[0]), orbit_section.time_series(orbit)]
     if analysis._portrait:
-        dynamics += orbit_section.portraits(analysis._portrait, orbit, found)
+        dynamics += orbit_section.portraits(analysis._portrait, orbit, analysis._equilibria_within)
     used = [
         method
         for part in (found, orbit, *analysis.bifurcations, analysis.proofs, analysis.conditions)
@@ -52,15 +63,13 @@ def whole_report(analysis: Analysis) -> list[Block]:
     sections = [
         Section("Findings", summary(analysis)),
         Section("Model", model_section.blocks(analysis.model)),
-        Section("Equilibria", equilibria_section.blocks(found) if found else []),
-        Section(
-            "With the conserved totals fixed",
-            equilibria_section.conserved_blocks(analysis.conserved) if analysis.conserved else [],
-        ),
+        *_equilibria(analysis),
         Section("Dynamics", dynamics),
         Section(
             "Attractors",
-            map_section.attractor_blocks(analysis.attractors) if analysis.attractors else [],
+            map_section.attractor_blocks(analysis.attractors, analysis.conserved is not None)
+            if analysis.attractors
+            else [],
         ),
         Section(
             "Bifurcations",

@@ -1,12 +1,11 @@
 """Equilibria in sentences and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
 from isocline.analysis.totals import Conserved
 from isocline.equilibria.results import ANGLE, Equilibria, Equilibrium
 from isocline.model import phrases
 from isocline.model.phrases import figure, listing, verb
-from isocline.model.totals import whole_state
 from isocline.report import words
 from isocline.report.document import Block, Inline, Paragraph, Section, Table, name
 
@@ -56,29 +55,22 @@ def findings(found: Equilibria) -> list[str]:
     return lines
 
 
-def conserved_findings(found: Conserved, states: Sequence[str]) -> list[str]:
-    values, points = found.equilibria.model.values, found.equilibria.equilibria
-    totals = listing(f"{total} = {figure(values[name])}" for name, total in found.totals.items())
-    smaller = found.equilibria.model
-    wholes = [whole_state(smaller, p.state) for p in points if p.stability == "stable"]
-    stable = " and so is ".join(phrases.point({s: whole[s] for s in states}) for whole in wholes)
-    count = words.counted(len(points), "isolated equilibrium", "isolated equilibria")
-    return [
-        f"The equations conserve {totals}, and what follows is for that value.",
-        f"The model then has {count}. "
-        + (f"One that is stable is {stable}." if stable else "None is stable."),
-    ]
-
-
 def conserved_blocks(found: Conserved) -> list[Block]:
-    totals = listing(f"{name} = {total}" for name, total in found.totals.items())
-    return [
-        Paragraph(
-            f"Fixing {totals} at the start's value leaves a smaller model, which the "
-            "sections from Attractors to Formulas also use. Its equilibria are numbered afresh."
-        ),
-        *blocks(found.equilibria),
+    levels = [f"{name} = {total}" for name, total in found.totals.items()]
+    named = [
+        text for text, name in zip(levels, found.totals) if name in found.equilibria.model.values
     ]
+    text = (
+        f"Stability and Jacobians are with {listing(found.removed)} written in terms of the rest."
+    )
+    if named:
+        text += f" Among the parameters, {listing(named)}."
+    return [Paragraph(text), *blocks(found.equilibria, found.removed)]
+
+
+def unrestricted_blocks(found: Equilibria) -> list[Block]:
+    """What the equations allow from other starts. The numbers E0, E1 and so on begin afresh."""
+    return [Paragraph(" ".join(findings(found))), *(blocks(found) if found.equilibria else [])]
 
 
 def warnings(found: Equilibria) -> list[str]:
@@ -97,7 +89,7 @@ def warnings(found: Equilibria) -> list[str]:
     return [*lines, *found.notes]
 
 
-def blocks(found: Equilibria) -> list[Block]:
+def blocks(found: Equilibria, removed: Collection[str] = ()) -> list[Block]:
     states, points = found.model.states, found.equilibria
     if not points:
         return [Paragraph("No isolated equilibrium was found.")]
@@ -121,7 +113,9 @@ def blocks(found: Equilibria) -> list[Block]:
             for k, p in enumerate(points)
         ],
     )
-    details = [block for k, p in enumerate(points[:_MOST_DETAILED]) for block in _detail(k, p)]
+    details = [
+        block for k, p in enumerate(points[:_MOST_DETAILED]) for block in _detail(k, p, removed)
+    ]
     return [
         overview,
         linear,
@@ -129,7 +123,7 @@ def blocks(found: Equilibria) -> list[Block]:
     ]
 
 
-def _detail(index: int, point: Equilibrium) -> list[Block]:
+def _detail(index: int, point: Equilibrium, removed: Collection[str]) -> list[Block]:
     def series(letter: str, values: tuple[float, ...]) -> str:
         return phrases.point({f"{letter}{k}": value for k, value in enumerate(values, 1)}, 4)
 
@@ -139,10 +133,11 @@ def _detail(index: int, point: Equilibrium) -> list[Block]:
     )
     if point.hurwitz:
         text += f" Its Hurwitz determinants are {series('H', point.hurwitz)}."
+    kept = [state for state in point.state if state not in removed]
     rows: list[list[Inline]] = [
-        [name(s), *(figure(v, 4) for v in row)] for s, row in zip(point.state, point.jacobian)
+        [name(s), *(figure(v, 4) for v in row)] for s, row in zip(kept, point.jacobian)
     ]
     return [
         Paragraph(text),
-        Table(f"The Jacobian at E{index}.", ["", *map(name, point.state)], rows),
+        Table(f"The Jacobian at E{index}.", ["", *map(name, kept)], rows),
     ]

@@ -10,7 +10,13 @@ from isocline.maps.results import FateMap
 from isocline.report import style, words
 
 _MOST_PIXELS = 1500
-_FIXED = {"undecided": "white", "blow_up": "#8B1A1A", "singular": "#404040", "negative": "#8C8C8C"}
+_FIXED = {
+    "undecided": "white",
+    "blow_up": "#8B1A1A",
+    "singular": "#404040",
+    "negative": "#8C8C8C",
+    "outside": "#EDEDED",
+}
 # Rest is cool and motion warm, so that maps of one model can be compared.
 _RESTING = "#56B4E9 #009E73 #0072B2 #80CBC4 #B39DDB #A5D66F #3D4F8F #CFE6F5".split()
 _CYCLING = "#E69F00 #F0E442 #D55E00 #FBE3C5 #999933".split()

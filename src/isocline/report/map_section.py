@@ -7,6 +7,7 @@ import numpy as np
 
 from isocline.analysis.attractors import Attractors
 from isocline.maps.results import FateMap
+from isocline.maps.starts import Starts
 from isocline.model import phrases
 from isocline.model.phrases import listing
 from isocline.report import map_figures as figures
@@ -20,12 +21,14 @@ def _percent(share: float) -> str:
 
 def findings(found: FateMap) -> list[str]:
     size = " by ".join(f"{len(axis.values)} values of {axis.name}" for axis in found.axes)
-    count = sum(r.kind != "undecided" or bool(found.until) for r in found.regimes)
+    inside = [regime for regime in found.regimes if regime.kind != "outside"]
+    count = sum(r.kind != "undecided" or bool(found.until) for r in inside)
     return [
         f"Over {size}, there {'is one regime' if count == 1 else f'are {count} regimes'}."
-        + " Some cells are undecided." * (count < len(found.regimes))
+        + " Some cells are undecided." * (count < len(inside))
         + " Within a regime the state also changes suddenly, as at a tipping point."
-        * (len(found._jumps) > 3)
+        * (len(found._jumps) > 3),
+        *found.notes,
     ]
 
 
@@ -82,7 +85,9 @@ def picture(found: FateMap, stem: str = "map") -> Picture:
         figures.regime_map(ax := figure.subplots(), found)
         style.side_legend(ax, fontsize=8.5)
 
-    others = {s: v for s, v in found.model.start.items() if s not in [a.name for a in found.axes]}
+    names = [axis.name for axis in found.axes]
+    changing = [*names, *Starts(found.model, names).solved]
+    others = {s: v for s, v in found.model.start.items() if s not in changing}
     return Picture(
         stem,
         "The fate of each orbit." + f" Other starts: {phrases.point(others, 4)}." * bool(others),
@@ -110,7 +115,8 @@ def attractor_findings(found: Attractors) -> list[str]:
     return [f"{found.starts} random starts have {len(found.shares)} fates: {'; '.join(parts)}."]
 
 
-def attractor_blocks(found: Attractors) -> list[Block]:
+def attractor_blocks(found: Attractors, rescaled: bool) -> list[Block]:
+    moved = "and rescaled into the state space, " if rescaled else ""
     box = listing(
         f"{state} from {phrases.figure(a)} to {phrases.figure(b)}"
         for state, (a, b) in found.box.items()
@@ -127,7 +133,7 @@ def attractor_blocks(found: Attractors) -> list[Block]:
     ]
     return [
         Paragraph(
-            f"{found.starts} starts were drawn uniformly, with {box}, among those that the "
+            f"{found.starts} starts were drawn uniformly, with {box}, {moved}among those that the "
             "model's assumptions allow. A fate whose share is below "
             f"{_percent(3 / found.starts)} could have been missed."
         ),

@@ -12,7 +12,8 @@ from isocline.report.document import Block, Picture, Table, name
 
 def findings(orbit: Simulation) -> list[str]:
     model = orbit.model
-    return [f"From {phrases.point(model.start)}, the orbit {words.fate(model, orbit.outcome)}"]
+    fate = f"From {phrases.point(model.start)}, the orbit {words.fate(model, orbit.outcome)}"
+    return [fate, *orbit.notes]
 
 
 def warnings(orbit: Simulation) -> list[str]:
@@ -23,7 +24,9 @@ def warnings(orbit: Simulation) -> list[str]:
         for text, time in orbit.violates.items()
     ]
     if missing := [state for state in model.states if state not in model.start_formulas]:
-        lines.append(f"No start was given for {listing(missing)}, so 1 is used.")
+        chosen = {state: model.start[state] for state in missing}
+        used = "1" if set(chosen.values()) == {1} else phrases.point(chosen)
+        lines.append(f"No start was given for {listing(missing)}, so {used} is used.")
     return lines
 
 

@@ -34,6 +34,7 @@ _REGIMES = {
     "unbounded": "unbounded growth",
     "singular": "meets a pole",
     "negative": "turns negative",
+    "outside": "outside the state space",
 }
 
 
@@ -50,12 +51,11 @@ def counted(count: int, one: str, many: str) -> str:
 
 
 def community(model: Model, present: Sequence[str]) -> str:
-    if len(present) == len(model.states) > 1:
+    count = len(model.states) + len(model.removed_populations)
+    if len(present) >= count > 1:
         return "all species" if not model.signed else "all states"
     return (
-        f"only {listing(present)}"
-        if 0 < len(present) < len(model.states)
-        else listing(present, "no species")
+        f"only {listing(present)}" if 0 < len(present) < count else listing(present, "no species")
     )
 
 
