@@ -12,7 +12,7 @@ def allowed(model: Model, starts: Floats) -> Floats:
     keep = np.ones(len(starts), bool)
     if model.equalities:
         starts = _onto_planes(model, _onto_planes(model, starts))  # again, for the rounding
-        keep = (starts[:, [state not in model.signed for state in model.states]] >= 0).all(axis=1)
+        keep &= (starts[:, [state not in model.signed for state in model.states]] >= 0).all(axis=1)
     for assumption in model.assumptions:
         for holds in evaluate(
             model.bound_conditions(assumption), dict(zip(model.states, starts.T))
