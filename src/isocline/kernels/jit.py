@@ -1,15 +1,13 @@
 """Numba settings for the loops that serve every model, and their way into a model's code."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.extending import intrinsic
 
+from isocline.kernels.cache import LoopCache
 from isocline.model.arrays import Floats
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -19,26 +17,16 @@ F = TypeVar("F", bound=Callable[..., Any])
 _SETTINGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-@cache
-def _sources_digest() -> str:
-    """Of all compiled code, and of the files that hold its constants."""
-    root, digest = Path(__file__).parents[1], hashlib.sha256()
-    for package in ("kernels", "equilibria", "orbits", "continuation", "cycles", "maps"):
-        for path in sorted((root / package).glob("*.py")):
-            source = path.read_bytes()
-            if b"kernels.jit" in source or path.stem in ("state", "tableaus", "lanes"):
-                digest.update(source)
-    return digest.hexdigest()[:10]
-
-
 def compiled(function: F) -> F:
     """A compiled function that Python calls. It is cached on disk, with all that it calls."""
-    # Numba watches only this function's own file, so an upgrade could leave stale code in use.
-    function.__qualname__ += f"_{_sources_digest()}"
-    try:
-        return cast(F, numba.njit(cache=True, **_SETTINGS)(function))
-    except RuntimeError:  # nowhere to write the cache
-        return cast(F, numba.njit(**_SETTINGS)(function))
+    loop = numba.njit(**_SETTINGS)(function)
+    loop._cache = LoopCache(function)
+    return cast(F, loop)
+
+
+def is_ready(loop: Any) -> bool:
+    """Whether a `compiled` function can be called without a wait for the compiler."""
+    return bool(loop.signatures or loop._cache.is_stored(loop.targetctx))
 
 
 def inner(function: F) -> F:
