@@ -1,9 +1,8 @@
-"""Serve the page on loopback. Bokeh refuses connections from pages of any other origin."""
+"""Serve the page on loopback."""
 
 import asyncio
 import webbrowser
 from functools import partial
-from typing import Any
 
 from isocline.model.errors import InputError
 from isocline.model.model import Model
@@ -11,9 +10,7 @@ from isocline.model.model import Model
 
 def serve(model: Model, port: int, browser: bool) -> None:
     try:
-        from bokeh.server.server import Server
         from bokeh.settings import settings
-        from tornado.web import OutputTransform
     except ImportError:
         raise InputError(
             "the interactive page needs one more package: python -m pip install bokeh"
@@ -21,29 +18,16 @@ def serve(model: Model, port: int, browser: bool) -> None:
     from flint import ctx
 
     from isocline.equilibria.numbers import PRECISION
+    from isocline.explorer.guard import guarded_server
     from isocline.explorer.page import Page
-
-    class NoFraming(OutputTransform):
-        """Another site could otherwise show the page in a frame, and steer clicks into it."""
-
-        def transform_first_chunk(self, status: int, headers: Any, chunk: bytes, _: bool) -> Any:
-            headers["X-Frame-Options"] = "DENY"
-            return status, headers, chunk
 
     async def run() -> None:
         try:
-            server = Server(
-                {"/": partial(Page, model)},
-                address="127.0.0.1",
-                port=port,
-                transforms=[NoFraming],
-                use_index=False,
-            )
+            server, address = guarded_server(partial(Page, model), port)
         except (OSError, OverflowError) as error:
             raise InputError(
                 f"port {port} cannot be used: {error}. Choose another with --port."
             ) from None
-        address = f"http://localhost:{server.port}/"
         server.start()
         print(f"Open {address} in a browser. Ctrl-C stops the page.", flush=True)
         if browser:
