@@ -5,6 +5,8 @@ from typing import Any, NoReturn
 
 from isocline.model.errors import InputError
 
+TIME_LIMIT = 600  # seconds; far more than any budget of work takes, even on a busy laptop
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -25,23 +27,24 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(
-        name: str, about: str, *, model: bool = True, seconds: float = 0
+        name: str, about: str, *, model: bool = True, timed: bool = False
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=about, description=about)
         if model:
             _add_model_options(sub)
-        if seconds:
+        if timed:
             sub.add_argument(
                 "--time-limit",
                 type=float,
-                default=seconds,
+                default=TIME_LIMIT,
                 metavar="SECONDS",
-                help="then give what is known (default: %(default)s)",
+                help="only a guard against waiting for ever: it does not change how much work is "
+                "done, and a result that it cuts short says so (default: %(default)s s)",
             )
         sub.add_argument("--json", action="store_true", help="print one JSON document")
         return sub
 
-    sub = command("analyze", "Run every analysis, and write a report.", seconds=20)
+    sub = command("analyze", "Run every analysis, and write a report.", timed=True)
     sub.add_argument("--out", metavar="DIR", help="the report's folder (default: MODEL-report)")
 
     command("models", "List the catalogue.", model=False)
@@ -49,7 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("file", metavar="FILE", help="a new .toml or .txt file")
     sub.add_argument("--from", dest="model", metavar="MODEL", help="the model to start from")
 
-    command("equilibria", "Find every equilibrium, with its stability.", seconds=60)
+    command("equilibria", "Find every equilibrium, with its stability.", timed=True)
 
     sub = command("simulate", "Follow one orbit, and name its fate.")
     end = sub.add_mutually_exclusive_group()
@@ -57,7 +60,7 @@ def build_parser() -> argparse.ArgumentParser:
     end.add_argument("--at", metavar="T1,T2", help="give the state at these times only")
     sub.add_argument("--out", metavar="DIR", help="write a page with its picture; or a .csv file")
 
-    sub = command("bifurcations", "Follow every branch, and find its special points.", seconds=60)
+    sub = command("bifurcations", "Follow every branch, and find its special points.", timed=True)
     sub.add_argument(
         "--vary",
         action="append",
@@ -93,7 +96,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
-    sub = command("conditions", "Derive formulas in the parameters.", seconds=20)
+    sub = command("conditions", "Derive formulas in the parameters.", timed=True)
     sub.add_argument("--out", metavar="DIR", help="write them as a page and as LaTeX")
 
     sub = command("nondimensionalize", "Scale away parameters, or check a substitution.")
@@ -109,23 +112,23 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     sub = command(
-        "prove", "Prove or refute boundedness, permanence and global stability.", seconds=12
+        "prove", "Prove or refute boundedness, permanence and global stability.", timed=True
     )
     sub.add_argument("--lyapunov", metavar="FORMULA", help="test a Lyapunov function of your own")
     sub.add_argument("--out", metavar="FILE.json", help="save the certificates")
 
-    sub = command("verify", "Re-check saved certificates.", model=False, seconds=300)
+    sub = command("verify", "Re-check saved certificates.", model=False, timed=True)
     sub.add_argument("file", metavar="FILE", help="as written by prove --out")
     sub.add_argument(
         "--model", metavar="MODEL", help="check them for this model, not the one in the file"
     )
 
-    sub = command("check", "Test a manuscript's claims.", model=False, seconds=20)
+    sub = command("check", "Test a manuscript's claims.", model=False, timed=True)
     sub.add_argument("claims", metavar="CLAIMS", help="a claims file")
     sub.add_argument("--out", metavar="DIR", help="write a page to attach to a review")
 
     sub = command(
-        "reproduce", "Test a bundled paper, and redraw its figures.", model=False, seconds=20
+        "reproduce", "Test a bundled paper, and redraw its figures.", model=False, timed=True
     )
     sub.add_argument("paper", metavar="PAPER", help="such as hadi-bahlool-2023; or a claims file")
     sub.add_argument("--out", metavar="DIR", help="the report's folder (default: PAPER-report)")
