@@ -9,7 +9,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, Self
 
-from isocline.formats.files import refuse_existing, write_text
+from isocline.formats.files import write_text
 from isocline.formats.loading import load
 from isocline.model.errors import InputError
 from isocline.model.model import Model
@@ -71,9 +71,7 @@ def checked_seconds(time_limit: float) -> float:
 
 def save_csv(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Path:
     """An existing file is replaced only if it is the same kind of table."""
-    refuse_existing(Path(path), unless_it_starts=csv_text(header, []))
-    write_text(Path(path), csv_text(header, rows))
-    return Path(path)
+    return write_text(Path(path), csv_text(header, rows), over=csv_text(header, []))
 
 
 def announce(message: str) -> None:

@@ -22,7 +22,8 @@ def analyze(arguments: Namespace) -> None:
     with progress() as update:
         result = isocline.analyze(model, time_limit=arguments.time_limit, progress=update)
         page = result.save(folder, progress=update)
-    show(arguments, result, [Paragraph(""), Paragraph(f"Open the report in a browser: {page}")])
+    advice = Paragraph(f"Open the report in a browser: {page}", unbroken=True)
+    show(arguments, result, [Paragraph(""), advice])
 
 
 def models(arguments: Namespace) -> None:
@@ -176,4 +177,4 @@ def _check_destination(out: str | None, *file_types: str) -> None:
 
 def _where(saved: Path | None) -> list[Paragraph]:
     advice = f"Wrote {saved}" if saved else "For pictures, add --out FOLDER."
-    return [Paragraph(""), Paragraph(advice)]
+    return [Paragraph(""), Paragraph(advice, unbroken=True)]

@@ -9,7 +9,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from isocline.formats.files import replacing, write_text
+from isocline.formats.files import is_lock, names_beside, patiently, replacing, say_saved_beside
 from isocline.formats.writing import toml_text
 from isocline.maps.engine import Fates
 from isocline.maps.grid import Grid
@@ -30,38 +30,58 @@ _ABOUT = {
 }
 
 
+def _finished_stamp(path: Path) -> object:
+    """None unless the file is a map. Only a lock raises `OSError`."""
+    import h5netcdf
+
+    if not os.path.isfile(path):
+        return None
+    try:
+        path.open("rb").close()  # HDF5 does not tell a lock from damage on every system
+        with h5netcdf.File(path) as file:
+            return [int(file.attrs["isocline_map_format"]), file.attrs["fingerprint"]]
+    except (OSError, KeyError, ValueError) as error:
+        if isinstance(error, OSError) and is_lock(error):
+            raise
+        return None
+
+
 class Store:
-    """Refuses at once a path that holds anything but this very map."""
+    """Refuses at once a path that holds anything but this very map.
+
+    If the file there is too locked to read, the map's `path` is one beside it.
+    """
 
     def __init__(self, path: Path, grid: Grid) -> None:
-        self.path, self.grid, self.parts = path, grid, path.with_name(path.name + ".parts")
+        self.grid, self.path = grid, path
+        try:
+            self._refuse_other(path, patiently(lambda: _finished_stamp(path)))
+        except OSError:
+            self.path = next(filter(self._can_hold, names_beside(path)))
+            say_saved_beside(path, self.path)
+        self.parts = self.path.with_name(self.path.name + ".parts")
         self._stamp = self.parts / "map.json"
-        for place, read in ((path, self._finished_stamp), (self.parts, self._partial_stamp)):
-            if os.path.lexists(place) and not (place is self.parts and self._is_blank()):
-                found = None
-                with suppress(OSError, KeyError, ValueError):
-                    found = read()
-                if found != [FORMAT, grid.fingerprint]:
-                    what = (
-                        "a map of another model, or with other settings"
-                        if found
-                        else "something else"
-                    )
-                    raise InputError(
-                        f"{place} holds {what}. Choose another name, or delete it first."
-                    )
+        if not self._is_blank():
+            self._refuse_other(self.parts, self._partial_stamp())
+
+    def _can_hold(self, path: Path) -> bool:
+        with suppress(OSError, InputError):
+            self._refuse_other(path, _finished_stamp(path))
+            return True
+        return False
+
+    def _refuse_other(self, place: Path, stamp: object) -> None:
+        if os.path.lexists(place) and stamp != [FORMAT, self.grid.fingerprint]:
+            what = "a map of another model, or with other settings" if stamp else "something else"
+            raise InputError(f"{place} holds {what}. Choose another name, or delete it first.")
 
     def _is_blank(self) -> bool:
         return self.parts.is_dir() and all(p.suffix == ".part" for p in self.parts.iterdir())
 
     def _partial_stamp(self) -> object:
-        return json.loads(self._stamp.read_text(encoding="utf-8"))
-
-    def _finished_stamp(self) -> object:
-        import h5netcdf
-
-        with h5netcdf.File(self.path) as file:
-            return [int(file.attrs["isocline_map_format"]), file.attrs["fingerprint"]]
+        with suppress(OSError, ValueError):
+            return json.loads(patiently(self._stamp.read_bytes))
+        return None
 
     def fill(self, fates: Fates) -> set[int]:
         """Read what an earlier run left, and say which chunks that was."""
@@ -73,7 +93,9 @@ class Store:
                     if array.size:
                         array[:] = file.variables[name][...].reshape(array.shape)
             return set(range(len(self.grid.chunks)))
-        write_text(self._stamp, json.dumps([FORMAT, self.grid.fingerprint]))
+        if not self._stamp.exists():
+            with replacing(self._stamp) as scratch:
+                scratch.write_text(json.dumps([FORMAT, self.grid.fingerprint]), encoding="utf-8")
         done = set()
         for index, chunk in enumerate(self.grid.chunks):
             with (
@@ -89,7 +111,7 @@ class Store:
         with replacing(self.parts / f"{index}.npz") as scratch, scratch.open("wb") as file:
             np.savez(file, **fates._asdict())
 
-    def finish(self, found: FateMap) -> None:
+    def finish(self, found: FateMap) -> Path:
         if not self.path.exists():
             with replacing(self.path) as scratch:
                 self._write(scratch, found)
@@ -97,6 +119,7 @@ class Store:
             for part in [*self.parts.glob("*.npz"), *self.parts.glob(".*.part"), self._stamp]:
                 part.unlink()
             self.parts.rmdir()
+        return self.path
 
     def _write(self, path: Path, found: FateMap) -> None:
         import h5netcdf

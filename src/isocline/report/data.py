@@ -14,6 +14,8 @@ from isocline.model.expr import Expr
 from isocline.model.model import Model
 
 FORMAT = 1
+# A spreadsheet runs text that starts so, unless an apostrophe comes first.
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def as_json(result: Any) -> dict[str, Any]:
@@ -54,10 +56,19 @@ def _convert(value: Any) -> Any:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
-    """Names begin with a letter, so no cell can be taken for a spreadsheet formula."""
+    """Excel reads UTF-8 only after a byte order mark. Scripts trip on one, so ASCII goes without."""
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(header)
-    for row in rows:
-        writer.writerow("" if isinstance(v, float) and not math.isfinite(v) else v for v in row)
-    return output.getvalue()
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    text = output.getvalue()
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return ""
+    if isinstance(value, str):
+        text = value.replace("\r", "\n")  # a bare return would not be quoted, and would end the row
+        return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return value

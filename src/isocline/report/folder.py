@@ -6,9 +6,10 @@ import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from isocline.formats.files import replacing, write_text
+from isocline.formats.files import patiently, replacing, write_bytes
 from isocline.model.errors import InputError
 from isocline.report import html, latex, style
 from isocline.report.document import Block, Paragraph, Picture, pictures
@@ -57,8 +58,7 @@ def write_report(
         files |= {f"figures/{picture.name}.{kind}": data for kind, data in drawn.items()}
     files["index.html"] = html.page(title, subtitle, blocks, images).encode()
     files["report.tex"] = latex.document(title, subtitle, blocks, images).encode()
-    _store(folder, files)
-    return folder / "index.html"
+    return _store(folder, files)["index.html"]
 
 
 def check_folder(folder: Path, names: Sequence[str] = _ALWAYS_WRITTEN) -> None:
@@ -71,11 +71,16 @@ def check_folder(folder: Path, names: Sequence[str] = _ALWAYS_WRITTEN) -> None:
         raise InputError(f"{folder} cannot be a folder, since a file is in the way.")
     ledger = _ledger(folder)
     for name in names:
-        if os.path.lexists(folder / name) and not _is_ours(folder / name, ledger.get(name, [])):
-            raise InputError(
-                f"{folder / name} was not written by Isocline, or has been edited since. "
-                "Move it, or choose another folder."
-            )
+        with suppress(OSError):  # a file that cannot be read will not be replaced either
+            _refuse_foreign(ledger.get(name, []), folder / name)
+
+
+def _refuse_foreign(digests: Sequence[str], path: Path) -> None:
+    if os.path.lexists(path) and not _is_ours(path, digests):
+        raise InputError(
+            f"{path} was not written by Isocline, or has been edited since. "
+            "Move it, or choose another folder."
+        )
 
 
 def _digest(data: bytes) -> str:
@@ -88,23 +93,40 @@ def _is_ours(path: Path, digests: Sequence[str]) -> bool:
 
 def _ledger(folder: Path) -> dict[str, list[str]]:
     with suppress(OSError, ValueError, AttributeError, TypeError):
-        entries = json.loads((folder / _LEDGER).read_text(encoding="utf-8"))
+        entries = json.loads(patiently((folder / _LEDGER).read_bytes))
         return {name: list(digests) for name, digests in entries.items()}
     return {}
 
 
-def _store(folder: Path, files: Mapping[str, bytes]) -> None:
+def _keep_ledger(folder: Path, entries: Mapping[str, list[str]]) -> None:
+    """The report matters more than its ledger, whose loss only makes the next run more careful."""
+    with suppress(InputError), replacing(folder / _LEDGER) as scratch:
+        scratch.write_text(json.dumps(entries), encoding="utf-8")
+
+
+def _store(folder: Path, files: Mapping[str, bytes]) -> dict[str, Path]:
+    """Returns where each file went: a locked one stays, and its successor goes beside it."""
     check_folder(folder, list(files))
     old, new = _ledger(folder), {name: [_digest(data)] for name, data in files.items()}
     # While files are being replaced both versions count as ours, so an interrupted run can be redone.
-    write_text(
-        folder / _LEDGER, json.dumps({n: old.get(n, []) + new.get(n, []) for n in old | new})
-    )
-    for name, data in files.items():
-        with replacing(folder / name) as scratch:
-            scratch.write_bytes(data)
+    _keep_ledger(folder, {name: old.get(name, []) + new.get(name, []) for name in old | new})
+    places = {
+        name: write_bytes(folder / name, data, partial(_refuse_foreign, old.get(name, [])))
+        for name, data in files.items()
+    }
+    ledger = {path.relative_to(folder).as_posix(): new[name] for name, path in places.items()}
     for path in [*folder.glob("*"), *folder.glob("*/*")]:
         name = path.relative_to(folder).as_posix()
-        if name in old and name not in new and _is_ours(path, old[name]):
+        if name in old and name not in ledger and (name in new or not _discard(path, old[name])):
+            ledger[name] = old[name]
+    _keep_ledger(folder, ledger)
+    return places
+
+
+def _discard(path: Path, digests: Sequence[str]) -> bool:
+    """Delete an earlier run's file, unless it was edited. False if a later run must see to it."""
+    with suppress(OSError):
+        if _is_ours(path, digests):
             path.unlink()
-    write_text(folder / _LEDGER, json.dumps(new))
+        return True
+    return False
