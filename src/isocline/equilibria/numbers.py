@@ -170,11 +170,24 @@ def _operation(current: Expr, args: list[Real]) -> Real:
                 return args[(sign(args[0] - args[1]) < 0) == (current.op == "max")]
             except AmbiguousError:
                 return getattr(ball(args[0]), current.op)(ball(args[1]))
+        case "floor":
+            return _floor(args[0])
         case "moment":
             order = current.value + 1
             return ball(args[0]).hypgeom_1f1(order, order + 1) / order
     value = getattr(ball(args[0]), current.op)()
     return args[0] * 0 + 1 if value == 1 and isinstance(args[0], Algebraic) else value
+
+
+def _floor(value: Real) -> Real:
+    """Exact for an algebraic number; a ball across a jump gives both levels."""
+    if not isinstance(value, Algebraic):
+        return ball(value).floor()
+    if value.poly.degree() <= 0:
+        return value * 0 + value.poly[0].floor()
+    level = value.ball().floor()
+    whole = level.unique_fmpz()
+    return level if whole is None else value * 0 + whole
 
 
 def _power(base: Real, exponent: Real, whole: int | None) -> Real:

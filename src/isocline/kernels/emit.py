@@ -11,6 +11,7 @@ from isocline.model.expr import HALF, Expr, fold
 
 DOUBLE = ir.DoubleType()
 _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
+INTRINSICS = ("sqrt", "fabs", "floor")  # LLVM has instructions for these
 _LEAST_BASE = 1e-300
 
 
@@ -41,7 +42,7 @@ class Emitter:
     def function(self, name: str, *args: Any) -> Any:
         """A function of the C library."""
         module = self.builder.module
-        name = f"llvm.{name}.f64" if name in ("sqrt", "fabs") else name
+        name = f"llvm.{name}.f64" if name in INTRINSICS else name
         signature = ir.FunctionType(DOUBLE, [DOUBLE] * len(args))
         return self.builder.call(
             module.globals.get(name) or ir.Function(module, signature, name), args

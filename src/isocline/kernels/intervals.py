@@ -1,11 +1,13 @@
 """Outward-rounded interval arithmetic on pairs of doubles.
 
 Sums, products and quotients are widened by a unit in the last place. Values from the C library
-(exp, log, pow, sin, tanh) are widened by 2^-46, some 64 times the error that any library admits.
+(exp, log, pow, sin, tanh, atan) are widened by 2^-46, some 64 times the error that any admits.
 An empty interval has its lower end above its upper end.
 """
 
 import math
+
+import numpy as np
 
 from isocline.kernels.jit import inner
 
@@ -77,6 +79,17 @@ def log(a: Interval) -> Interval:
 @inner
 def tanh(a: Interval) -> Interval:
     return widen(math.tanh(a[0]), math.tanh(a[1]), _LIBRARY)
+
+
+@inner
+def atan(a: Interval) -> Interval:
+    return widen(math.atan(a[0]), math.atan(a[1]), _LIBRARY)
+
+
+@inner
+def floor(a: Interval) -> Interval:
+    """Exact. NumPy's floor, unlike that of `math`, keeps a huge or infinite end."""
+    return np.floor(a[0]), np.floor(a[1])
 
 
 @inner

@@ -13,9 +13,11 @@ from isocline.model.arrays import Floats, Ints
 from isocline.model.evaluate import to_float
 from isocline.model.expr import ONE, Expr, build, fold, node, number, symbol, walk
 
-_OPS = "fixed add sub mul div neg whole pow exp log sin cos tanh min max lt le if moment".split()
+_OPS = (
+    "fixed add sub mul div neg whole pow exp log sin cos tanh min max lt le if moment atan floor"
+).split()
 FIXED, ADD, SUB, MUL, DIV, NEG, WHOLE, POW, EXP, LOG = range(10)
-SIN, COS, TANH, MIN, MAX, LESS, AT_MOST, IF, MOMENT = range(10, 19)
+SIN, COS, TANH, MIN, MAX, LESS, AT_MOST, IF, MOMENT, ATAN, FLOOR = range(10, 21)
 _VARIABLE = -1  # the operand of a fixed slot that may be narrowed
 
 
@@ -84,6 +86,10 @@ def _apply(op: int, a: iv.Interval, b: iv.Interval, order: int) -> iv.Interval:
         return iv.wave(a, math.cos(a[0]), math.cos(a[1]), 0.0)
     if op == TANH:
         return iv.tanh(a)
+    if op == ATAN:
+        return iv.atan(a)
+    if op == FLOOR:
+        return iv.floor(a)
     if op == MIN:
         return min(a[0], b[0]), min(a[1], b[1])
     if op == MAX:

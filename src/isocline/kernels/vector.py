@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from isocline.kernels.emit import DOUBLE, Emitter
+from isocline.kernels.emit import DOUBLE, INTRINSICS, Emitter
 from isocline.kernels.machine import host
 
 _ROUNDER = 1.5 * 2**52  # adding this leaves the nearest whole number in the low bits
@@ -65,7 +65,7 @@ class VectorEmitter(Emitter):
 
     def function(self, name: str, *args: Any) -> Any:
         builder = self.builder
-        if name in ("sqrt", "fabs"):
+        if name in INTRINSICS:
             name = f"llvm.{name}.v{self.lanes}f64"
             known = builder.module.globals.get(name)
             return builder.call(

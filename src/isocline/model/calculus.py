@@ -64,6 +64,8 @@ def _chain_rule(f: Expr, slopes: list[Expr]) -> Expr:
             return -(build("sin", a) * da)
         case "tanh":
             return (1 - f * f) * da
+        case "atan":
+            return da / (1 + a**2)
         case "moment":
             return build("moment", a, value=f.value + 1) * da
         case "min":
@@ -72,4 +74,4 @@ def _chain_rule(f: Expr, slopes: list[Expr]) -> Expr:
             return build("if", build("le", b, a), da, db)
         case "if":
             return build("if", a, slopes[1], slopes[2])
-    return ZERO  # a comparison
+    return ZERO  # a comparison or a floor: level between its jumps

@@ -43,12 +43,16 @@ class Expander:
             # Numbered arguments cannot capture a name that an inner definition uses.
             slots = {a: symbol(f"#{k}") for k, a in enumerate(definitions[name].arguments)}
             with located(f"definition of {name}"):
-                self._bodies[name] = self.expand(definitions[name].body, slots)
+                self._bodies[name] = self._expand(definitions[name].body, slots)
 
-    def expand(self, expr: Expr, local: Mapping[str, Expr] | None = None) -> Expr:
+    def expand(self, expr: Expr) -> Expr:
+        self._work = 0  # one formula's allowance must not depend on how many came before
+        return self._expand(expr, {})
+
+    def _expand(self, expr: Expr, local: Mapping[str, Expr]) -> Expr:
         def visit(current: Expr, args: list[Expr]) -> Expr:
             if current.op == "name":
-                return (local or {}).get(current.value) or self._bodies.get(current.value, current)
+                return local.get(current.value) or self._bodies.get(current.value, current)
             if current.op == "call":
                 body = self._bodies[current.value]
                 self._work += body.size
@@ -66,7 +70,7 @@ class Expander:
 
 
 def check_operation(op: str, args: list[Expr]) -> None:
-    if op == "div" and args[1] is ZERO:
+    if op in ("div", "mod") and args[1] is ZERO:
         raise InputError("it divides by zero.")
     if op == "pow" and args[1].op == "num" and abs(args[1].value) > limits.MAX_POWER:
         raise InputError(f"an exponent is past the limit of {limits.MAX_POWER:,}.")

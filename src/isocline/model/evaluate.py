@@ -21,6 +21,8 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "sin": np.sin,
     "cos": np.cos,
     "tanh": np.tanh,
+    "atan": np.arctan,
+    "floor": np.floor,
     "min": np.minimum,
     "max": np.maximum,
     "lt": np.less,

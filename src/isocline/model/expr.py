@@ -1,9 +1,11 @@
 """Expression trees. Equal subtrees are one object, so shared work is done once.
 
 Operations: `num`, `name`, `pi`; `add`, `sub`, `mul`, `div`, `neg`, `pow`; `exp`, `log`, `sin`,
-`cos`, `tanh`, `min`, `max`; `if` with a condition `lt` or `le`; and `moment`, which is
-the integral of s^k exp(z s) over 0 < s < 1 and gives (exp(z) - 1)/z without cancellation.
-A tree as typed may also hold `call`, `sqrt`, `log10`, `tan` and `abs`, which `build` rewrites.
+`cos`, `tanh`, `atan`, `min`, `max`; `if` with a condition `lt` or `le`; `floor`; and `moment`,
+which is the integral of s^k exp(z s) over 0 < s < 1 and gives (exp(z) - 1)/z without cancellation.
+Only `if` and `floor` jump.
+A tree as typed may also hold `call`; and `sqrt`, `log10`, `tan`, `abs` and `mod`, which `build`
+rewrites.
 """
 
 from __future__ import annotations
@@ -11,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from importlib import import_module
+from math import floor
 from threading import Lock
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -135,13 +138,16 @@ _ON_NUMBERS: dict[str, Callable[..., Fraction | int | None]] = {
     "sin": lambda a: 0 if a == 0 else None,
     "cos": lambda a: 1 if a == 0 else None,
     "tanh": lambda a: 0 if a == 0 else None,
+    "atan": lambda a: 0 if a == 0 else None,
+    "floor": floor,
 }
 
-_REWRITTEN: dict[str, Callable[[Expr], Expr]] = {
+_REWRITTEN: dict[str, Callable[..., Expr]] = {
     "sqrt": lambda a: a**HALF,
     "log10": lambda a: build("log", a) / build("log", number(10)),
     "tan": lambda a: build("sin", a) / build("cos", a),
     "abs": lambda a: build("max", a, -a),
+    "mod": lambda a, b: a - b * build("floor", a / b),
 }
 
 

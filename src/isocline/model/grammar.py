@@ -16,6 +16,9 @@ from isocline.model.expr import Expr, node, number, symbol
 
 FUNCTIONS = dict.fromkeys(("exp", "log", "ln", "log10", "sqrt", "sin", "cos", "tan", "tanh"), 1)
 FUNCTIONS |= {"abs": 1, "min": 2, "max": 2}
+# These give way to a model that has a name of the same spelling.
+UNRESERVED = {"if": 3, "atan": 1, "floor": 1, "flr": 1, "mod": 2}
+_SYNONYMS = {"ln": "log", "flr": "floor"}
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = rf"[^\W\d{_RAISED}₀-₉¼-¾][^\W{_RAISED}¼-¾]*"
@@ -95,7 +98,7 @@ class _Reader:
         if len(text) > limits.MAX_FORMULA_LENGTH:
             raise InputError(f"a formula is limited to {limits.MAX_FORMULA_LENGTH:,} characters.")
         self.text, self.scope = text, scope
-        self.functions = FUNCTIONS | ({} if "if" in scope.names else {"if": 3})
+        self.functions = FUNCTIONS | {f: n for f, n in UNRESERVED.items() if f not in scope.names}
         self.functions.update(scope.functions)
 
     def error(self, message: str, at: Any) -> InputError:
@@ -191,9 +194,9 @@ class _Reader:
         if tail and tail[0] in self.scope.names:
             head = token[: tail.start()]
             raise self.two_readings(f"{head}*{tail[0]}", f"{head}*10^{tail[0][1:]}", token)
-        signed = re.search(r"E([-+])(\d+)$", token)
-        if signed and "E" in self.scope.names and token != self.text.strip():
-            spaced = f"{token[: signed.start()]}*E {signed[1]} {signed[2]}"
+        signed = re.search(r"([eE])([-+])(\d+)$", token)
+        if signed and signed[1] in self.scope.names and token != self.text.strip().lstrip("-−"):
+            spaced = f"{token[: signed.start()]}*{signed[1]} {signed[2]} {signed[3]}"
             warnings.warn(f"{token} is read as one number, and not as {spaced}.", stacklevel=2)
         return number(parse_number(token))
 
@@ -213,6 +216,7 @@ class _Reader:
 
     def check_juxtaposition(self, parts: list[Any], index: int) -> None:
         before, right = parts[index - 1], self.source(parts[index])
+        self.check_index(before, parts[index])
         if index >= 2 and parts[index - 2] == "/":
             top, left = self.source(parts[index - 3]), self.source(before)
             raise self.two_readings(f"{top}/({left}*{right})", f"({top}/{left})*{right}", before)
@@ -223,11 +227,38 @@ class _Reader:
             base, power = self.source(before.children[0]), self.source(before.children[-1])
             raise self.two_readings(f"{base}^({power}*{right})", f"{base}^{power}*{right}", before)
 
+    def check_index(self, before: Any, after: Any) -> None:
+        """Program code writes x(1) or y[0] for one entry of a vector, and a paper x(t) for x."""
+        while _is(before, "signed", "power"):
+            before = before.children[-1]
+        while _is(after, "power", "raised"):
+            after = after.children[0]
+        if not (_is(before, "NAME") and _is(after, "group")):
+            return
+        inside = self.source(after.children[1]).translate(_SIGNS)
+        glued = _span(before)[1] == _span(after)[0]
+        if inside in ("0", "1") or (glued and re.fullmatch(r"-?[0-9]+", inside)):
+            raise self.error(
+                f"{before}{self.source(after)} looks like an index, and there are no vectors here. "
+                f"Give each quantity a name of its own, or write a product as {before}*{inside}.",
+                before,
+            )
+        if glued and inside == "t" and "t" in self.scope.names:
+            raise self.two_readings(before, f"{before}*t", before)
+
     def power(self, parts: list[Any]) -> Expr:
         if len(parts) > 3:
             a, b, c = (self.source(part) for part in parts[:5:2])
             raise self.two_readings(f"{a}^({b}^{c})", f"({a}^{b})^{c}", parts[3])
-        return node("pow", (self.value(parts[0]), self.value(parts[2])))
+        base, exponent = self.value(parts[0]), self.value(parts[2])
+        if self.source(parts[0]) == "e" and (exponent.names or "-" in repr(exponent)):
+            power = self.source(parts[2].children[1] if _is(parts[2], "group") else parts[2])
+            raise self.error(
+                f"this has two readings, as e is a name in the model. Write exp({power}) for the "
+                f"exponential, or (e)^({power}) for a power of your e.",
+                parts[0],
+            )
+        return node("pow", (base, exponent))
 
     def call(self, name: Token, arguments: list[Any]) -> Expr:
         wanted = self.functions[name]
@@ -242,7 +273,9 @@ class _Reader:
             for condition in reversed(self.comparisons(arguments[0])):
                 chosen = node("if", (condition, chosen, otherwise))
             return chosen
-        return node("log" if name == "ln" else str(name), (self.value(arguments[0]),))
+        if name in ("flr", "mod") and "floor" in (*self.scope.names, *self.scope.functions):
+            raise self.error(f"{name} needs the function floor. Rename your own 'floor'.", name)
+        return node(_SYNONYMS.get(name, str(name)), tuple(map(self.value, arguments)))
 
     def name(self, token: Token) -> Expr:
         name = str(token)

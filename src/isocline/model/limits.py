@@ -3,6 +3,7 @@
 MAX_STATES = 64
 MAX_NAMES = 2_000
 MAX_FILE_BYTES = 2_000_000
+MAX_INCLUDES = 50
 MAX_FORMULA_LENGTH = 20_000
 MAX_NESTING = 50
 MAX_TERMS = 200_000  # operations in the rates, with every definition written out

@@ -1,23 +1,22 @@
 """Expressions as text in our own grammar, as LaTeX and as MathML."""
 
-import re
 import unicodedata
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from html import escape
 
 from isocline.model.expr import HALF, Expr, fold
+from isocline.model.names import GREEK_COMMANDS, shown_name
+from isocline.model.names import split_name as split_name
 
 _RELATION, _SUM, _SIGNED, _PRODUCT, _POWER, _ATOM = range(6)
 _Printed = tuple[str, int]
-_GREEK_NAMES = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
-    "varsigma sigma tau upsilon phi chi psi omega"
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a",
+        "grave acute hat tilde bar breve dot ddot mathring".split(),
+    )
 )
-GREEK = dict(zip(_GREEK_NAMES.split(), map(chr, range(0x3B1, 0x3CA))))
-GREEK |= {n.title(): c.upper() for n, c in GREEK.items() if c in "γδθλξπσυφψω"}
-del GREEK["omicron"]
-_GREEK_COMMANDS = {letter: name for name, letter in GREEK.items()} | {"µ": "mu", "ϕ": "phi"}
 
 
 def exact_text(value: Fraction) -> str:
@@ -27,14 +26,6 @@ def exact_text(value: Fraction) -> str:
     if Fraction(decimal) != value:
         return str(value)
     return f"{decimal:f}" if -5 <= decimal.adjusted() < 10 else f"{decimal:e}".replace("e+", "e")
-
-
-def split_name(name: str) -> tuple[str, str]:
-    """The stem, as a Greek letter where it spells one, and the subscript."""
-    plain = name.translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
-    match = re.fullmatch(r"([^_]+?)(?:_(.+)|(\d+))?", plain)
-    stem, subscript = (match[1], match[2] or match[3] or "") if match else (plain, "")
-    return GREEK.get(stem, stem), subscript
 
 
 class Text:
@@ -47,6 +38,9 @@ class Text:
 
     def name(self, name: str) -> str:
         return name
+
+    def pi(self) -> str:
+        return self.name("pi")
 
     def digits(self, text: str) -> _Printed:
         return text, _ATOM
@@ -61,7 +55,8 @@ class Text:
         return f"{top}/{bottom}"
 
     def power(self, base: str, exponent: str) -> str:
-        return f"{base}^{exponent}"
+        could_be_exp = base == "e" and not exponent[0].isdigit()
+        return f"({base})^{exponent}" if could_be_exp else f"{base}^{exponent}"
 
     def function(self, name: str, arguments: list[str]) -> str:
         return self.word(name) + self.brackets(self.operator(",").join(arguments))
@@ -84,8 +79,10 @@ class Text:
         match expr.op:
             case "num":
                 return self._number(expr.value)
-            case "name" | "pi":
-                return self.name(expr.value or "pi"), _ATOM
+            case "name":
+                return self.name(expr.value), _ATOM
+            case "pi":
+                return self.pi(), _ATOM
             case "add" | "sub":
                 sign = self.operator("+" if expr.op == "add" else "-")
                 bare = expr.op == "add" and parts[1][1] == _SUM and not _leads(expr.args[1], "neg")
@@ -143,18 +140,23 @@ class Latex(_Typeset):
     """LaTeX that pdflatex and Matplotlib both read."""
 
     def name(self, name: str) -> str:
-        stem, subscript = split_name(name)
+        stem, subscript = shown_name(name)
         return self._letters(stem, 1) + (f"_{{{self._letters(subscript, 2)}}}" if subscript else "")
 
     def _letters(self, text: str, longest_italic: int) -> str:
-        spelt = "".join(map(self._letter, text))
+        spelt = "".join(map(self.letter, text))
         return spelt if len(text) <= longest_italic else rf"\mathrm{{{spelt}}}"
 
-    def _letter(self, letter: str) -> str:
-        if letter in _GREEK_COMMANDS:
-            return f"{{\\{_GREEK_COMMANDS[letter]}}}"
-        base = unicodedata.normalize("NFKD", letter)[0]
-        return r"\_" if letter == "_" else base if base.isascii() else f"u{ord(letter):X}"
+    def letter(self, letter: str) -> str:
+        """No two letters are spelt alike: one that pdflatex lacks is shown by its code."""
+        if letter.isascii():
+            return r"\_" if letter == "_" else letter
+        if letter in GREEK_COMMANDS:
+            return f"{{\\{GREEK_COMMANDS[letter]}}}"
+        base, *marks = list(unicodedata.normalize("NFD", letter))
+        if len(marks) == 1 and marks[0] in _ACCENTS and (base.isascii() or base in GREEK_COMMANDS):
+            return f"{{\\{_ACCENTS[marks[0]]}{{{self.letter(base)}}}}}"
+        return rf"{{\mathrm{{[U{{+}}{ord(letter):04X}]}}}}"
 
     def operator(self, sign: str) -> str:
         special = {
@@ -187,7 +189,7 @@ class MathML(_Typeset):
     """The inside of a `math` element, which browsers typeset with no script or download."""
 
     def name(self, name: str) -> str:
-        stem, subscript = map(escape, split_name(name))
+        stem, subscript = map(escape, shown_name(name))
         tag = "mn" if subscript.isdigit() else "mi"
         letter = f"<mi>{stem}</mi>"
         return f"<msub>{letter}<{tag}>{subscript}</{tag}></msub>" if subscript else letter

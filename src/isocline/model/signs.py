@@ -42,8 +42,10 @@ def _combine(current: Expr, a: Signs, b: Signs, args: list[Signs]) -> Signs:
         case "min" | "max":
             pick = min if current.op == "min" else max
             return frozenset(pick(s, t) for s in a for t in b)
-        case "tanh":
+        case "tanh" | "atan":
             return a
+        case "floor":
+            return a | {0} if 1 in a else a
         case "if":
             return args[1] | args[2]
     return ANY
