@@ -7,9 +7,9 @@ from html import escape
 from itertools import count
 
 from isocline.formats.xpp_formulas import RESERVED
-from isocline.model import printing
 from isocline.model.expr import Expr, fold
 from isocline.model.model import Model
+from isocline.model.names import spelt_out
 
 _LONGEST_XPP_FORMULA = 300  # XPP drops the rest of a long line
 _SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^", "lt": "<", "le": "<="}
@@ -22,8 +22,8 @@ _TAGS = {
     "pow": "power",
     "le": "leq",
     "log": "ln",
+    "atan": "arctan",
 }
-_SPELT = {letter: name for name, letter in printing.GREEK.items()}
 
 
 def renaming(
@@ -32,9 +32,7 @@ def renaming(
     names: dict[str, str] = {}
     taken = set(reserved)
     for name in (*model.states, *model.parameters):
-        spelt = unicodedata.normalize(
-            "NFKD", "".join(_SPELT.get(letter, letter) for letter in name)
-        )
+        spelt = unicodedata.normalize("NFKD", "".join(map(spelt_out, name)))
         stem = re.sub(r"^[^A-Za-z]+|[^A-Za-z0-9_]", "", spelt) or "v"
         options = (
             stem[:longest] if k == 1 else f"{stem[: longest - 1 - len(str(k))]}_{k}"
@@ -65,7 +63,7 @@ def xpp_text(model: Model) -> str:
             text = (
                 "(if({})then({})else({}))".format(*args)
                 if part.op == "if"
-                else f"{part.op}({','.join(args)})"
+                else f"{'flr' if part.op == 'floor' else part.op}({','.join(args)})"
             )
         if len(text) < _LONGEST_XPP_FORMULA:
             return text

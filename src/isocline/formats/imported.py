@@ -1,15 +1,18 @@
 """What the readers of other programs' files share."""
 
 import warnings
+from collections.abc import Mapping, Set
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from isocline.model import limits
 from isocline.model.draft import Draft
 from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
-from isocline.model.expr import ONE, ZERO, Expr, fold, node, number, substitute, symbol, walk
-from isocline.model.grammar import FUNCTIONS
+from isocline.model.expr import ONE, ZERO, Expr, fold, node, number, substitute, walk
+from isocline.model.grammar import FUNCTIONS, UNRESERVED
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.phrases import verb
@@ -60,18 +63,17 @@ def finish(draft: Draft) -> Model:
         entry = pending.pop()
         for part in walk([entry.value] if isinstance(entry.value, Expr) else []):
             if part.op == "refused":
-                raise InputError(
-                    f"{entry.place}: {part.value} is not supported. Isocline takes autonomous "
-                    "ordinary differential equations."
-                )
+                raise InputError(f"{entry.place}: {part.value} is not supported.")
             if (
                 part.op in ("name", "call")
                 and part.value in named
-                and part.value not in (*needed, *entry.arguments)
+                and part.value not in needed
+                and part.value not in entry.arguments
             ):
                 needed.add(part.value)
                 pending.append(named[part.value])
     draft.definitions = [entry for entry in draft.definitions if entry.name in needed]
+    _check_spellings(draft)
     draft.signed = [entry.name for entry in draft.equations]
     model = draft.finish()
     signed = _signed_states(model)
@@ -83,6 +85,19 @@ def finish(draft: Draft) -> Model:
             stacklevel=2,
         )
     return replace(model, signed=frozenset(signed))
+
+
+def _check_spellings(draft: Draft) -> None:
+    """A model that names something `floor` could not write down the function of that name."""
+    entries = [*draft.equations, *draft.parameters, *draft.definitions, *draft.starts]
+    used = {part.op for part in walk(e.value for e in entries if isinstance(e.value, Expr))}
+    if "mod" in used:
+        used.add("floor")
+    for entry in entries:
+        if entry.name in used and entry.name in UNRESERVED:
+            raise InputError(
+                f"{entry.place}: '{entry.name}' is also a function that this model uses. Rename it."
+            )
 
 
 def _signed_states(model: Model) -> set[str]:
@@ -109,21 +124,23 @@ def _signed_states(model: Model) -> set[str]:
         signed |= crossing
 
 
-def at_start(expr: Expr, initial: dict[str, Expr]) -> Expr:
-    """The formula at time 0, where `initial` replaces names, again and again."""
+def at_start(formulas: Mapping[str, Expr], moving: Set[str]) -> dict[str, Expr]:
+    """Each formula at time 0, where a name in `moving` stands for its own formula."""
+    try:
+        order = TopologicalSorter({name: f.names & moving for name, f in formulas.items()})
+        names = list(order.static_order())
+    except CycleError as error:
+        loop = " -> ".join(reversed(error.args[1]))
+        raise InputError(f"the rules or initial values form a loop: {loop}.") from None
+    found: dict[str, Expr] = {}
 
     def visit(part: Expr, args: list[Expr]) -> Expr:
-        if part is TIME:
-            return ZERO
-        return (
-            initial.get(part.value, symbol(part.value))
-            if part.op == "name"
-            else node(part.op, tuple(args), part.value)
-        )
+        if part.op == "name" and part.value in moving:
+            return found[part.value]
+        return ZERO if part is TIME else node(part.op, tuple(args), part.value)
 
-    for _ in range(len(initial) + 1):
-        if (expr := fold([expr], visit)[0]).size > 100_000:
-            break
-        if not expr.names & initial.keys():
-            return fold([expr], visit)[0]
-    raise InputError("the initial values depend on each other in a loop, or are too long.")
+    for name in names:
+        found[name] = fold([formulas[name]], visit)[0]
+        if found[name].size > limits.MAX_TERMS:
+            found[name] = refused(f"a starting value of more than {limits.MAX_TERMS:,} terms")
+    return found

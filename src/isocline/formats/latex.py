@@ -1,6 +1,7 @@
 """LaTeX pasted from a manuscript, rewritten as plain equations. In LaTeX adjacent letters multiply."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from isocline.formats import pasted
 from isocline.model import limits
 from isocline.model.errors import InputError, located
 from isocline.model.grammar import FUNCTIONS, NAME
-from isocline.model.printing import GREEK, split_name
+from isocline.model.names import GREEK, GREEK_COMMANDS, spelt_out, split_name
 
 MARKS = re.compile(r"\\[A-Za-z\\\[(]|\$|[_^]\{")
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|(?:\d+\.\d+|\.\d+|\d+)(?:e[-+]?\d+)?|\S")
@@ -33,39 +34,33 @@ _SIGNS = {
 }
 _WRAPPERS = (r"\mathrm", r"\text", r"\textrm", r"\mathit", r"\operatorname")
 _ACCENTS = (r"\bar", r"\hat", r"\tilde", r"\overline")
-_SPELT = {letter: name for name, letter in GREEK.items()}
 
 
 @dataclass(frozen=True)
 class _Context:
     """What the whole text says about the reading of each line."""
 
-    declared: dict[tuple[str, str], str]
+    declared: dict[tuple[str, str], list[str]]
     has_e: bool
-    of_time: re.Pattern[str]  # as in x(t)
+    of_time: re.Pattern[str]  # as in x(t); the first group is a true function of time, as in sin(t)
     commands: frozenset[str]
 
 
 def as_plain(text: str) -> tuple[str, bool]:
-    """The same lines with no LaTeX in them, and whether there was any."""
+    """The same lines with no LaTeX and no comments in them, and whether there was any LaTeX."""
     pieces, dollars, depth = [], 0, 0
     for line in text.split("\n"):
-        code = pasted.without_joining_words(line.split("#")[0])
+        whole = pasted.without_joining_words(line.split("#")[0])
+        code = whole.split("%")[0]
         is_latex = dollars % 2 == 1 or depth > 0 or bool(MARKS.search(code))
         dollars += code.count("$$")
         depth += len(re.findall(r"\\begin|(?<!\\)\\\[", code)) - len(
             re.findall(r"\\end|\\\]", code)
         )
-        pieces.append((is_latex, code.split("%")[0] if is_latex else code))
-    plain = " ".join(line for is_latex, line in pieces if not is_latex)
-    declared = {
-        split_name(name): name
-        for name in re.findall(rf"({NAME})\s*(?:\([^()=]*\))?\s*=", plain[:200_000])
-    }
-    has_e = ("e", "") in declared or bool(re.search(r"(?<![\w\\])e\s*&?=", text))
-    capital = re.search(r"(?:\}\s*\{|/)\s*(?:d|\\(?:mathrm|text|rm)\s*\{d\})\s*T\b", text)
-    of_time = re.compile(r"\(\s*[tT]\s*\)" if capital else r"\(\s*t\s*\)")
-    context = _Context(declared, has_e, of_time, frozenset(re.findall(r"\\([a-z]+)", text)))
+        # On a plain line, % may be meant as per cent or as a remainder, so it stays to be refused.
+        has_comment = is_latex or not code.strip() or MARKS.search(whole)
+        pieces.append((is_latex, code if has_comment else whole))
+    context = _context_of(pieces)
     lines = []
     for number, (is_latex, line) in enumerate(pieces, 1):
         with located(f"line {number}"):
@@ -73,13 +68,35 @@ def as_plain(text: str) -> tuple[str, bool]:
     return "\n".join(lines), any(is_latex for is_latex, _ in pieces)
 
 
+def _context_of(pieces: list[tuple[bool, str]]) -> _Context:
+    text = "\n".join(line for _, line in pieces)
+    plain = " ".join(line for is_latex, line in pieces if not is_latex)
+    names = re.findall(rf"({NAME})\s*(?:\([^()=]*\))?\s*=", plain[:200_000])
+    declared: dict[tuple[str, str], list[str]] = {}
+    for name in dict.fromkeys(names):
+        declared.setdefault(_key(name), []).append(name)
+    has_e = ("e", "") in declared or bool(re.search(r"(?<![\w\\])e\s*&?=", text))
+    capital = re.search(r"(?:\}\s*\{|/)\s*(?:d|\\(?:mathrm|text|rm)\s*\{d\})\s*T\b", text)
+    time = r"\(\s*[tT]\s*\)" if capital else r"\(\s*t\s*\)"
+    of_time = re.compile(rf"(\\(?:{'|'.join([*FUNCTIONS, 'arctan'])})\s*{time})|{time}")
+    return _Context(declared, has_e, of_time, frozenset(re.findall(r"\\([a-z]+)", text)))
+
+
+def _key(name: str) -> tuple[str, str]:
+    """The same for every spelling of a name, and for both forms of a Greek letter."""
+    stem, subscript = split_name(name)
+    return unicodedata.normalize("NFKC", stem), unicodedata.normalize("NFKC", subscript)
+
+
 def _rows(line: str, context: _Context) -> str:
     if len(line) > limits.MAX_FORMULA_LENGTH:
         raise InputError(f"a line of LaTeX is limited to {limits.MAX_FORMULA_LENGTH:,} characters.")
+    if keyword := re.match(r"\s*(assume|signed)[\s:]", line):
+        return f"{keyword[1]} {_rows(line[keyword.end() :], context)}"
     statements: list[str] = []
     for row in re.split(r"\\\\(?:\[[^\]]*\])?", line):
         row = re.sub(r"(?<=\d)\\,(?=\d{3}(?!\d))", "", row)  # between thousands
-        row = pasted.without_equation_number(" " + context.of_time.sub("", _NOISE.sub(" ", row)))
+        row = pasted.without_equation_number(" " + context.of_time.sub(r"\1", _NOISE.sub(" ", row)))
         row = row.strip().rstrip(",.;")
         row = re.sub(r"\\(?:mathrm|text|rm)\s*\{d\}", "d", row)
         if text := _Rewriter(_TOKEN.findall(row), context).until(None, 0).strip():
@@ -137,6 +154,15 @@ class _Rewriter:
             return self.until("}", depth + 1)
         return self.piece(depth + 1, bare=True)
 
+    def script(self, depth: int) -> str:
+        """What follows ^ or _."""
+        if re.fullmatch(r"[\d.]{2,}", token := self.peek()):
+            raise InputError(
+                f"{token} after ^ or _ has two readings, as LaTeX raises or lowers only the first "
+                f"character. Write {{{token}}}."
+            )
+        return self.argument(depth)
+
     def piece(self, depth: int, bare: bool = False) -> str:
         token = self.tokens[-1]
         if token == "{":
@@ -144,11 +170,10 @@ class _Rewriter:
         self.tokens.pop()
         if token in (r"\frac", r"\dfrac", r"\tfrac"):
             top, bottom = self.argument(depth), self.argument(depth)
-            if (
-                re.fullmatch(r"d (t|T|tau)", bottom)
-                and (state := re.fullmatch(rf"d ({NAME})", top))
-                and self.peek() == "="
-            ):
+            state = re.fullmatch(rf"d ({NAME})", top)
+            if state and re.fullmatch(r"d (t|T|tau|τ)", bottom):
+                if self.peek() != "=":
+                    raise InputError("a derivative can stand only just before the '='.")
                 return f"{state[1]}'"
             return f"(({top})/({bottom}))"
         if token == r"\dot":
@@ -156,7 +181,7 @@ class _Rewriter:
         if token == r"\sqrt" and self.peek() != "[":
             return f"sqrt({self.argument(depth)})"
         if token == "^":
-            return f"^({self.argument(depth)})"
+            return f"^({self.script(depth)})"
         if token in _WRAPPERS or token in _ACCENTS:
             word = self.argument(depth).replace(" ", "")
             token = word + token[1:] * (token in _ACCENTS)
@@ -180,13 +205,15 @@ class _Rewriter:
         if word == "log" and self.peek() == "_":
             self.tokens.pop()
             word += self.argument(depth)
+        if word == "arctan":
+            return "atan"
         if word not in FUNCTIONS:
             raise InputError(f"the LaTeX command \\{word[:30]} is not understood.")
         return word
 
     def power_of_e(self, depth: int) -> str:
         self.tokens.pop()
-        power = self.argument(depth)
+        power = self.script(depth)
         if self.context.has_e and re.fullmatch(NAME, power):
             raise InputError(
                 f"e^{power} has two readings, as e is a parameter. Write \\exp({power}) or "
@@ -200,15 +227,50 @@ class _Rewriter:
             if (mark := self.tokens.pop()) == "'":
                 primes += "'"
             elif mark == "^":
-                power = f" ^({self.argument(depth)})"
+                power = f" ^({self.script(depth)})"
+                if re.fullmatch(r" \^\(\( \d+ \)\)", power):
+                    raise InputError(
+                        f"the superscript of {stem} has two readings, a label or a power. Put a "
+                        "label in the subscript, and a power without brackets."
+                    )
             else:
                 self.in_subscript = True
-                subscript, self.in_subscript = re.sub(r"[\s,()]", "", self.argument(depth)), False
-        stem, joint = _SPELT.get(stem, stem), "_" * (not subscript.isdigit() and bool(subscript))
+                subscript, self.in_subscript = re.sub(r"[\s,()]", "", self.script(depth)), False
+                if not re.fullmatch(r"\w*", subscript):
+                    raise InputError(f"the subscript {subscript[:30]} is not letters and digits.")
+        if stem in GREEK_COMMANDS and stem not in self.context.declared.get(_key(stem), []):
+            stem = GREEK_COMMANDS[stem] if self.has_both_forms(stem) else spelt_out(stem)
+        joint = "_" * (not subscript.isdigit() and bool(subscript))
         is_rate = (
             primes == "'"
             and self.peek() == "="
             and any(t.isalpha() for t in self.tokens[:-1][-12:])
         )
         name = stem + joint + subscript + "p" * len(primes) * (not is_rate)
-        return self.context.declared.get(split_name(name), name) + "'" * is_rate + power
+        if is_rate or power:
+            return self.as_declared(name) + ("'" if is_rate else "") + power
+        return self.as_declared(name) + self.index()
+
+    def index(self) -> str:
+        """A following (2) stays glued to its name, so that the grammar can refuse it."""
+        opening, digits, closing = (self.tokens[:-4:-1] + [""] * 3)[:3]
+        if opening + closing not in ("()", "[]") or not digits.isdigit():
+            return ""
+        del self.tokens[-3:]
+        return opening + digits + closing
+
+    def as_declared(self, name: str) -> str:
+        """The spelling that the plain lines use. Of two forms of a letter, the one that is meant."""
+        spellings = self.context.declared.get(_key(name), [])
+        if name in spellings or not spellings:
+            return name
+        stem = split_name(name)[0]
+        if len(spellings) > 1 or self.has_both_forms(stem):
+            spellings = [other for other in spellings if split_name(other)[0] == stem]
+        if len(spellings) > 1:
+            raise InputError(f"{name} has two readings: {' and '.join(spellings)}. Rename one.")
+        return spellings[0] if spellings else name
+
+    def has_both_forms(self, letter: str) -> bool:
+        word = spelt_out(letter)
+        return {word, f"var{word}"} <= self.context.commands

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from isocline.formats.decoding import with_newlines
 from isocline.formats.files import read_text
 from isocline.formats.plain import read_plain
 from isocline.formats.sbml import read_sbml
@@ -41,7 +42,8 @@ def load(model: str | os.PathLike[str]) -> Model:
     """Read a model from a file, or from the catalogue by name."""
     path = locate(model)
     with located(os.fspath(model)):
-        found = _READERS.get(path.suffix.lower(), parse)(read_text(path))
+        text, suffix = read_text(path), path.suffix.lower()
+        found = read_xpp(text, path) if suffix == ".ode" else _READERS.get(suffix, parse)(text)
     return found if found.title else replace(found, title=path.stem)
 
 
@@ -49,7 +51,7 @@ def parse(text: str) -> Model:
     """Read a model from a string: plain equations, LaTeX, or the contents of a TOML or SBML file."""
     if len(text) > limits.MAX_FILE_BYTES:
         raise InputError(f"the text is past the limit of {limits.MAX_FILE_BYTES:,} characters.")
-    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text.replace("\r\n", "\n"))  # a Markdown fence
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", with_newlines(text))  # a Markdown fence
     if text.lstrip().startswith("<"):
         return read_sbml(text)
     return read_toml(text) if re.search(r"(?m)^[ \t]*\[equations\]", text) else read_plain(text)

@@ -4,7 +4,8 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from isocline.formats import pasted
+from isocline.formats import pasted, powers_of_e
+from isocline.formats.decoding import note_hidden_lines
 from isocline.formats.latex import as_plain
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError, located, pointing
@@ -19,6 +20,7 @@ _OPERATORS = tuple("+-*/^−–·×")
 
 
 def read_plain(text: str) -> Model:
+    note_hidden_lines(text)
     draft, (text, had_latex) = Draft(), as_plain(text)
     for number, line in _logical_lines(text):
         place = f"line {number}"
@@ -31,10 +33,18 @@ def read_plain(text: str) -> Model:
             else:
                 draft.signed.append(statement)
     _adopt_starts(draft, text)
+    powers_of_e.settle(draft)
+    _note_clocks(text)
     model = draft.finish()
     if had_latex:
         warnings.warn(f"The LaTeX was understood as:\n{model!r}", stacklevel=2)
     return model
+
+
+def _note_clocks(text: str) -> None:
+    clocks = sorted(set(re.findall(r"/\s*d\s*([tTτ])\s*=", text)))
+    if len(clocks) > 1:
+        warnings.warn(f"{' and '.join(clocks)} are taken for one and the same time.", stacklevel=2)
 
 
 def _adopt_starts(draft: Draft, text: str) -> None:

@@ -6,6 +6,8 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Any
 
+from isocline.formats import powers_of_e
+from isocline.formats.decoding import note_hidden_lines
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError, located, pointing, unknown_name
 from isocline.model.model import Model, Scenario
@@ -17,6 +19,7 @@ _TYPOGRAPHIC = str.maketrans("\xa0\u202f\u2009“”„‘’−–", '   """\'\
 
 
 def read_toml(text: str) -> Model:
+    note_hidden_lines(text)
     document = load_document(text)
     check_keys(document, _SECTIONS, "table or key")
     if document.get("format", 1) != 1:
@@ -45,6 +48,7 @@ def read_toml(text: str) -> Model:
             draft.scenarios[name] = Scenario(
                 *(expect(table, k, dict, {}) for k in ("set", "start"))
             )
+    powers_of_e.settle(draft)
     return draft.finish()
 
 

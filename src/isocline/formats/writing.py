@@ -9,6 +9,7 @@ from isocline.formats.exporting import sbml_text, xpp_text
 from isocline.formats.files import refuse_existing, write_text
 from isocline.model import printing
 from isocline.model.errors import InputError
+from isocline.model.expr import Expr
 from isocline.model.model import Model, Parameter, Value
 
 
@@ -29,16 +30,30 @@ def save_model(model: Model, path: Path) -> Path:
     return path
 
 
+class _WithOwnPi(printing.Text):
+    """For a model in which `pi` names something else."""
+
+    def pi(self) -> str:
+        return "π"
+
+
+def _written(formula: Expr, model: Model) -> str:
+    has_own_pi = any(
+        "pi" in group for group in (model.equations, model.parameters, model.definitions)
+    )
+    return _WithOwnPi()(formula) if has_own_pi else printing.text(formula)
+
+
 def toml_text(model: Model) -> str:
     top = {"title": model.title, "source": model.source}
     lines = [f"{key} = {_quoted(text)}" for key, text in top.items() if text]
     lists = {"assume": [a.text for a in model.assumptions], "signed": _signed(model)}
     lines += [f"{k} = [{', '.join(map(_quoted, v))}]" for k, v in lists.items() if v]
     tables = {
-        "equations": {s: _quoted(printing.text(e)) for s, e in model.equations.items()},
+        "equations": {s: _quoted(_written(e, model)) for s, e in model.equations.items()},
         "definitions": {head: _quoted(body) for head, body in _definitions(model).items()},
         "parameters": {name: _parameter(p) for name, p in model.parameters.items()},
-        "start": {s: _value(printing.text(e)) for s, e in model.start_formulas.items()},
+        "start": {s: _value(_written(e, model)) for s, e in model.start_formulas.items()},
     }
     for name, scenario in model.scenarios.items():
         parts = {"set": scenario.set, "start": scenario.start}
@@ -52,7 +67,7 @@ def toml_text(model: Model) -> str:
 def plain_text(model: Model) -> str:
     """Plain equations. They have no place for ranges or scenarios."""
     lines = [f"# {' '.join(text.split())}" for text in (model.title, model.source) if text]
-    lines += [f"d{s}/dt = {printing.text(e)}" for s, e in model.equations.items()]
+    lines += [f"d{s}/dt = {_written(e, model)}" for s, e in model.equations.items()]
     lines += [f"{head} = {body}" for head, body in _definitions(model).items()]
     lines += [f"assume {' '.join(a.text.split())}" for a in model.assumptions]
     lines += [f"signed {state}" for state in _signed(model)]
@@ -60,7 +75,7 @@ def plain_text(model: Model) -> str:
     for name, parameter in model.parameters.items():
         about = f"  # {' '.join(parameter.about.split())}" if parameter.about else ""
         lines.append(f"{name} = {printing.exact_text(parameter.value)}{about}")
-    lines += ["", *(f"{s}(0) = {printing.text(e)}" for s, e in model.start_formulas.items())]
+    lines += ["", *(f"{s}(0) = {_written(e, model)}" for s, e in model.start_formulas.items())]
     return "\n".join(lines).strip() + "\n"
 
 
@@ -69,7 +84,7 @@ def _signed(model: Model) -> list[str]:
 
 
 def _definitions(model: Model) -> dict[str, str]:
-    return {d.head(name): printing.text(d.body) for name, d in model.definitions.items()}
+    return {d.head(name): _written(d.body, model) for name, d in model.definitions.items()}
 
 
 def _quoted(text: str) -> str:

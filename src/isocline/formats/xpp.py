@@ -1,13 +1,14 @@
 """XPPAUT's .ode files. Where XPP silently does other than the text seems to say, we warn or refuse."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from isocline.formats import imported
 from isocline.formats.xpp_formulas import FormulaReader
 from isocline.formats.xpp_lines import logical_lines
+from isocline.formats.xpp_source import source_lines, warn
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError, located, pointing, unknown_name
 from isocline.model.expr import Expr, walk
@@ -27,26 +28,23 @@ _REFUSED = {
 }
 
 
-def read_xpp(text: str) -> Model:
+def read_xpp(text: str, path: Path | None = None) -> Model:
+    """Files that the text includes are looked for beside `path`."""
     reader = _Reader()
-    for number_, line in logical_lines(text, reader.warn):
-        with located(f"line {number_}"):
-            if not reader.take(number_, line):
-                break
+    for place, line in logical_lines(source_lines(text, path)):
+        with located(place):
+            reader.take(place, line)
     return reader.finish()
 
 
 class _Reader:
     def __init__(self) -> None:
-        self.draft, self.line = Draft(), 0
+        self.draft, self.place = Draft(), ""
         self.names: dict[str, str] = {}
         self.functions: dict[str, tuple[str, int]] = {}
         self.derived: set[str] = set()
         self.starts: dict[str, Entry] = {}
         self.sets: dict[str, dict[str, str]] = {}
-
-    def warn(self, line: int, message: str) -> None:
-        warnings.warn(f"line {line}: {message}", stacklevel=2)
 
     def _entry(self, name: str, value: str, arguments: tuple[str, ...] = ()) -> Entry:
         if name.lower() in ("t", "pi"):
@@ -58,19 +56,15 @@ class _Reader:
             self.functions[name.lower()] = ours, len(arguments)
         else:
             self.names[name.lower()] = ours
-        return Entry(ours, value, f"line {self.line}", arguments)
+        return Entry(ours, value, self.place, arguments)
 
-    def take(self, number_: int, line: str) -> bool:
-        """False at the end of the model."""
-        self.line, keyword = number_, re.match(r"([A-Za-z]+)(?: +(?![ =])(.*)|$)", line)
+    def take(self, place: str, line: str) -> None:
+        self.place, keyword = place, re.match(r"([A-Za-z]+)(?: +(?![ =])(.*)|$)", line)
         if line.startswith("@"):
             self._options(line[1:])
         elif keyword and not (keyword[2] or "").startswith(("'", "/", "(")):
-            word = keyword[1].lower()
-            if word[0] == "d":
-                return False
-            self._keyword(word, keyword[2] or "")
-        elif "=" in line:
+            self._keyword(keyword[1].lower(), keyword[2] or "")
+        elif "=" in line.partition("#")[0]:
             self._assignment(line)
         else:
             raise pointing(
@@ -79,17 +73,16 @@ class _Reader:
                 line,
                 0,
             )
-        return True
 
     def _options(self, text: str) -> None:
-        for key, value in re.findall(r"(\w+)\s*=\s*([^\s,]+)", text.lower()):
+        for key, value in re.findall(r"(\w+)\s*=\s*([^\s,#]+)", text.lower()):
             if key.startswith("meth") and (value.startswith("d") or value == "0"):
                 raise InputError(
                     "meth=discrete makes this a discrete-time map, which is not supported."
                 )
             if key in ("fold", "tor_per") or (key == "t0" and value.strip("0.")):
-                self.warn(
-                    self.line,
+                warn(
+                    self.place,
                     f"the option {key} is not applied: time starts at 0, and angles are not wrapped.",
                 )
 
@@ -100,15 +93,14 @@ class _Reader:
             self.draft.parameters += [self._entry(name, value) for name, value in self._items(rest)]
         elif word[0] == "i":
             self.starts |= {
-                name.lower(): Entry(name, value, f"line {self.line}")
-                for name, value in self._items(rest)
+                name.lower(): Entry(name, value, self.place) for name, value in self._items(rest)
             }
-        elif word == "set" and (found := re.fullmatch(r"(\w+)\s*\{(.*)\}\s*", rest)):
+        elif word == "set" and (found := re.fullmatch(r"(\w+)\s*\{(.*)\}\s*(#.*)?", rest)):
             self.sets[found[1]] = dict(re.findall(r"(\w+)\s*=\s*([^\s,]+)", found[2]))
         elif word.startswith("op"):
-            self.warn(self.line, "the file of options is not read.")
+            warn(self.place, "the file of options is not read.")
         elif not word.startswith(("au", "b", "on")):  # outputs and boundary conditions
-            self.warn(self.line, "XPP ignores this line, and so does Isocline.")
+            warn(self.place, "XPP ignores this line, and so does Isocline.")
 
     def _items(self, text: str) -> Iterator[tuple[str, str]]:
         code, _, comment = text.partition("#")
@@ -137,8 +129,8 @@ class _Reader:
         found = _LEADING_NUMBER.match(text)
         value = found[0] if found else "0"
         if value != text:
-            self.warn(
-                self.line,
+            warn(
+                self.place,
                 f"XPP reads only a leading number, so {name} is {value}, not '{text[:40]}'.",
             )
         return value
@@ -158,7 +150,7 @@ class _Reader:
             self.draft.equations.append(self._entry(found[1] or found[2], formula))
         elif found := re.fullmatch(rf"({_NAME})\(0\)", left):
             self.starts[found[1].lower()] = Entry(
-                found[1], self._leading_number(left, right), f"line {self.line}"
+                found[1], self._leading_number(left, right), self.place
             )
         elif found := re.fullmatch(rf"({_NAME})\(({_NAME}(?:,{_NAME})*)\)", left):
             self.draft.definitions.append(
@@ -176,18 +168,22 @@ class _Reader:
             raise pointing(what, line, 0)
 
     def _parsed(self, entry: Entry) -> Entry:
-        line, arguments = (
-            int(entry.place.split()[1]),
-            tuple(map(imported.our_name, entry.arguments)),
-        )
         # Arguments hide globals whatever their case, so they take a spelling of their own.
-        arguments = tuple(a + "_" * (a in self.names.values()) for a in arguments)
+        arguments: tuple[str, ...] = ()
+        for name in map(imported.our_name, entry.arguments):
+            while name in self.names.values():
+                name += "_"
+            arguments += (name,)
+        if len({name.lower() for name in entry.arguments}) < len(arguments):
+            raise InputError(
+                f"{entry.place}: two arguments have one name; XPP ignores letter case."
+            )
         names = self.names | {
             given.lower(): ours for given, ours in zip(entry.arguments, arguments)
         }
         with located(entry.place):
             value = FormulaReader(
-                names, self.functions, lambda message: self.warn(line, message)
+                names, self.functions, lambda message: warn(entry.place, message)
             ).read(str(entry.value))
         return replace(entry, value=value, arguments=arguments)
 

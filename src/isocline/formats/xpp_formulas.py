@@ -1,5 +1,6 @@
 """Formulas as XPPAUT reads them: comparisons bind as tightly as powers, which group from the left."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
@@ -9,14 +10,15 @@ from lark import Lark, Token, UnexpectedInput
 from isocline.formats.imported import TIME, choose, compare, hyperbolic, refused
 from isocline.model import limits
 from isocline.model.errors import InputError, pointing, suggestion
-from isocline.model.expr import ONE, ZERO, Expr, node, number, symbol
+from isocline.model.expr import ONE, ZERO, Expr, node, number, symbol, walk
 from isocline.model.grammar import parse_number
 
 _GRAMMAR = r"""
 ?start: sum
 ?sum: product ((PLUS | MINUS | OR) product)*
-?product: factor ((TIMES | AND) factor)*
+?product: (factor | denial) ((TIMES | AND) factor)*
 ?factor: MINUS tight -> negated | tight
+denial: _NOT tight
 ?tight: atom ((POWER | COMPARE) atom)*
 ?atom: NUMBER | NAME | "(" sum ")" -> group | NAME "(" sum ("," sum)* ")" -> call
      | "if"i "(" sum ")" "then"i "(" sum ")" "else"i "(" sum ")" -> choice
@@ -29,16 +31,18 @@ TIMES: /[*\/]/
 COMPARE: /<=|>=|==|!=|<|>/
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?/
 NAME: /[A-Za-z_][A-Za-z0-9_]*/
+_NOT.2: /not(?=\s*\()/i
 %ignore /\s+/
 """
+_MISPLACED_NOT = re.compile(r"(?:[*/&^<>=]|(?:^|(?<=[-+|(,]))\s*-)\s*not\s*\(", re.IGNORECASE)
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div", "^": "pow", "**": "pow"}
-_PLAIN = {name: name for name in "exp log log10 sqrt sin cos tan tanh abs".split()} | {"ln": "log"}
+_PLAIN = {name: name for name in "exp log log10 sqrt sin cos tan tanh atan abs".split()}
+_PLAIN |= {"ln": "log", "flr": "floor"}
 _OF_ONE: dict[str, Callable[[Expr], Expr]] = {
     "sinh": lambda x: hyperbolic("sinh", x),
     "cosh": lambda x: hyperbolic("cosh", x),
     "heav": lambda x: compare(">=", x, ZERO),
     "sign": lambda x: node("sub", (compare(">", x, ZERO), compare("<", x, ZERO))),
-    "not": lambda x: choose(x, ZERO, ONE),
 }
 _UNSUPPORTED = {
     "delay": "a delay",
@@ -49,14 +53,24 @@ _UNSUPPORTED = {
 }
 _UNSUPPORTED |= {
     name: f"the function {name}"
-    for name in "asin acos atan atan2 mod flr erf erfc besselj bessely lgamma shift".split()
+    for name in "asin acos atan2 erf erfc besselj bessely lgamma shift".split()
 }
 RESERVED = {
     *_PLAIN,
     *_OF_ONE,
     *_UNSUPPORTED,
-    *"t pi if then else sum of min max set ishift hom_bcs nxxqq start end".split(),
+    *"t pi if then else sum of not mod min max set ishift hom_bcs nxxqq start end".split(),
 }
+
+
+def _remainder(a: Expr, b: Expr) -> Expr:
+    """C's fmod, plus b where that is negative. For b above 0 this is the usual mod."""
+    usual = node("mod", (a, b))
+    if all(part.op in ("num", "pi", "mul", "div") for part in walk([b])):  # as in 2*pi
+        return usual
+    both_negative = choose(compare("<", usual, ZERO), node("add", (usual, b)), ZERO)
+    unusual = choose(compare("<", a, ZERO), both_negative, node("mod", (a, node("neg", (b,)))))
+    return choose(compare(">", b, ZERO), usual, unusual)
 
 
 @cache
@@ -84,6 +98,12 @@ class FormulaReader:
         try:
             return self._value(_parser().parse(text))
         except UnexpectedInput as error:
+            if found := _MISPLACED_NOT.search(text):
+                raise pointing(
+                    "XPP miscomputes not(...) straight after this operator. Write (not(...)).",
+                    text,
+                    found.start(),
+                ) from None
             hint = (
                 "A bracket has no partner."
                 if depth
@@ -102,6 +122,10 @@ class FormulaReader:
         if tree.data in ("group", "choice"):
             values = [self._value(part) for part in parts]
             return choose(*values) if tree.data == "choice" else values[0]
+        if tree.data == "denial":
+            if getattr(parts[0], "data", "") == "tight":
+                self.warn("XPP reads not(a)<b as not(a<b), and so does Isocline here.")
+            return choose(self._value(parts[0]), ZERO, ONE)
         self._warn_of_grouping(tree)
         if tree.data == "negated":
             return node("neg", (self._value(parts[1]),))
@@ -160,6 +184,8 @@ class FormulaReader:
             return node(_PLAIN[key], tuple(args)) if key in _PLAIN else _OF_ONE[key](args[0])
         if len(args) == 2 and key in ("min", "max"):
             return node(key, tuple(args))
+        if len(args) == 2 and key == "mod":
+            return _remainder(*args)
         raise pointing(
             f"there is no function {token} of {len(args)} argument(s).",
             self.text,

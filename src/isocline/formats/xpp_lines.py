@@ -1,43 +1,39 @@
-"""An XPPAUT file's lines, with continuations joined and arrays and sums written out."""
+"""An XPPAUT file's lines, with arrays and sums written out."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 
+from isocline.formats.xpp_source import Line, warn
 from isocline.model import limits
 from isocline.model.errors import InputError, located
 
-Line = tuple[int, str]
 _RANGE = re.compile(r"\[\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*\]")
-_TYPOGRAPHIC = str.maketrans("−–’′\xa0\t", "--''  ")
 
 
-def logical_lines(text: str, warn: Callable[[int, str], None]) -> Iterator[Line]:
+def logical_lines(source: Iterable[Line]) -> Iterator[Line]:
     block: list[Line] | None = None
     indices, size = range(0), 0
-    for number, line in _joined(text, warn):
-        with located(f"line {number}"):
+    for place, line in source:
+        with located(place):
             found = _RANGE.search(line)
             if line.startswith("%"):
-                lines = [
-                    (n, _indexed(item, j, n, warn)) for j in indices for n, item in block or ()
-                ]
+                lines = [(n, _indexed(item, j, n)) for j in indices for n, item in block or ()]
                 block, indices = ([], _indices(found)) if found else (None, range(0))
             elif block is not None:
                 lines, size = [], size + len(line) * len(indices)
-                block.append((number, line))
+                block.append((place, line))
             elif found:
                 _refuse_past(size + len(line) * len(_indices(found)))
                 lines = [
-                    (number, _indexed(_RANGE.sub("[j]", line), j, number, warn))
-                    for j in _indices(found)
+                    (place, _indexed(_RANGE.sub("[j]", line), j, place)) for j in _indices(found)
                 ]
             else:
-                lines = [(number, line)]
+                lines = [(place, line)]
             lines = [(n, _summed(item)) for n, item in lines]
             _refuse_past(size := size + sum(len(item) for _, item in lines))
         yield from lines
     if block:
-        raise InputError(f"line {block[0][0]}: the block is never closed by a line with % alone.")
+        raise InputError(f"{block[0][0]}: the block is never closed by a line with % alone.")
 
 
 def _refuse_past(size: int) -> None:
@@ -47,20 +43,6 @@ def _refuse_past(size: int) -> None:
         )
 
 
-def _joined(text: str, warn: Callable[[int, str], None]) -> Iterator[Line]:
-    lines = enumerate(text.translate(_TYPOGRAPHIC).split("\n"), 1)
-    for number, line in lines:
-        parts = [line]
-        while "\\" in parts[-1]:
-            parts[-1], _, dropped = parts[-1].partition("\\")
-            parts.append(next(lines, (0, ""))[1])
-            is_comment = line.lstrip().startswith(("#", '"'))
-            if parts[-1].strip()[:1] not in ("", "#", '"') if is_comment else dropped.strip():
-                warn(number, "XPP joins the next line at the backslash, and drops what follows it.")
-        if (whole := "".join(parts).strip()) and not whole.startswith(("#", '"')):
-            yield number, whole
-
-
 def _indices(found: re.Match[str]) -> range:
     indices = range(int(found[1]), int(found[2]) + 1)
     if not 0 < len(indices) <= limits.MAX_NAMES:
@@ -68,7 +50,7 @@ def _indices(found: re.Match[str]) -> range:
     return indices
 
 
-def _indexed(line: str, j: int, number: int, warn: Callable[[int, str], None]) -> str:
+def _indexed(line: str, j: int, place: str) -> str:
     def value(found: re.Match[str]) -> str:
         step = int(found[3] or 0)
         index = (
@@ -82,7 +64,7 @@ def _indexed(line: str, j: int, number: int, warn: Callable[[int, str], None]) -
         )
         if index < 0 and line[found.end() :].lstrip().startswith(("^", "**")):
             warn(
-                number,
+                place,
                 "XPP pastes a negative index in as text, so the power is taken before the sign.",
             )
         return str(index)
