@@ -11,6 +11,7 @@ from markupsafe import Markup
 from isocline.model import printing
 from isocline.report import long_formulas as long
 from isocline.report.document import Block, Formula, Inline, pieces, typeset_signs
+from isocline.report.spelling import distinct_names
 
 
 def _math(formula: Formula) -> Markup:
@@ -51,9 +52,11 @@ def _environment() -> Environment:
 
 def page(title: str, subtitle: str, blocks: Sequence[Block], images: Mapping[str, bytes]) -> str:
     template = _environment().get_template("page.html")
-    return template.render(title=title, subtitle=subtitle, blocks=blocks, images=images)
+    with distinct_names(blocks):
+        return template.render(title=title, subtitle=subtitle, blocks=blocks, images=images)
 
 
 def fragment(blocks: Sequence[Block]) -> str:
     """For a notebook, without pictures."""
-    return _environment().get_template("blocks.html").render(blocks=blocks, images={})
+    with distinct_names(blocks):
+        return _environment().get_template("blocks.html").render(blocks=blocks, images={})

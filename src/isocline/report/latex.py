@@ -2,8 +2,10 @@
 
 import unicodedata
 from collections.abc import Collection, Sequence
+from functools import reduce
 
 from isocline.model import printing
+from isocline.model.names import GREEK_COMMANDS
 from isocline.report import long_formulas as long
 from isocline.report.document import (
     Block,
@@ -18,10 +20,11 @@ from isocline.report.document import (
     plain,
     typeset_signs,
 )
+from isocline.report.spelling import distinct_names
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{amsmath,array,booktabs,graphicx,longtable}
+\usepackage{amsmath,amssymb,array,booktabs,graphicx,longtable}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \setlength{\lineskiplimit}{3pt}
@@ -58,26 +61,48 @@ _SPECIAL |= {
     "ł": r"\l{}",
     '"': "''",
     "`": "{`}",
+    "*": "{*}",  # it could be taken for the star of a \\ before it
 }
-_SPECIAL |= {letter: f"$\\{name}$" for name, letter in printing.GREEK.items()}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc"))
+_SPECIAL |= {letter: f"$\\{name}$" for letter, name in GREEK_COMMANDS.items()}
+_SPECIAL |= {
+    letter: f"\\{name}{{}}"
+    for letter, name in zip("ØŁæÆœŒı§†", "O L ae AE oe OE i S dag".split(), strict=True)
+}
+_SPECIAL |= {"‘": "{`}", "“": "``", "”": "''", "°": r"$^\circ$", "→": r"$\to$", "∞": r"$\infty$"}
+_SPECIAL |= {"≈": r"$\approx$", "≠": r"$\neq$", "′": "$'$"}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
+)
+_SCRIPTS = {"<sub>": "textsubscript", "<super>": "textsuperscript"}
 _LINE = 100  # characters of a table across the page
 
 
 def escape(text: str) -> str:
-    """Any text, in ASCII. A letter that plain LaTeX lacks becomes a question mark."""
-    letters = []
-    for letter in typeset_signs(text):
-        base, *marks = list(unicodedata.normalize("NFKD", letter))
-        if letter in _SPECIAL or letter.isspace():
-            letters.append(_SPECIAL.get(letter, " "))
-        elif base.isascii() and base.isalpha() and marks and marks[0] in _ACCENTS:
-            letters.append(f"\\{_ACCENTS[marks[0]]}{{{base}}}")
-        else:
-            letters.append(
-                _SPECIAL.get(base) or (base if base.isascii() and base.isprintable() else "?")
-            )
-    return "".join(letters)
+    """Any text, in ASCII. A letter that pdflatex lacks is shown by its code."""
+    return "".join(map(_letter, unicodedata.normalize("NFC", typeset_signs(text))))
+
+
+def _letter(letter: str) -> str:
+    if letter in _SPECIAL:
+        return _SPECIAL[letter]
+    if letter.isspace() or not letter.isprintable():
+        return " "
+    if letter.isascii():
+        return letter
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if base.isascii() and base.isalpha() and marks and all(mark in _ACCENTS for mark in marks):
+        return reduce(lambda inner, mark: f"\\{_ACCENTS[mark]}{{{inner}}}", marks, base)
+    kind, _, _ = unicodedata.decomposition(letter).partition(" ")
+    simpler = unicodedata.normalize("NFKC", letter)
+    if kind in _SCRIPTS:
+        return f"\\{_SCRIPTS[kind]}{{{escape(simpler)}}}"
+    if simpler != letter:
+        return escape(simpler)
+    return rf"{{\scriptsize[U+{ord(letter):04X}]}}\allowbreak{{}}"
 
 
 def _math(formula: Formula) -> str:
@@ -156,8 +181,6 @@ def _block(block: Block, depth: int, drawn: Collection[str]) -> str:
 
 def document(title: str, subtitle: str, blocks: Sequence[Block], drawn: Collection[str]) -> str:
     top = [rf"{{\LARGE {escape(title)}\par}}", escape(subtitle)]
-    return (
-        _PREAMBLE
-        + "\n\n".join([*top, *(_block(block, 0, drawn) for block in blocks)])
-        + "\n\n\\end{document}\n"
-    )
+    with distinct_names(blocks):
+        body = [_block(block, 0, drawn) for block in blocks]
+    return _PREAMBLE + "\n\n".join([*top, *body]) + "\n\n\\end{document}\n"

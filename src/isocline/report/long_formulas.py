@@ -3,6 +3,7 @@
 from html import escape
 
 from isocline.model import printing
+from isocline.model.names import shown_name
 from isocline.report.document import Formula
 
 LONGEST_STACKED, LONGEST_PRINTED = 100, 1800  # in characters of plain text
@@ -44,7 +45,7 @@ class _FlowingLatex(printing.Latex):
 
 class _FlowingHtml(printing.Text):
     def name(self, name: str) -> str:
-        stem, subscript = map(escape, printing.split_name(name))
+        stem, subscript = map(escape, shown_name(name))
         return f"<i>{stem}</i>" + f"<sub>{subscript}</sub>" * bool(subscript)
 
     def word(self, name: str) -> str:

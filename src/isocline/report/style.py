@@ -38,8 +38,16 @@ def line(index: int) -> dict[str, str]:
     return {"color": colour(index), "linestyle": _DASHES[index // len(_COLOURS) % len(_DASHES)]}
 
 
+class _Label(printing.Latex):
+    """Matplotlib's own fonts have these alphabets, which pdflatex lacks."""
+
+    def letter(self, letter: str) -> str:
+        is_in_font = "\u00c0" <= letter <= "\u017e" or "\u0401" <= letter <= "\u044f"
+        return letter if is_in_font and letter not in "\u040d" else super().letter(letter)
+
+
 def label(name: str) -> str:
-    return f"${printing.latex.name(name)}$"
+    return f"${_Label().name(name)}$"
 
 
 def legend_entries(ax: Any) -> dict[str, Any]:
