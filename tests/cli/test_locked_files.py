@@ -114,7 +114,7 @@ def test_a_map_goes_beside_a_file_too_locked_to_read(tmp_path):
     path, vary, resumed = tmp_path / "m.nc", {"K": (1, 4, 5)}, []
     path.write_text("held")
     with locked(path, readable=False), pytest.warns(UserWarning, match=r"m \(2\).nc"):
-        map_fates("rosenzweig-macarthur", vary, file=path)
+        assert map_fates("rosenzweig-macarthur", vary, file=path).save(path).name == "m (2).nc"
         map_fates("rosenzweig-macarthur", vary, file=path, progress=resumed.append)
     assert (sorted(os.listdir(tmp_path)), resumed) == (["m (2).nc", "m.nc"], [])
     assert path.read_text() == "held"

@@ -51,8 +51,7 @@ class FateMap(Result, results.FateMap):
         """Write a .nc or .csv file; or to any other path, a folder with a page and its pictures."""
         path = Path(path)
         if path.suffix.lower() == ".nc":
-            Store(path, Grid(self.model, self.axes, self.until)).finish(self)
-            return path
+            return Store(path, Grid(self.model, self.axes, self.until)).finish(self)
         if path.suffix.lower() == ".csv":
             return save_csv(path, *section.cell_table(self))
         shown = [*show] or [*self.model.states[:4] * bool(self.until)]
