@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from isocline.formats.files import write_text
 from isocline.formats.loading import load
+from isocline.model import limits
 from isocline.model.errors import InputError
 from isocline.model.model import Model
 from isocline.report.data import as_json, csv_text
@@ -19,7 +20,7 @@ from isocline.report.document import Block, Section
 ModelLike = Model | str | os.PathLike[str]
 PathLike = str | os.PathLike[str]
 Progress = Callable[[str], None]
-TIME_LIMIT = 600  # seconds; only a guard against waiting for ever, since work is counted
+TIME_LIMIT = limits.TIME_LIMIT
 
 
 class Result:

@@ -4,8 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from isocline.model.errors import InputError
-
-TIME_LIMIT = 600  # seconds; far more than any budget of work takes, even on a busy laptop
+from isocline.model.limits import TIME_LIMIT
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,8 +37,9 @@ def build_parser() -> argparse.ArgumentParser:
                 type=float,
                 default=TIME_LIMIT,
                 metavar="SECONDS",
-                help="only a guard against waiting for ever: it does not change how much work is "
-                "done, and a result that it cuts short says so (default: %(default)s s)",
+                help="only a guard against waiting for ever. Searches count work, not seconds, so "
+                "a longer limit adds nothing unless the result says that it was cut short "
+                "(default: %(default)s s)",
             )
         sub.add_argument("--json", action="store_true", help="print one JSON document")
         return sub

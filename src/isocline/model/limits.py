@@ -1,4 +1,4 @@
-"""Sizes past which input is refused."""
+"""Sizes past which input is refused, and the longest wait."""
 
 MAX_STATES = 64
 MAX_NAMES = 2_000
@@ -9,3 +9,6 @@ MAX_NESTING = 50
 MAX_TERMS = 200_000  # operations in the rates, with every definition written out
 MAX_DIGITS = 400  # of a number, and of its exponent's power of ten
 MAX_POWER = 1_000
+
+# In seconds. Only a guard: far more than any budget of work takes, even on a busy laptop.
+TIME_LIMIT = 600
