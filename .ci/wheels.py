@@ -7,6 +7,8 @@ require a wheel of every version chosen.
 import subprocess
 import sys
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 
 PROJECT = Path(__file__).parents[1] / "pyproject.toml"
@@ -32,8 +34,9 @@ def problem_with(platform: str, python: str) -> str | None:
 
 
 def main() -> int:
-    targets = {(platform, python) for platform in PLATFORMS for python in claimed_pythons()}
-    problems = {target: problem_with(*target) for target in sorted(targets - NOT_CLAIMED)}
+    targets = sorted(set(product(PLATFORMS, claimed_pythons())) - NOT_CLAIMED)
+    with ThreadPoolExecutor(len(PLATFORMS)) as pool:  # the time goes on waiting for the index
+        problems = dict(zip(targets, pool.map(lambda target: problem_with(*target), targets)))
     for (platform, python), problem in problems.items():
         print(f"{platform}, Python {python}: {problem or 'every package has a wheel'}")
     return 1 if not problems or any(problems.values()) else 0

@@ -12,8 +12,8 @@ from isocline.kernels.warm_up import compile_once
 matplotlib.use("agg")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def compiled_loops():
+def pytest_sessionstart():
+    """Before parallel workers start, or each would compile the same loops."""
     compile_once(COMPILED_MODULES, print)
 
 
