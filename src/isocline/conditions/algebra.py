@@ -6,11 +6,14 @@ A part that is not rational, such as exp(-b*y), is carried along as one more var
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from math import comb
+from typing import Any, NamedTuple
 
 from isocline.equilibria.numbers import rational
 from isocline.equilibria.polynomials import Poly, coefficients, ring
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, symbol
+from isocline.model.faces import NODE_WORK
 from isocline.model.log_rates import signed_sum, terms
 from isocline.model.per_capita import without_moments
 from isocline.model.signs import POSITIVE, possible_signs
@@ -18,14 +21,31 @@ from isocline.model.signs import POSITIVE, possible_signs
 Ratio = tuple[Poly, Poly]
 _SPARE_VARIABLES = 40
 _MOST_FACTORED_TERMS = 3000
+# A call into FLINT cannot be interrupted, so its work is counted first: by the products of terms
+# that it forms, and by the terms that it must cancel or factor.
+_CALL_WORK, _PRODUCT_WORK, _TERM_WORK = 0.03, 2e-4, 0.02
+_MOST_PRODUCTS, _HIGHEST_POWER = 1_000_000, 200
+
+
+class Doubts(NamedTuple):
+    """A ratio has the sign of `sign` times the `factors`, unless one of the `squares` is 0."""
+
+    sign: int
+    factors: list[Poly]
+    squares: list[Poly]
 
 
 class Algebra:
     """`positive` names are known to be so, and `fractions` to lie between 0 and 1."""
 
     def __init__(
-        self, names: Sequence[str], positive: Collection[str], fractions: Collection[str] = ()
+        self,
+        names: Sequence[str],
+        positive: Collection[str],
+        fractions: Collection[str] = (),
+        budget: Budget | None = None,
     ) -> None:
+        self.budget = budget or Budget()
         self.atoms = [symbol(name) for name in names]
         self.ring = ring(len(names) + _SPARE_VARIABLES)
         self.one = self.ring.constant(1)
@@ -43,13 +63,33 @@ class Algebra:
         return fold([expr], self._visit)[0]
 
     def _visit(self, part: Expr, args: list[Ratio]) -> Ratio:
+        self.budget.charge(NODE_WORK)
         if part not in self._ratios:
+            self._spend_on(part, args)
             top, bottom = self._combine(part, args)
             if bottom.is_zero():
                 raise ZeroDivisionError
+            if not bottom.is_constant():
+                self.budget.spend(_TERM_WORK * (len(top) + len(bottom)))
             common = top.gcd(bottom)
             self._ratios[part] = top / common, bottom / common
         return self._ratios[part]
+
+    def _spend_on(self, part: Expr, args: list[Ratio]) -> None:
+        products = 0
+        if part.op in ("add", "sub", "mul", "div"):
+            (a, b), (c, d) = ((len(top), len(bottom)) for top, bottom in args)
+            products = a * c + b * d if part.op == "mul" else a * d + b * c + b * d
+        elif part.op == "pow" and (k := abs(part.args[1].integer or 0)):
+            if k > _HIGHEST_POWER:
+                raise ExhaustedError
+            products = sum(comb(len(poly) + k - 1, k) for poly in args[0])
+        self.spend_on_products(products)
+
+    def spend_on_products(self, products: int) -> None:
+        if products > _MOST_PRODUCTS:
+            raise ExhaustedError
+        self.budget.spend(_CALL_WORK + _PRODUCT_WORK * products)
 
     def _combine(self, part: Expr, args: list[Ratio]) -> Ratio:
         if part.op == "num":
@@ -71,6 +111,8 @@ class Algebra:
         if atom.op == "num":
             return self._combine(atom, [])
         if atom not in self.atoms:
+            if len(self.atoms) == self.ring.nvars():
+                raise ExhaustedError
             self.atoms.append(atom)
         return self.ring.gen(self.atoms.index(atom)), self.one
 
@@ -87,10 +129,13 @@ class Algebra:
             return 0
         if poly in self.known or -poly in self.known:
             return 1 if poly in self.known else -1
-        facts = dict.fromkeys(self.positive, POSITIVE)
+        self.budget.spend(_CALL_WORK + _TERM_WORK * len(poly))
+        roots = []  # these are not negative, but may be 0
         for k, (atom, degree) in enumerate(zip(self.atoms, poly.degrees())):
-            if degree and possible_signs([atom], facts)[0] != POSITIVE and not _is_root(atom):
-                return None
+            if degree and not self._is_positive(atom):
+                if atom.op != "pow" or atom.args[1].op != "num":
+                    return None
+                roots.append(k)
             if degree and k in self.fractions:  # p = q/(1 + q) takes all values between 0 and 1
                 q = self.ring.gen(k)
                 poly = sum(
@@ -98,12 +143,22 @@ class Algebra:
                     for j, c in enumerate(coefficients(poly, k))
                 )
         signs = {c > 0 for c in poly.coeffs()}
-        return None if len(signs) > 1 else 1 if signs.pop() else -1
+        if len(signs) > 1 or (roots and poly.subs(dict.fromkeys(roots, 0)).is_zero()):
+            return None
+        return 1 if signs.pop() else -1
+
+    def _is_positive(self, atom: Expr) -> bool:
+        if atom.op == "name":
+            return atom.value in self.positive
+        if possible_signs([atom], dict.fromkeys(self.positive, POSITIVE))[0] == POSITIVE:
+            return True
+        return atom.op == "pow" and self.sign_of(atom.args[0]) == 1
 
     def factors(self, ratio: Ratio) -> tuple[Any, list[tuple[Poly, int]]]:
         """A number and powers of factors, each turned to be positive or to lead with a plus."""
         scale, found = rational(Fraction(1)), []
         for poly, direction in zip(ratio, (1, -1)):
+            self.budget.spend(_CALL_WORK + _TERM_WORK * len(poly))
             content, parts = (
                 poly.factor()
                 if len(poly) < _MOST_FACTORED_TERMS
@@ -116,16 +171,18 @@ class Algebra:
                 found.append((factor, int(power) * direction))
         return scale, found
 
-    def doubtful(self, ratio: Ratio) -> tuple[int, list[Poly]]:
-        """The ratio has the sign of this number times these factors."""
+    def doubtful(self, ratio: Ratio) -> Doubts:
         if ratio[0].is_zero():
-            return 0, []
+            return Doubts(0, [], [])
         scale, parts = self.factors(ratio)
-        return (1 if scale > 0 else -1), [f for f, power in parts if power % 2 and not self.sign(f)]
+        unsure = [(factor, power % 2) for factor, power in parts if not self.sign(factor)]
+        odd, even = ([f for f, parity in unsure if parity == wanted] for wanted in (1, 0))
+        return Doubts(1 if scale > 0 else -1, odd, even)
 
     def sign_of(self, expr: Expr) -> int | None:
-        sign, factors = self.doubtful(self.ratio(expr))
-        return None if factors else sign
+        """The strict sign that it has for all allowed values, if it provably has one."""
+        sign, factors, squares = self.doubtful(self.ratio(expr))
+        return None if factors or squares else sign
 
     def simplify(self, expr: Expr) -> Expr:
         """The shorter of one factored fraction, and a sum of the terms each factored alone."""
@@ -161,6 +218,7 @@ class Algebra:
 
     def _nested(self, poly: Poly) -> Expr:
         """Collect the terms of an irreducible polynomial by its commonest variable."""
+        self.budget.spend(_CALL_WORK + 2 * _TERM_WORK * len(poly))
         uses = Counter(k for powers in poly.monoms() for k, power in enumerate(powers) if power)
         best, count = max(uses.items(), key=lambda item: item[1], default=(0, 0))
         if count < 2:
@@ -176,10 +234,6 @@ class Algebra:
         for atom, power in zip(self.atoms, powers):
             product = product * (atom ** int(power) if power else ONE)
         return 1 if coefficient > 0 else -1, product
-
-
-def _is_root(atom: Expr) -> bool:
-    return atom.op == "pow" and atom.args[1].op == "num"
 
 
 def ordered_sum(parts: Iterable[tuple[int, Expr]]) -> Expr:

@@ -1,147 +1,139 @@
 """Formulas against numbers: their values now, and their agreement with the equilibrium search."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
+from flint import arb
 
-from isocline.conditions.results import Entry, Instance, Threshold
+from isocline.conditions.instances import Located, Values, exact_parameters, located
+from isocline.conditions.results import Entry, Threshold, all_hold
+from isocline.equilibria.describe import rounded
+from isocline.equilibria.matrices import known_sign
+from isocline.equilibria.numbers import ball, enclose
 from isocline.equilibria.results import Equilibria, Equilibrium
-from isocline.model.calculus import jacobian
-from isocline.model.evaluate import evaluate
-from isocline.model.expr import Expr
 from isocline.model.model import Model
+from isocline.model.spectra import eigenvalues
+
+_ALIKE = 1e-5  # relative: the search may know a multiple root no better
+_ON_AXIS = 1e-6  # of an eigenvalue's real part, beside the largest eigenvalue
 
 
-def _numbers(roots: Sequence[Expr], values: Mapping[str, float]) -> Any:
-    return np.array(evaluate(roots, values), float)
+def points_on(search: Equilibria, present: tuple[str, ...]) -> list[Equilibrium]:
+    """Those at which no removed population is negative."""
+    binding = {a.text for a in search.model.assumptions if a.binding}
+    return [p for p in search.equilibria if p.present == present and binding.isdisjoint(p.violates)]
 
 
-def instances(entry: Entry, model: Model, found: Sequence[Equilibrium]) -> list[Instance]:
-    """The entry's real points. Equations that are not polynomial take theirs from the search."""
-    choices: list[dict[str, float]] = [{}]
-    if entry.equations is not None:
-        choices = [point.state for point in found if point.present == entry.present]
-    elif entry.polynomial:
-        coefficients = _numbers(entry.polynomial.coefficients, model.values)
-        roots: Any = np.roots(coefficients) if np.isfinite(coefficients).all() else []
-        choices = [
-            {entry.polynomial.variable: r.real} for r in roots if abs(r.imag) <= 1e-9 * abs(r)
-        ]
-    points = []
-    for choice in choices:
-        state = dict(
-            zip(entry.state, _numbers([*entry.state.values()], model.values | choice).tolist())
-        )
-        holds = (
-            tuple(map(bool, evaluate(group, model.values | state)))
-            for group in (entry.exists_if, entry.stable_if)
-        )
-        points.append(Instance(state, *holds))
-    return points
-
-
-def _same(a: Mapping[str, float], b: Mapping[str, float]) -> bool:
-    return bool(np.allclose([*a.values()], [*b.values()], 1e-5, 1e-12))
+def _same(ours: Mapping[str, float], found: Mapping[str, float]) -> bool:
+    return all(math.isclose(ours[state], x, rel_tol=_ALIKE) for state, x in found.items())
 
 
 def agrees(entries: Sequence[Entry], present: tuple[str, ...], search: Equilibria) -> bool:
     """A face's formulas give just the equilibria found, with their Jacobians and stability."""
-    model, found = search.model, [point for point in search.equilibria if point.present == present]
+    model, found = search.model, points_on(search, present)
     if any(continuum.present == present for continuum in search.continua):
-        return True
-    given = [(entry, i) for entry in entries for i in instances(entry, model, found)]
-    existing = [
-        (entry, i)
-        for entry, i in given
-        if all(i.exists_if) and np.isfinite([*i.state.values()]).all()
-    ]
+        return any(entry.is_continuum for entry in entries) or not _is_allowed(search, present)
+    parameters = exact_parameters(model)
+    given = [(entry, place) for entry in entries for place in located(entry, parameters, found)]
+    existing = [(entry, place) for entry, place in given if place.instance.exists is not False]
     for point in found:
-        matches = [(entry, i) for entry, i in existing if _same(i.state, point.state)]
-        if not any(_describes(entry, i, point, model) for entry, i in matches):
+        matches = [(e, place) for e, place in existing if _same(place.instance.state, point.state)]
+        if not any(_describes(entry, place, point) for entry, place in matches):
             return False
-    unconfirmed = [
-        i for _, i in existing if not any(_same(i.state, point.state) for point in found)
-    ]
-    return (not unconfirmed or search.complete != "everywhere") and all(
-        _solves(i, model) for _, i in given
+    known = [p.state for p in found] + [end for c in search.continua for end in c.ends]
+    for _, (instance, balls) in existing:
+        is_missing = instance.exists and not any(_same(instance.state, state) for state in known)
+        if is_missing and search.complete == "everywhere":
+            return False
+        if any(map(known_sign, enclose(model.bound_rates, balls))):
+            return False
+    return True
+
+
+def _is_allowed(search: Equilibria, present: tuple[str, ...]) -> bool:
+    """Whether a continuum on the face has its example where no removed population is negative."""
+    sizes = search.model.bind([*search.model.removed_populations])
+    return any(
+        -1 not in map(known_sign, enclose(sizes, {s: arb(x) for s, x in c.example.items()}))
+        for c in search.continua
+        if c.present == present
     )
 
 
-def _describes(entry: Entry, instance: Instance, point: Equilibrium, model: Model) -> bool:
-    values, true = model.values | point.state, np.ravel(point.jacobian)
-    ours = _numbers([part for row in entry.jacobian for part in row], values)
-    finite = np.isfinite(true) & np.isfinite(ours)
-    if not np.allclose(
-        ours[finite], true[finite], 1e-5, 1e-9 * np.abs(true[finite]).max(initial=1)
-    ):
-        return False
-    if any(
-        r.formula
-        and (_numbers([r.formula], values)[0] - 1) * point.invasion_rates[r.invaders[0]] < -1e-9
-        for r in entry.reproduction_numbers
-    ):
-        return False
-    parts = np.real(point.eigenvalues)
-    marginal = abs(parts[0]) < 1e-9 * np.abs(point.eigenvalues).max() or not parts.any()
-    return bool(
-        marginal
-        or point.stability == "undecided"
-        or all(instance.stable_if) == (point.stability == "stable")
-    )
+def _describes(entry: Entry, place: Located, point: Equilibrium) -> bool:
+    if point.type == "unknown":  # the formulas may linearise only where the search could
+        return all(math.isfinite(value.real) for value in point.eigenvalues)
+    ours = enclose([part for row in entry.jacobian for part in row], place.balls)
+    for slope, true in zip(ours, np.ravel(point.jacobian).tolist()):
+        if point.evidence == "proved" and abs(slope - true) > _ALIKE * abs(true):
+            return False
+    for number in entry.reproduction_numbers:
+        excess = known_sign(enclose([number.formula - 1], place.balls)[0])
+        if excess and excess * point.invasion_rates[number.invaders[0]] < 0:
+            return False
+    stable = all_hold(place.instance.stable_if)
+    is_marginal = point.type in ("non-hyperbolic", "centre") and point.eigenvalues[0].real == 0
+    if stable is None or point.stability == "undecided" or (is_marginal and not stable):
+        return True
+    return stable == (point.stability == "stable")
 
 
-def _solves(instance: Instance, model: Model) -> bool:
-    """Even a point outside the orthant must solve the equations."""
-    x = np.array([*instance.state.values()])
-    slopes = [part for row in jacobian(model.bound_rates, model.states) for part in row]
-    scale = np.abs(_numbers(slopes, instance.state).reshape(len(x), -1)) @ np.abs(x)
-    return not (np.abs(_numbers(model.bound_rates, instance.state)) > 1e-4 * scale + 1e-9).any()
-
-
-def with_values(entry: Entry, search: Equilibria) -> Entry:
+def with_values(entry: Entry, search: Equilibria, present: tuple[str, ...]) -> Entry:
     """Thresholds are kept only if the Jacobian there has the eigenvalue that they promise."""
     model, polynomial = search.model, entry.polynomial
+    parameters = exact_parameters(model)
     if polynomial:
-        signs = [s for s in np.sign(_numbers(polynomial.coefficients, model.values)) if s]
-        polynomial = replace(polynomial, sign_changes=sum(bool(a != b) for a, b in pairwise(signs)))
-    now = instances(entry, model, search.equilibria)
-    if entry.polynomial:
-        now = [instance for instance in now if all(instance.exists_if)]
+        signs = [known_sign(c) for c in enclose(polynomial.coefficients, parameters)]
+        changes = sum(a != b for a, b in pairwise(filter(None, signs)))
+        polynomial = replace(polynomial, sign_changes=None if None in signs else changes)
+    now = located(entry, parameters, points_on(search, present))
+    if polynomial:
+        now = [place for place in now if place.instance.exists is not False]
+    exists_now = any(place.instance.exists for place in now)
     thresholds = [
-        replace(t, value=float(_numbers([t.formula], model.values)[0])) for t in entry.thresholds
+        replace(t, value=float(ball(enclose([t.formula], parameters)[0])))
+        for t in entry.thresholds
+        if _is_critical(entry, model, t, parameters, exists_now)
     ]
-    at = model.values | (now[0].state if now else dict.fromkeys(model.states, np.nan))
+    at = now[0].balls if now else parameters | dict.fromkeys(model.states, arb.nan())
     numbers = [
-        replace(r, value=float(_numbers([r.formula], at)[0])) for r in entry.reproduction_numbers
+        replace(r, value=float(ball(enclose([r.formula], at)[0])))
+        for r in entry.reproduction_numbers
     ]
-    kept = tuple(t for t in thresholds if _is_critical(entry, model, t))
     return replace(
         entry,
         polynomial=polynomial,
-        now=tuple(now),
-        thresholds=kept,
+        now=tuple(place.instance for place in now),
+        thresholds=tuple(thresholds),
         reproduction_numbers=tuple(numbers),
     )
 
 
-def _is_critical(entry: Entry, model: Model, threshold: Threshold) -> bool:
-    """A Hopf threshold also needs the equilibrium to exist there, and to be no neutral saddle."""
-    is_hopf = threshold.kind == "hopf"
-    if not np.isfinite(threshold.value or 0):
+def _is_critical(
+    entry: Entry, model: Model, threshold: Threshold, parameters: Values, exists_now: bool
+) -> bool:
+    """At an invasion threshold it is the invaders' leading eigenvalue that vanishes, and the
+    residents are still there. A Hopf threshold is no neutral saddle.
+    """
+    value = enclose([threshold.formula], parameters)[0]
+    if not ball(value).is_finite():
         return False
-    if entry.polynomial or entry.equations is not None:
-        return not is_hopf  # the threshold then holds only closed-form coordinates
-    values = model.values | {threshold.parameter: threshold.value or 0.0}
-    values |= dict(zip(entry.state, _numbers([*entry.state.values()], values)))
-    matrix = np.array([_numbers(row, values) for row in entry.jacobian])
-    if not np.isfinite(matrix).all():
-        return not is_hopf
-    spectrum = np.linalg.eigvals(matrix)
-    slack = 1e-6 * max(np.abs(spectrum).max(), 1e-3)
-    if is_hopf:
-        turning = (np.abs(spectrum.real) <= slack) & (spectrum.imag > slack)
-        return bool(turning.any() and all(evaluate(entry.exists_if, values)))
-    return bool(np.abs(spectrum).min() <= slack)
+    invaders = [model.states.index(state) for state in threshold.invaders or ()]
+    if entry.equations is not None:  # the point is not known there, but a lone rate needs none
+        return len(invaders) == 1
+    for instance, balls in located(entry, {**parameters, threshold.parameter: value}, []):
+        lost = any(instance.state[s] == 0 for s in entry.present if s not in model.signed)
+        if instance.exists is False and (exists_now or lost or not invaders):
+            continue
+        indices = invaders or range(len(model.states))
+        rows = [enclose([entry.jacobian[i][j] for j in indices], balls) for i in indices]
+        matrix = np.array([[rounded(slope) for slope in row] for row in rows])
+        spectrum = np.array(eigenvalues(matrix))
+        on_axis = np.abs(spectrum.real) <= _ON_AXIS * np.abs(spectrum).max()
+        turning = spectrum.imag > _ON_AXIS * np.abs(spectrum).max()
+        if (on_axis & ~turning)[0] if invaders else (on_axis & turning).any():
+            return True
+    return False

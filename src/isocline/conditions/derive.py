@@ -6,9 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from flint import ctx
+
 from isocline.conditions import checking, worker
 from isocline.conditions.faces import assumed_signs
 from isocline.conditions.results import Conditions, Entry
+from isocline.equilibria.numbers import PRECISION
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import jacobian
@@ -16,52 +19,63 @@ from isocline.model.errors import InputError
 from isocline.model.expr import ONE, ZERO, node, symbol
 from isocline.model.faces import Face, possible_faces
 from isocline.model.model import Model
+from isocline.model.phrases import point
 
 _MOST_FACES = 512
+WORK = 25_000
+# Of the work left at each step. Each check's search is small beside a full one, as there are four.
+_LISTING_SHARE, _ALGEBRA_SHARE, _SEARCH_SHARE = 0.02, 0.5, 0.3
 
 
 def derive_conditions(model: Model, budget: Budget) -> Conditions:
+    budget = budget.part(WORK)
     positives, shares = assumed_signs(model)
     faces: list[Face] = []
     notes = []
     try:
-        faces.extend(possible_faces(model, budget.share(0.1, at_most=1), positive=positives))
+        faces.extend(possible_faces(model, budget.portion(_LISTING_SHARE), positive=positives))
     except ExhaustedError:
         notes.append("There are too many combinations of species to list; some are left out.")
     faces.sort(key=lambda face: face.order(model))
-    answers = worker.answers(model, [None, *faces[:_MOST_FACES]], budget.share(0.65))
+    answers = worker.answers(model, [None, *faces[:_MOST_FACES]], budget.portion(_ALGEBRA_SHARE))
     now, *others = (
-        find_equilibria(m, budget.share(0.5 if m is model else 0.3), beyond_box=False)
-        for m in _variations(model, shares)
+        find_equilibria(varied, budget.portion(_SEARCH_SHARE), beyond_box=False)
+        for varied in _variations(model, shares)
     )
     entries: list[Entry] = []
+    failed, degenerate = [], []
+    with ctx.workprec(PRECISION):
+        for face in (face for face in faces if face in answers):
+            if not all(checking.agrees(answers[face], face.present, search) for search in others):
+                failed.append(face.present)
+                continue
+            if is_degenerate := not checking.agrees(answers[face], face.present, now):
+                degenerate.append(face.present)
+            entries += [
+                replace(checking.with_values(e, now, face.present), _degenerate_now=is_degenerate)
+                for e in answers[face]
+            ]
     unsolved = [face.present for face in faces if face not in answers]
+    if budget.timed_out:
+        notes.append("The time ran out during the algebra, so a longer limit may give more.")
     if unsolved:
         notes.append(
-            f"No formulas were reached for {_listed(unsolved)}: they pass the limits of time "
+            f"No formulas were reached for {_listed(unsolved)}: they pass the limits of work "
             "or size, or the rates have a kink or an infinite slope there."
         )
-    doubtful = []
-    for face in (face for face in faces if face in answers):
-        generic = all(checking.agrees(answers[face], face.present, search) for search in others)
-        if generic:
-            entries += [
-                checking.with_values(_within_totals(entry, model), now) for entry in answers[face]
-            ]
-        else:
-            unsolved.append(face.present)
-            notes.append(
-                f"The formulas for {_listed([face.present])} failed their numerical check, "
-                "and are left out."
-            )
-        if generic and not checking.agrees(answers[face], face.present, now):
-            doubtful.append(face.present)
-    if doubtful or now.continua:
-        where = _listed([*doubtful, *(continuum.present for continuum in now.continua)])
+    if failed:
         notes.append(
-            f"The current values are a degenerate case for {where}, which the general "
-            "formulas may not describe."
+            f"The formulas for {_listed(failed)} failed their numerical check, and are left out."
         )
+    if degenerate:
+        notes.append(
+            f"The current values are a degenerate case for {_listed(degenerate)}, which the "
+            "general formulas do not describe."
+        )
+    edges = [n for n in positives if model.values[n] == 0 or (n in shares and model.values[n] == 1)]
+    if edges:
+        values = point({name: model.values[name] for name in edges})
+        notes.append(f"The current values ({values}) lie outside what the formulas assume.")
     assumed = [node("lt", (ZERO, symbol(n))) for n in positives] + [
         node("lt", (symbol(n), ONE)) for n in shares
     ]
@@ -71,18 +85,10 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
         tuple(map(tuple, rows)),
         tuple(entries),
         tuple(assumed),
-        tuple(unsolved),
+        (*unsolved, *failed),
         tuple(notes),
         ("formulas",),
     )
-
-
-def _within_totals(entry: Entry, model: Model) -> Entry:
-    """A population that a conserved total stands for may not be negative either."""
-    sizes = Face.of(model, entry.present).restrict(model.removed_populations)
-    extra = tuple(node("le", (ZERO, size)) for size in sizes if size.op != "name")
-    printed = entry._printed | {condition: condition for condition in extra}
-    return replace(entry, exists_if=entry.exists_if + extra, _printed=printed)
 
 
 def _variations(model: Model, shares: list[str]) -> Iterator[Model]:
@@ -104,4 +110,4 @@ def _variations(model: Model, shares: list[str]) -> Iterator[Model]:
 
 def _listed(faces: list[tuple[str, ...]]) -> str:
     names = [f"({', '.join(present) or 'no species'})" for present in faces]
-    return ", ".join(names[:40]) + f" and {len(names) - 40} more" * (len(names) > 40)
+    return ", ".join(names[:40]) + (f" and {len(names) - 40} more" if len(names) > 40 else "")

@@ -1,19 +1,21 @@
 """Everything that can be written down for one face."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from math import factorial
 
 from isocline.conditions import linearisation as linear
 from isocline.conditions import thresholds
 from isocline.conditions.abbreviations import abbreviated
 from isocline.conditions.algebra import Algebra
 from isocline.conditions.inequalities import balanced, learn, positive
+from isocline.conditions.regularity import NoSlopeError, margins, smooth_models
 from isocline.conditions.results import Entry, Polynomial, Reproduction, Threshold
 from isocline.conditions.solving import Solution, solutions
-from isocline.model.budget import ExhaustedError
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import derivatives
 from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol, walk
-from isocline.model.faces import Face, denominators
+from isocline.model.faces import NODE_WORK, Face, denominators
 from isocline.model.model import Model
 from isocline.model.per_capita import without_factor
 from isocline.model.spectra import blocks
@@ -33,27 +35,31 @@ def assumed_signs(model: Model) -> tuple[list[str], list[str]]:
     return positives, shares
 
 
-def algebra_for(model: Model) -> Algebra:
+def algebra_for(model: Model, budget: Budget | None = None) -> Algebra:
     positives, shares = assumed_signs(model)
     populations = [state for state in model.states if state not in model.signed]
-    return Algebra([*model.parameters, *model.states], [*positives, *populations], shares)
+    return Algebra([*model.parameters, *model.states], [*positives, *populations], shares, budget)
 
 
-def entries_on(model: Model, face: Face) -> list[Entry]:
-    algebra, poles = algebra_for(model), face.restrict(denominators(model.rates))
-    reduced = zip(model.states, face.restrict(model.rates))
-    equations = [r if s in model.signed else without_factor(r, s)[1] for s, r in reduced]
+def entries_on(model: Model, face: Face, removed: Sequence[str], budget: Budget) -> list[Entry]:
+    """`removed` names the definitions that stand for populations which a total fixes."""
+    algebra, poles = algebra_for(model, budget), face.restrict(denominators(model.rates))
     found = []
-    for solution in list(solutions(algebra, equations, poles, face.present)):
-        algebra.known = []
-        if (entry := _Builder(algebra, model, face, solution).entry()) is not None:
-            found.append(entry)
+    for smooth, inside in smooth_models(algebra, model, face):
+        reduced = zip(model.states, face.restrict(smooth.rates))
+        equations = [r if s in model.signed else without_factor(r, s)[1] for s, r in reduced]
+        nonzero = dict.fromkeys([*poles, *face.restrict(denominators(smooth.rates))])
+        for solution in list(solutions(algebra, equations, [*nonzero], face.present)):
+            if entry := _Builder(algebra, smooth, face, solution).entry(inside, removed):
+                found.append(entry)
+            algebra.known = []
     return found
 
 
 class _Builder:
     def __init__(self, algebra: Algebra, model: Model, face: Face, solution: Solution) -> None:
         self.algebra, self.model, self.face, self.solution = algebra, model, face, solution
+        self.state = {state: solution.state.get(state, ZERO) for state in model.states}
         # Roots and unknowns are left as coordinates: written out, they hide more than they show.
         self.closed = {
             s: v
@@ -72,14 +78,19 @@ class _Builder:
         self.numbers: list[Reproduction] = []
         self.hopf: Expr | None = None
 
-    def entry(self) -> Entry | None:
+    def entry(self, inside: list[Expr], removed: Sequence[str]) -> Entry | None:
         model, solution = self.model, self.solution
         if any(
             s not in model.signed and self.algebra.sign_of(v) in (0, -1)
             for s, v in self.closed.items()
         ):
             return None
-        exists = list(dict.fromkeys(self._existence()))
+        sizes = {name: self._removed(name) for name in removed}
+        if any(self.algebra.sign_of(size) == -1 for size in sizes.values()):
+            return None
+        if (needed := margins(self.algebra, model, self.face, self.state, inside)) is None:
+            return None
+        exists = list(dict.fromkeys(self._existence(needed, sizes)))
         if any(c.op == "lt" and c.args[::-1] in [d.args for d in exists] for c in exists):
             return None
         true, deciding = linear.jacobian_on(self.algebra, model, self.face)
@@ -94,20 +105,18 @@ class _Builder:
         ]
         if sum(condition.size for condition in stable) > _LONGEST_FORMULA:
             raise ExhaustedError
-        if self._is_at_kink() or any(
-            p.op in ("pow", "log") and p.args[0] is ZERO for p in walk(stable)
-        ):
-            raise ArithmeticError  # no Jacobian decides stability here
+        if any(p.op in ("pow", "log") and p.args[0] is ZERO for p in walk(stable)):
+            raise NoSlopeError
         if not short:
             self.parts, self.hopf = [], None
-        state = {state: solution.state.get(state, ZERO) for state in model.states}
+        state = self.state | sizes
         roots, letter = (
             [*state.values(), *solution.polynomial, *exists],
             model.free_letter("kmnhBCD"),
         )
         printed, abbreviations = abbreviated(self.algebra, roots, model.parameters, letter)
         return Entry(
-            self.face.present,
+            (*self.face.present, *(name for name, size in sizes.items() if size is not ZERO)),
             state,
             tuple(exists),
             tuple(stable),
@@ -127,20 +136,9 @@ class _Builder:
             _never_stable=self.never_stable,
         )
 
-    def _is_at_kink(self) -> bool:
-        """Whether a min, max or if changes sides right at the equilibrium, at all values."""
-        for state, rate in zip(self.model.states, self.model.rates):
-            power, growth = without_factor(rate, state)
-            only_value_counts = power and state in self.face.absent
-            for part in walk([growth]):
-                switches = part.op in ("lt", "le") or (
-                    part.op in ("min", "max") and not only_value_counts
-                )
-                if switches and part.names & set(self.model.states):
-                    gap = self.face.restrict([part.args[0] - part.args[1]])
-                    if self.algebra.ratio(substitute(gap, self.closed)[0])[0].is_zero():
-                        return True
-        return False
+    def _removed(self, name: str) -> Expr:
+        size = substitute([self.model.expand(symbol(name))], self.state)[0]
+        return self.algebra.simplify(size)
 
     def _sign(self, expr: Expr) -> int | None:
         return self.algebra.sign_of(expr) or self.algebra.sign_of(
@@ -151,7 +149,7 @@ class _Builder:
         bound = self.algebra.simplify(substitute([expr], self.closed)[0])
         return bound if bound.size <= expr.size + 2 else expr
 
-    def _existence(self) -> Iterator[Expr]:
+    def _existence(self, needed: list[Expr], sizes: Mapping[str, Expr]) -> Iterator[Expr]:
         solution, algebra = self.solution, self.algebra
         if solution.discriminant and (real := positive(algebra, solution.discriminant)):
             yield node("le", real.args)
@@ -163,6 +161,10 @@ class _Builder:
             elif condition := positive(algebra, value):
                 yield condition
                 learn(algebra, value)
+        yield from filter(None, (positive(algebra, margin) for margin in needed))
+        for size in sizes.values():
+            if size is not ZERO and (condition := positive(algebra, size)):
+                yield node("le", condition.args)
 
     def _stability(self, matrix: linear.Rows, block: list[int]) -> list[Expr]:
         if len(block) > _LARGEST_BLOCK:
@@ -176,6 +178,7 @@ class _Builder:
             bound = [substitute(row, self.closed) for row in part]
             if number := thresholds.reproduction_number(self.algebra, bound):
                 self.numbers.append(Reproduction(names, number))
+        self.algebra.budget.spend(NODE_WORK * len(block) * factorial(len(block)))
         a = linear.characteristic(part)
         self.never_stable |= len(block) <= 2 and any(self._sign(value) == -1 for value in a)
         if invading:
@@ -227,6 +230,8 @@ class _Builder:
     def _invasion_threshold(self, matrix: linear.Rows, block: list[int], rate: Expr) -> None:
         model, names = self.model, tuple(self.model.states[i] for i in block)
         if not (found := self._threshold("transcritical", rate)):
+            return
+        if found[0] in self.algebra.positive and self.algebra.sign_of(found[1]) == -1:
             return
         quantities = None
         power, growth = without_factor(model.rates[block[0]], names[0])

@@ -1,9 +1,11 @@
 """Conditions as an author would print them: gains on one side, losses on the other."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from isocline.conditions.algebra import Algebra
 from isocline.equilibria.polynomials import coefficients
+from isocline.model.budget import ExhaustedError
 from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol
 from isocline.model.log_rates import signed_sum, terms
 
@@ -29,12 +31,14 @@ def positive(algebra: Algebra, expr: Expr, state: Mapping[str, Expr] | None = No
     for form, weight in forms:
         if form.size > _LARGEST_EXPANSION:
             continue
-        sign, factors = algebra.doubtful(algebra.ratio(form))
-        if sign > 0 and not factors:
+        sign, factors, squares = algebra.doubtful(algebra.ratio(form))
+        if sign > 0 and not factors and not squares:
             return None
         product, factors = ONE, factors if sum(map(len, factors)) < 300 else []
         for k, factor in enumerate(factors):
             product = product * algebra.written((factor * (sign if k == 0 else 1), algebra.one))
+        for square in squares if factors else ():
+            product = product * algebra.written((square, algebra.one)) ** 2
         for way in [algebra.simplify(form), *[product] * bool(factors)]:
             candidates.append(
                 (weight * way.size + 2 * (way is product and len(factors) > 1), balanced(way))
@@ -45,7 +49,7 @@ def positive(algebra: Algebra, expr: Expr, state: Mapping[str, Expr] | None = No
 def learn(algebra: Algebra, expr: Expr) -> None:
     """Take expr > 0 for granted from now on, if that settles the sign of one factor."""
     if expr is not ZERO and expr.size <= _LARGEST_EXPANSION:
-        sign, factors = algebra.doubtful(algebra.ratio(expr))
+        sign, factors, _ = algebra.doubtful(algebra.ratio(expr))
         if len(factors) == 1:
             algebra.known.append(sign * factors[0])
 
@@ -56,6 +60,12 @@ def implied(algebra: Algebra, facts: Sequence[Expr], wanted: Expr) -> bool:
     A fact that is linear in a positive name is built in by a change of variable: p > L becomes
     p = L + q, and p < U becomes p = U q/(1 + q). That covers all allowed values, and perhaps more.
     """
+    with suppress(ExhaustedError, ZeroDivisionError):
+        return _implied(algebra, facts, wanted)
+    return False
+
+
+def _implied(algebra: Algebra, facts: Sequence[Expr], wanted: Expr) -> bool:
     gaps = [fact.args[1] - fact.args[0] for fact in facts if fact.op == "lt"]
     goal = wanted.args[1] - wanted.args[0]
     if goal.size > _LARGEST_EXPANSION:
@@ -74,11 +84,15 @@ def implied(algebra: Algebra, facts: Sequence[Expr], wanted: Expr) -> bool:
 
 
 def _building_in(algebra: Algebra, gap: Expr) -> dict[str, Expr] | None:
-    sign, factors = (
-        algebra.doubtful(algebra.ratio(gap)) if gap.size <= _LARGEST_EXPANSION else (0, [])
-    )
+    if gap.size > _LARGEST_EXPANSION:
+        return None
+    sign, factors, _ = algebra.doubtful(algebra.ratio(gap))
+    # A share will not do, as q would then be taken to be below 1.
+    unbounded = [
+        n for n in gap.names & algebra.positive if algebra.index(n) not in algebra.fractions
+    ]
     options = []
-    for name in sorted(gap.names & algebra.positive) if len(factors) == 1 else ():
+    for name in sorted(unbounded) if len(factors) == 1 else ():
         parts = coefficients(sign * factors[0], algebra.index(name))
         if len(parts) == 2 and not algebra.depends(factors[0], name, hidden=True):
             edge, q = algebra.written((-parts[0], parts[1])), symbol(name)

@@ -1,11 +1,18 @@
 """What `conditions` returns. In JSON every formula is text in the model file's grammar."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from isocline.model.expr import Expr
+from isocline.model.expr import ZERO, Expr, symbol
 from isocline.model.model import Model
 
 Matrix = tuple[tuple[Expr, ...], ...]
+
+
+def all_hold(marks: Sequence[bool | None]) -> bool | None:
+    """None is "not known", which only a false condition outweighs."""
+    return False if False in marks else None if None in marks else True
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,11 @@ class Polynomial:
     variable: str
     coefficients: tuple[Expr, ...]
     sign_changes: int | None = None
+
+    @property
+    def formula(self) -> Expr:
+        x = symbol(self.variable)
+        return sum((c * x**k for k, c in enumerate(reversed(self.coefficients))), ZERO)
 
 
 @dataclass(frozen=True)
@@ -40,16 +52,27 @@ class Reproduction:
 
 @dataclass(frozen=True)
 class Instance:
-    """The entry at the current values: one point, and whether each condition holds there."""
+    """The entry at the current values: one point, and whether each condition holds there.
+
+    That is decided in exact or ball arithmetic, and is None if it is undefined or too close to call.
+    """
 
     state: dict[str, float]
-    exists_if: tuple[bool, ...]
-    stable_if: tuple[bool, ...]
+    exists_if: tuple[bool | None, ...]
+    stable_if: tuple[bool | None, ...]
+
+    @property
+    def exists(self) -> bool | None:
+        return all(map(math.isfinite, self.state.values())) and all_hold(self.exists_if)
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One equilibrium in closed form, or those given by a `polynomial` or by `equations` = 0."""
+    """One equilibrium in closed form, or those given by a `polynomial` or by `equations` = 0.
+
+    It is derived for parameters in general position, so it need not hold where two rates happen to
+    be equal, say. `present` and `state` include any state that a total has removed from the model.
+    """
 
     present: tuple[str, ...]
     state: dict[str, Expr]
@@ -69,6 +92,15 @@ class Entry:
     _printed: dict[Expr, Expr] = field(default_factory=dict)  # with the abbreviations put in
     _abbreviations: tuple[tuple[Expr, Expr], ...] = ()
     _never_stable: bool = False
+    _degenerate_now: bool = False  # the search disagrees at the current values, and only there
+
+    @property
+    def unknowns(self) -> list[str]:
+        return [name for name, value in self.state.items() if value is symbol(name)]
+
+    @property
+    def is_continuum(self) -> bool:
+        return self.equations is not None and len(self.equations) < len(self.unknowns)
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,9 @@ def solutions(
         yield Solution({})
     elif pivot := _linear_pivot(algebra, polys, unknowns):
         yield from _through(algebra, *pivot, polys, nonzero, unknowns)
+        constant, slope = coefficients(pivot[0], algebra.index(pivot[1]))
+        rest = [poly for poly in polys if poly is not pivot[0]]
+        yield from _where_zero(algebra, slope, [*rest, constant], nonzero, unknowns)
     elif lowered := _lowered(algebra, polys, unknowns):
         written = [algebra.written((poly, algebra.one)) for poly in lowered]
         yield from solutions(algebra, written[1:], [*nonzero, written[0]], unknowns)
@@ -64,6 +67,23 @@ def solutions(
         )
 
 
+def _where_zero(
+    algebra: Algebra,
+    divisor: Poly,
+    polys: list[Poly],
+    nonzero: Sequence[Expr],
+    unknowns: Sequence[str],
+) -> Iterator[Solution]:
+    """The case that dividing leaves out. It has one equation too many, and so is usually empty.
+
+    Only a model's structure can fill it, so what stays unsolved is left to the numerical check.
+    """
+    equations = [algebra.written((poly, algebra.one)) for poly in (divisor, *polys)]
+    for found in solutions(algebra, equations, nonzero, unknowns):
+        if len(found.equations) <= len(found.unknowns):
+            yield found
+
+
 def _relevant(
     algebra: Algebra, poly: Poly, guards: list[Poly], unknowns: Sequence[str]
 ) -> list[Poly]:
@@ -71,11 +91,16 @@ def _relevant(
     for guard in guards:
         while not (common := poly.gcd(guard)).is_constant():
             poly = poly / common
-    return [
-        factor
-        for factor, _ in algebra.factors((poly, algebra.one))[1]
-        if not algebra.sign(factor) and any(algebra.depends(factor, name) for name in unknowns)
-    ]
+    found = []
+    for factor, _ in algebra.factors((poly, algebra.one))[1]:
+        if algebra.sign(factor) or not any(algebra.depends(factor, name) for name in unknowns):
+            continue
+        whole = algebra.atoms[factor.degrees().index(1)] if len(factor) == 1 else None
+        if whole and whole.op == "pow":  # a root vanishes with its base
+            found += _relevant(algebra, algebra.ratio(whole.args[0])[0], guards, unknowns)
+        else:
+            found.append(factor)
+    return found
 
 
 def _linear_pivot(
@@ -139,6 +164,7 @@ def _lowered(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> li
     low, _, _, i, j, v = min(choices)
     remainder, lead = polys[i], coefficients(polys[j], v)[-1]
     while (excess := remainder.degrees()[v] - low) >= 0:
+        algebra.spend_on_products(len(remainder) * (len(lead) + len(polys[j])))
         remainder = (
             remainder * lead
             - coefficients(remainder, v)[-1] * algebra.ring.gen(v) ** int(excess) * polys[j]
@@ -148,7 +174,7 @@ def _lowered(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> li
 
 def _of_polynomial(algebra: Algebra, poly: Poly, name: str) -> Iterator[Solution]:
     parts = coefficients(poly, algebra.index(name))[::-1]
-    if algebra.doubtful((parts[0], algebra.one))[0] < 0:
+    if algebra.doubtful((parts[0], algebra.one)).sign < 0:
         parts = [-part for part in parts]
     written = [algebra.written((part, algebra.one)) for part in parts]
     if len(parts) > 3 or sum(map(len, parts)) > 16:

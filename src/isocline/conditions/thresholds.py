@@ -22,7 +22,7 @@ def solved_for_parameter(
     if not expr.names <= set(parameters) or expr.size > 5 * _LONGEST:
         return None
     ways = []
-    _, factors = algebra.doubtful((algebra.ratio(expr)[0], algebra.one))
+    factors = algebra.doubtful((algebra.ratio(expr)[0], algebra.one)).factors
     for name in parameters if len(factors) == 1 else ():
         parts = coefficients(factors[0], algebra.index(name))
         if len(parts) == 2 and not algebra.depends(factors[0], name, hidden=True):
@@ -76,6 +76,9 @@ def reproduction_number(algebra: Algebra, block: Rows) -> Expr | None:
     A gain is a transition if the state that it comes from loses as much; any other is a birth.
     Where births enter several states, a generation is counted from the first of them back to itself.
     """
+    names = frozenset().union(*(entry.names for row in block for entry in row))
+    if not names <= algebra.positive:
+        return None  # which terms are gains would depend on a sign
     n = len(block)
     births = [[ZERO] * n for _ in range(n)]
     for j in range(n):
@@ -98,7 +101,8 @@ def reproduction_number(algebra: Algebra, block: Rows) -> Expr | None:
         births = [row if i == places[0][0] else [ZERO] * n for i, row in enumerate(births)]
     moves = [[births[i][j] - block[i][j] for j in range(n)] for i in range(n)]
     minors = (determinant([row[:k] for row in moves[:k]]) for k in range(1, n + 1))
-    if several and any(algebra.sign_of(minor) != 1 for minor in minors):
+    allowed = (1,) if several else (1, None)
+    if any(algebra.sign_of(minor) not in allowed for minor in minors):
         return None  # the others could persist without that state
     negated = [[-entry for entry in row] for row in block]
     return algebra.written(algebra.ratio(1 - determinant(negated) / determinant(moves)))

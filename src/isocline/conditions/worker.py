@@ -1,4 +1,8 @@
-"""Algebra in a process of its own, since killing that is the only sure way to stop it."""
+"""Algebra in a process of its own.
+
+Counted work decides what is attempted. Should one call into FLINT still outlast the time limit,
+killing the process is the only way to stop it.
+"""
 
 import pickle
 import subprocess
@@ -18,39 +22,53 @@ from isocline.model.faces import Face
 from isocline.model.model import Model
 
 Task = Face | None  # None asks for the general Jacobian
+_WORK = 12_000  # for all tasks; formulas that take longer are too long to read
+_TASK_WORK = 4_000
+_HARD_TASKS = 4  # so many in a row may use all that they are given, and leave some
+_POLL_SECONDS = 0.1
 
 
 def answers(model: Model, tasks: Sequence[Task], budget: Budget) -> dict[Task, Any]:
-    """A task that fails, or takes more than its share of the time, is left out."""
+    """A task is left out, as not known, if it fails or needs too much work, or its worker dies."""
+    budget = budget.part(_WORK)
     found, waiting = {}, list(tasks)
-    while waiting and budget.remaining:
-        with _worker(model, waiting) as replies:
-            while waiting:
-                task = waiting.pop(0)
+    while waiting and not budget.exhausted:
+        with _worker(model, waiting, budget.work_left) as replies:
+            while waiting and not budget.timed_out:
                 try:
-                    reply = replies.get(
-                        timeout=min(
-                            budget.remaining, 1.5 + budget.remaining / min(4, len(waiting) + 1)
-                        )
-                    )
+                    reply = replies.get(timeout=_POLL_SECONDS)
                 except Empty:
-                    break
+                    continue
+                task = waiting.pop(0)
                 if isinstance(reply, EOFError):
+                    budget.charge(_allowance(budget, len(waiting) + 1))
                     break
-                if reply is not None:
-                    found[task] = reply
+                answer, work = reply
+                budget.charge(work)
+                if answer is not None:
+                    found[task] = answer
     return found
 
 
+def removed_states(model: Model) -> list[str]:
+    """The definitions that stand for populations, each of which has a binding assumption."""
+    named = {a.text.partition(" ")[0] for a in model.assumptions if a.binding}
+    return [name for name in model.definitions if name in named]
+
+
+def _allowance(budget: Budget, tasks_left: int) -> float:
+    return min(_TASK_WORK, budget.work_left / min(_HARD_TASKS, tasks_left))
+
+
 @contextmanager
-def _worker(model: Model, tasks: Sequence[Task]) -> Iterator[Queue[Any]]:
+def _worker(model: Model, tasks: Sequence[Task], work: float) -> Iterator[Queue[Any]]:
     command = [sys.executable, "-P", "-m", __name__]
     replies: Queue[Any] = Queue()
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
     ) as process:
         pipes: Any = process
-        request = toml_text(model), list(tasks)
+        request = toml_text(model), list(tasks), removed_states(model), work
 
         def converse() -> None:
             with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -70,15 +88,21 @@ def _worker(model: Model, tasks: Sequence[Task]) -> Iterator[Queue[Any]]:
 
 
 def _serve() -> None:
-    text, tasks = pickle.load(sys.stdin.buffer)
-    model = read_toml(text)
+    text, tasks, removed, work = pickle.load(sys.stdin.buffer)
+    model, budget = read_toml(text), Budget().part(work)
     sys.setrecursionlimit(10_000)
-    for task in tasks:
-        reply = pickle.dumps(None)
-        with suppress(ExhaustedError, ArithmeticError, IndexError, RecursionError):
-            reply = pickle.dumps(
-                entries_on(model, task) if task else general_jacobian(algebra_for(model), model)
+    for k, task in enumerate(tasks):
+        before, part = budget.work_left, budget.part(_allowance(budget, len(tasks) - k))
+        try:
+            part.check()
+            answer = (
+                entries_on(model, task, removed, part)
+                if task
+                else general_jacobian(algebra_for(model, part), model)
             )
+            reply = pickle.dumps((answer, before - budget.work_left))
+        except (ExhaustedError, ArithmeticError, RecursionError):
+            reply = pickle.dumps((None, before - budget.work_left))
         sys.stdout.buffer.write(reply)
         sys.stdout.buffer.flush()
 

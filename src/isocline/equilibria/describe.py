@@ -34,7 +34,7 @@ def describe(model: Model, face: Face, point: Mapping[str, Real], proved: bool) 
     balls = {state: ball(value) for state, value in point.items()}
     verdict, slopes = decide(model, face, point) if proved else _decide_nearby(model, face, balls)
     matrix = [[ball(entry) for entry in row] for row in slopes.matrix]
-    floats = np.array([[_rounded(entry) for entry in row] for row in matrix])
+    floats = np.array([[rounded(entry) for entry in row] for row in matrix])
     if slopes.regularity.has_jacobian:
         spectrum = _snapped(_eigenvalues(matrix, floats, verdict), verdict)
     else:
@@ -50,18 +50,18 @@ def describe(model: Model, face: Face, point: Mapping[str, Real], proved: bool) 
         type=_type(spectrum, verdict),
         eigenvalues=tuple(spectrum),
         jacobian=tuple(map(tuple, floats.tolist())),
-        characteristic=tuple(map(_rounded, polynomial[1:])),
-        hurwitz=tuple(map(_rounded, minors)),
+        characteristic=tuple(map(rounded, polynomial[1:])),
+        hurwitz=tuple(map(rounded, minors)),
         invasion_rates=_invasion_rates(model, face, floats),
         violates=_violations(model, point),
     )
 
 
 def as_floats(point: Mapping[str, Real]) -> dict[str, float]:
-    return {state: _rounded(value) for state, value in point.items()}
+    return {state: rounded(value) for state, value in point.items()}
 
 
-def _rounded(value: Real) -> float:
+def rounded(value: Real) -> float:
     enclosure = ball(value)
     return 0.0 if enclosure.is_finite() and enclosure.contains(0) else float(enclosure)
 

@@ -1,6 +1,7 @@
 """Formulas, with each condition marked true or false at the current values."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from isocline.conditions.results import Conditions, Entry, Matrix
 from isocline.conditions.scaling import Scaling
@@ -21,6 +22,8 @@ from isocline.report.document import (
     formula,
 )
 
+_MARKS = {True: "true", False: "false", None: "not known"}
+
 
 def _inequality(condition: Expr) -> Formula:
     low, high = condition.args
@@ -29,10 +32,10 @@ def _inequality(condition: Expr) -> Formula:
     return formula(condition)
 
 
-def _marked(conditions: Sequence[Expr], verdicts: Sequence[Sequence[bool]]) -> Bullets:
+def _marked(conditions: Sequence[Expr], verdicts: Sequence[Sequence[bool | None]]) -> Bullets:
     items: list[Inline] = []
     for k, condition in enumerate(conditions):
-        marks = ", ".join("true" if verdict[k] else "false" for verdict in verdicts)
+        marks = ", ".join(_MARKS[verdict[k]] for verdict in verdicts)
         items.append((_inequality(condition), f"   (now {marks})" if marks else ""))
     return Bullets(items)
 
@@ -53,7 +56,7 @@ def _coordinates(model: Model, entry: Entry) -> list[Block]:
     given = [
         formula(symbol(s), "=", entry._printed[v])
         for s, v in entry.state.items()
-        if s in entry.present and v is not symbol(s)
+        if (s in entry.present or s not in model.states) and v is not symbol(s)
     ]
     found: list[Block] = [Display(given)] if given else []
     if entry.polynomial:
@@ -65,8 +68,6 @@ def _coordinates(model: Model, entry: Entry) -> list[Block]:
             if v is not ZERO
         }
         total = signed_sum([(1, name * x**power) for power, name in named.items()])
-        changes = entry.polynomial.sign_changes or 0
-        possible = " or ".join(map(str, range(changes, -1, -2)))
         found += [
             Paragraph(("Here ", formula(x), " is a root of ", formula(total, "=", ZERO), ", with")),
             Display(
@@ -75,14 +76,18 @@ def _coordinates(model: Model, entry: Entry) -> list[Block]:
                     for power, name in named.items()
                 ]
             ),
-            Paragraph(
-                "At the current values the coefficients have "
-                f"{words.counted(changes, 'change', 'changes')} of sign, so by Descartes' "
-                f"rule the number of positive roots is {possible}."
-            ),
         ]
+        if (changes := entry.polynomial.sign_changes) is not None:
+            possible = " or ".join(map(str, range(changes, -1, -2)))
+            found.append(
+                Paragraph(
+                    "At the current values the coefficients have "
+                    f"{words.counted(changes, 'change', 'changes')} of sign, so by Descartes' "
+                    f"rule the number of positive roots is {possible}."
+                )
+            )
     elif entry.equations is not None:
-        free = listing(s for s, v in entry.state.items() if v is symbol(s))
+        free = listing(entry.unknowns)
         text = (
             f"Here {free} must satisfy" if entry.equations else f"Here {free} may take any value."
         )
@@ -90,8 +95,25 @@ def _coordinates(model: Model, entry: Entry) -> list[Block]:
     return found
 
 
+def _community(model: Model, entry: Entry) -> str:
+    whole = replace(model, equations=entry.state)  # with any state that a total has removed
+    return words.community(whole, entry.present)
+
+
+def _now(entry: Entry) -> str:
+    if entry._degenerate_now:
+        return "The current values are a degenerate case, which this may not describe."
+    if places := [phrases.point(i.state, 5) for i in entry.now if i.exists]:
+        return f"It is now at {'; and at '.join(places)}."
+    if any(instance.exists is None for instance in entry.now):
+        return "Whether it exists at the current values is too close to call."
+    if entry.equations is not None:
+        return "The search found no such point at the current values."
+    return "It does not exist at the current values."
+
+
 def _entry(model: Model, entry: Entry) -> list[Block]:
-    found, existing = _coordinates(model, entry), [i for i in entry.now if all(i.exists_if)]
+    found, existing = _coordinates(model, entry), [i for i in entry.now if i.exists]
     if entry._abbreviations:
         found += [
             Paragraph("The abbreviations are"),
@@ -102,9 +124,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
             Paragraph("It exists if"),
             _marked([entry._printed[c] for c in entry.exists_if], [i.exists_if for i in entry.now]),
         ]
-    if entry.equations is not None and len(entry.equations) < sum(
-        v is symbol(s) for s, v in entry.state.items()
-    ):
+    if entry.is_continuum:
         return [
             *found,
             Paragraph(
@@ -112,13 +132,8 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
                 "total is conserved, use it to remove one state."
             ),
         ]
-    now = "; and at ".join(phrases.point(i.state, 5) for i in existing)
-    lead = "" if entry.exists_if else "It always exists. "
-    found.append(
-        Paragraph(
-            lead + (f"It is now at {now}." if now else "It does not exist at the current values.")
-        )
-    )
+    always = not (entry.exists_if or entry.unknowns)
+    found.append(Paragraph(f"It always exists. {_now(entry)}" if always else _now(entry)))
     if entry._short:
         found += [
             Paragraph(
@@ -187,8 +202,10 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
 def findings(found: Conditions, thresholds: bool) -> list[str]:
     """Reproduction numbers and, on request, invasion thresholds, of the equilibria that exist."""
     model, lines = found.model, []
-    for entry in (e for e in found.equilibria if any(all(i.exists_if) for i in e.now)):
-        where = f"the equilibrium with {words.community(model, entry.present)}"
+    for entry in (e for e in found.equilibria if any(i.exists for i in e.now)):
+        if entry._degenerate_now:
+            continue
+        where = f"the equilibrium with {_community(model, entry)}"
         lines += [
             f"At {where}, the basic reproduction number of {listing(number.invaders)} is "
             f"{phrases.figure(number.value or 0, 4)}."
@@ -214,7 +231,8 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
     )
     below = f", and {listing(shares)} to be below 1" if shares else ""
     intro = (
-        f"These formulas take {who} to be positive{below}. Each was checked numerically against "
+        f"These formulas take {who} to be positive{below}. They are for values in general "
+        "position, and may fail where, say, two rates are equal. Each was checked numerically against "
         "the search for equilibria. The conditions for stability are necessary and sufficient "
         "wherever no eigenvalue lies on the imaginary axis."
     )
@@ -224,7 +242,7 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
         Section("Non-zero entries of the Jacobian", [_matrix(model, found.jacobian)], folded),
         *(
             Section(
-                f"The equilibrium with {words.community(model, e.present)}",
+                f"The equilibrium with {_community(model, e)}",
                 _entry(model, e),
                 folded,
             )

@@ -1,0 +1,74 @@
+"""Where the formulas for a face may be trusted: on one smooth piece, with every slope finite."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from isocline.conditions.algebra import Algebra
+from isocline.equilibria.pieces import ANALYTIC, SWITCHES, condition_of, gap, pieces
+from isocline.model.expr import ZERO, Expr, substitute, walk
+from isocline.model.faces import Face, unconditional
+from isocline.model.model import Model
+from isocline.model.per_capita import per_capita
+
+
+class NoSlopeError(ArithmeticError):
+    """An equilibrium lies on a kink, a jump or an infinite slope, so no Jacobian decides it."""
+
+
+def smooth_models(algebra: Algebra, model: Model, face: Face) -> Iterator[tuple[Model, list[Expr]]]:
+    """The model on each piece, and what is positive inside that piece.
+
+    A switch is no variable in general position, since max(0, x - T) is 0 on a whole range. One
+    may stay in an invasion rate, of which only the value counts.
+    """
+    if any(part.op not in {*ANALYTIC, *SWITCHES, "if"} for part in walk(model.rates)):
+        raise NoSlopeError
+    rates = dict(zip(model.states, model.rates))
+    own = [s for s in model.states if s in face.present or not per_capita(rates[s], s)]
+
+    def settled(switch: Expr) -> bool | None:
+        try:
+            sign = algebra.sign_of(face.restrict([gap(condition_of(switch))])[0])
+        except ZeroDivisionError:
+            return None
+        return sign > 0 if sign else None
+
+    for piece in pieces([rates[state] for state in own], settled):
+        smooth = replace(model, equations=rates | dict(zip(own, piece.roots)))
+        yield smooth, [gap(condition) for condition in piece.conditions]
+
+
+def margins(
+    algebra: Algebra, model: Model, face: Face, state: Mapping[str, Expr], inside: list[Expr]
+) -> list[Expr] | None:
+    """What must be positive for the rates to be defined and smooth at `state`. None if it never is.
+
+    A root of zero is harmless if it is a root of absent species that all change in proportion to
+    their size.
+    """
+
+    def at_point(expr: Expr) -> Expr:
+        return substitute([expr], state)[0]
+
+    def vanishes(expr: Expr) -> bool:
+        return bool(algebra.ratio(at_point(expr))[0].is_zero())
+
+    proportional = all(per_capita(model.rates[model.states.index(s)], s) for s in face.absent)
+    needed = list(inside)
+    parts = [part for part in walk(model.rates) if part.names & set(model.states)]
+    always = set(unconditional(model.rates))
+    for part in parts:
+        is_root = part.op == "pow" and part.args[1].integer is None
+        if is_root and vanishes(part.args[0]):
+            base, exponent = part.args
+            fades = proportional and face.restrict([base])[0] is ZERO
+            if algebra.sign_of(at_point(exponent if fades else exponent - 1)) != 1:
+                needed.append(base)
+        elif (is_root or part.op == "log") and part in always:
+            needed.append(part.args[0])
+    if any(algebra.sign_of(at_point(margin)) == -1 for margin in needed):
+        return None
+    jumps = [gap(part) for part in parts if part.op in ("lt", "le")]
+    if any(map(vanishes, [*needed, *jumps])):
+        raise NoSlopeError
+    return [at_point(margin) for margin in needed]
