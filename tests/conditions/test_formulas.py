@@ -114,7 +114,7 @@ def test_a_hard_web_returns_what_was_solved():
         lines.append(
             f"x{i}' = x{i}*(r{i} - c{i}*x{i}{eats}{eaten}); a{i} = 0.3; b{i} = 0.2; r{i} = 1; c{i} = 1"
         )
-    found = derive_conditions(parse("\n".join(lines)), time_limit=4)
+    found = derive_conditions(parse("\n".join(lines)))
     assert found.equilibria
     assert found.model.states in found.unsolved
 

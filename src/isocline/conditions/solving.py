@@ -1,12 +1,17 @@
 """One face's equilibria as formulas, for parameters in general position."""
 
+import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import permutations
+from typing import NamedTuple
 
 from isocline.conditions.algebra import Algebra
 from isocline.equilibria.polynomials import Poly, coefficients
-from isocline.model.expr import HALF, Expr, substitute, symbol
+from isocline.model.expr import HALF, Expr, number, substitute, symbol
+
+_PRIME = 1_000_003  # so many values that a special one is as good as never drawn
 
 
 @dataclass
@@ -18,6 +23,14 @@ class Solution:
     polynomial: list[Expr] = field(default_factory=list)
     equations: list[Expr] = field(default_factory=list)
     discriminant: Expr | None = None
+
+
+class _Division(NamedTuple):
+    """One pseudo-division: the equations where the divisor's `lead` is not 0, and where it is."""
+
+    lead: Poly
+    then: list[Poly]
+    otherwise: list[Poly]
 
 
 def solutions(
@@ -46,6 +59,10 @@ def solutions(
             for j, case in enumerate(cases):
                 yield from solutions(algebra, [*others, case], [*nonzero, *cases[:j]], unknowns)
             return
+    polys = [poly for k, poly in enumerate(polys) if poly not in polys[:k]]
+    lone = [name for poly in polys if (name := _only_unknown(algebra, poly, unknowns))]
+    if len(set(lone)) < len(lone):
+        return  # different irreducible polynomials share no root
     if not unknowns:
         yield Solution({})
     elif pivot := _linear_pivot(algebra, polys, unknowns):
@@ -53,18 +70,25 @@ def solutions(
         constant, slope = coefficients(pivot[0], algebra.index(pivot[1]))
         rest = [poly for poly in polys if poly is not pivot[0]]
         yield from _where_zero(algebra, slope, [*rest, constant], nonzero, unknowns)
-    elif lowered := _lowered(algebra, polys, unknowns):
-        written = [algebra.written((poly, algebra.one)) for poly in lowered]
-        yield from solutions(algebra, written[1:], [*nonzero, written[0]], unknowns)
-    elif len(unknowns) == len(polys) == 1 and not algebra.depends(
-        polys[0], unknowns[0], hidden=True
-    ):
+    elif division := _divided(algebra, polys, unknowns):
+        lead, *written = (
+            algebra.written((p, algebra.one)) for p in (division.lead, *division.then)
+        )
+        yield from solutions(algebra, written, [*nonzero, lead], unknowns)
+        yield from _where_zero(algebra, division.lead, division.otherwise, nonzero, unknowns)
+    elif len(unknowns) == len(polys) == len(lone) == 1:
         yield from _of_polynomial(algebra, polys[0], unknowns[0])
     else:
         written = [algebra.written((poly, algebra.one)) for poly in polys]
         yield Solution(
             {name: symbol(name) for name in unknowns}, tuple(unknowns), equations=written
         )
+
+
+def _only_unknown(algebra: Algebra, poly: Poly, unknowns: Sequence[str]) -> str | None:
+    """The unknown in which it is a polynomial, if it holds no other."""
+    held = [name for name in unknowns if algebra.depends(poly, name)]
+    return held[0] if len(held) == 1 and not algebra.depends(poly, held[0], hidden=True) else None
 
 
 def _where_zero(
@@ -78,10 +102,32 @@ def _where_zero(
 
     Only a model's structure can fill it, so what stays unsolved is left to the numerical check.
     """
+    if not _relevant(algebra, divisor, [], unknowns):
+        return
     equations = [algebra.written((poly, algebra.one)) for poly in (divisor, *polys)]
+    if _is_empty_in_general(algebra, equations, nonzero, unknowns):
+        return
     for found in solutions(algebra, equations, nonzero, unknowns):
         if len(found.equations) <= len(found.unknowns):
             yield found
+
+
+def _is_empty_in_general(
+    algebra: Algebra, equations: Sequence[Expr], nonzero: Sequence[Expr], unknowns: Sequence[str]
+) -> bool:
+    """Whether no solution, even a complex one, exists at arbitrary values of the parameters.
+
+    Eliminating with numbers is quick where eliminating with symbols would never end.
+    """
+    parameters = sorted(frozenset().union(*(e.names for e in (*equations, *nonzero))) - {*unknowns})
+    if len(unknowns) < 2 or not parameters:
+        return False
+    rng = random.Random(0)
+    values = {name: number(Fraction(rng.randrange(1, _PRIME), _PRIME)) for name in parameters}
+    guards = [*nonzero, *(symbol(name) for name in unknowns if name in algebra.positive)]
+    unsigned = Algebra(unknowns, (), budget=algebra.budget)
+    found = solutions(unsigned, substitute(equations, values), substitute(guards, values), unknowns)
+    return next(found, None) is None
 
 
 def _relevant(
@@ -149,8 +195,7 @@ def _through(
         yield found
 
 
-def _lowered(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> list[Poly] | None:
-    """One pseudo-division. Returns the leading coefficient that it assumes, then the equations."""
+def _divided(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> _Division | None:
     choices = [
         (b.degrees()[v], a.degrees()[v], len(a) + len(b), i, j, v)
         for (i, a), (j, b) in permutations(enumerate(polys), 2)
@@ -169,7 +214,10 @@ def _lowered(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> li
             remainder * lead
             - coefficients(remainder, v)[-1] * algebra.ring.gen(v) ** int(excess) * polys[j]
         )
-    return [lead, *polys[:i], remainder, *polys[i + 1 :]]
+    tail = polys[j] - lead * algebra.ring.gen(v) ** int(low)
+    return _Division(
+        lead, [*polys[:i], remainder, *polys[i + 1 :]], [*polys[:j], tail, *polys[j + 1 :]]
+    )
 
 
 def _of_polynomial(algebra: Algebra, poly: Poly, name: str) -> Iterator[Solution]:
