@@ -6,7 +6,6 @@ from pathlib import Path
 from isocline.analysis.totals import conditions_within
 from isocline.api.base import (
     TIME_LIMIT,
-    TIME_LIMIT,
     ModelLike,
     PathLike,
     Result,

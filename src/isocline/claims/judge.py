@@ -8,7 +8,6 @@ from isocline.claims.reading import Claim, Manuscript
 from isocline.claims.results import Judgement, Review, verdict_of
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import node, number, symbol
-from isocline.model.phrases import listing
 
 _SEARCH_SHARE = 0.1  # of a claim's time, for counterexamples, of which there is no end
 
@@ -29,15 +28,10 @@ def judge(claim: Claim, budget: Budget) -> Judgement:
     if claim.says == "not_checkable":
         return Judgement(None, f"Not checkable: {claim.text['reason']}")
     if scaling := claim.scaling:
-        found = (
-            f"It does not give the equation of {listing(scaling.mismatches)}."
-            if scaling.mismatches
-            else "It gives every equation."
-        )
         pairs = ",".join(f"{name}={value}" for name, value in claim.text["with"].items())
         return Judgement(
             scaling.valid,
-            found,
+            scaling.reason,
             scaling.evidence,
             ("nondimensionalize", "--into", claim.text["into"], "--with", pairs),
         )

@@ -1,7 +1,6 @@
 """Nondimensionalisation: find the scalings that leave a model unchanged, and use them up."""
 
 import math
-import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -9,33 +8,33 @@ from itertools import combinations, count, islice
 
 from flint import fmpq_mat
 
-from isocline.conditions.algebra import Algebra
+from isocline.conditions.substitution import examine
 from isocline.equilibria.numbers import rational
 from isocline.model import printing
-from isocline.model.calculus import along
 from isocline.model.errors import InputError, located, unknown_name
 from isocline.model.evaluate import evaluate
-from isocline.model.expr import ONE, ZERO, Expr, fold, node, number, substitute, symbol
+from isocline.model.expr import ONE, ZERO, Expr, fold, number, substitute, symbol
 from isocline.model.grammar import parse_formula
 from isocline.model.model import Assumption, Model, Parameter
 
 _Weights = dict[str, Fraction]  # a dimension, as powers of the names' own
-_LARGEST_PROOF = 400
 
 
 @dataclass(frozen=True)
 class Scaling:
     """`substitution` gives each name of the smaller model, and its time, in the original's names.
 
-    `mismatches` lists the states whose equation the substitution does not produce.
+    `valid` is None if it could be neither confirmed nor refuted, and `reason` says what was found.
+    `mismatches` lists the states whose equation the substitution provably does not produce.
     """
 
     model: Model = field(repr=False)
     reduced: Model
     substitution: dict[str, Expr]
-    valid: bool
+    valid: bool | None
     evidence: str
     mismatches: tuple[str, ...]
+    reason: str
 
 
 def time_name(model: Model) -> str:
@@ -83,7 +82,7 @@ def nondimensionalize(model: Model) -> Scaling:
     substitution = {n: scaled[n] for n in (*model.states, time)} | {
         new: scaled[old] for old, new in renamed.items()
     }
-    return _checked(model, reduced.checked(), substitution)
+    return _checked(model, reduced.checked(), substitution, units)
 
 
 def _symmetries(model: Model, names: Sequence[str]) -> dict[str, list[object]]:
@@ -159,6 +158,8 @@ def _dimensionless(name: str, weights: list[object], units: Sequence[str], power
 def check_substitution(model: Model, reduced: Model, texts: Mapping[str, str]) -> Scaling:
     """A name of `reduced` that is not given must mean the same in both models."""
     time, substitution = time_name(model), {}
+    if time in (*reduced.states, *reduced.parameters):
+        raise InputError(f"{time} stands for time here, so rename it in the smaller model.")
     wanted = [*reduced.states, time, *reduced.parameters]
     for name in texts:
         if name not in wanted:
@@ -173,22 +174,10 @@ def check_substitution(model: Model, reduced: Model, texts: Mapping[str, str]) -
     return _checked(model, reduced, substitution)
 
 
-def _checked(model: Model, reduced: Model, substitution: dict[str, Expr]) -> Scaling:
-    time = time_name(model)
-    flow = dict(zip(model.states, model.rates)) | {time: ONE}
-    pace, *actual = along([substitution[name] for name in (time, *reduced.states)], flow)
-    claimed = [rate * pace for rate in substitute(reduced.rates, substitution)]
-    names, rng = [*model.parameters, *model.states, time], random.Random(0)
-    points = [{name: rng.uniform(0.2, 0.9) for name in names} for _ in range(8)]
-    mismatches, proved = [], True
-    for state, ours, theirs in zip(reduced.states, actual, claimed):
-        pairs = [evaluate([ours, theirs], point) for point in points]
-        differs = any(abs(a - b) > 1e-7 * (abs(a) + abs(b)) + 1e-13 for a, b in pairs)
-        mismatches += [state] * differs
-        gap = node("sub", (ours, theirs))
-        if not differs:
-            proved = (
-                proved and gap.size < _LARGEST_PROOF and Algebra(names, ()).ratio(gap)[0].is_zero()
-            )
-    evidence = "proved" if proved and not mismatches else "numerical"
-    return Scaling(model, reduced, substitution, not mismatches, evidence, tuple(mismatches))
+def _checked(
+    model: Model, reduced: Model, substitution: dict[str, Expr], units: Sequence[str] = ()
+) -> Scaling:
+    found = examine(model, reduced, substitution, time_name(model), units)
+    return Scaling(
+        model, reduced, substitution, found.valid, found.evidence, found.mismatches, found.reason
+    )

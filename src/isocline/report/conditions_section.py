@@ -253,13 +253,10 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
 
 def scaling_blocks(found: Scaling) -> list[Block]:
     counts = len(found.model.parameters), len(found.reduced.parameters)
+    if found.valid is None:
+        return [Paragraph(f"It is not known whether the substitution is valid. {found.reason}")]
     if not found.valid:
-        return [
-            Paragraph(
-                "The substitution is wrong: it does not give the equation of "
-                f"{listing(found.mismatches)}."
-            )
-        ]
+        return [Paragraph(f"The substitution is wrong. {found.reason}")]
     changes = [
         formula(symbol(name), ":=", value)
         for name, value in found.substitution.items()

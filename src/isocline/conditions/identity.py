@@ -1,0 +1,121 @@
+"""Whether a formula is zero for all states and parameters: proved, seen, refuted or not known."""
+
+import random
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from enum import Enum
+from typing import Any
+
+from flint import arb, ctx
+
+from isocline.conditions.algebra import Algebra
+from isocline.conditions.faces import assumed_signs
+from isocline.equilibria.matrices import known_sign
+from isocline.equilibria.numbers import enclose
+from isocline.equilibria.pieces import ANALYTIC, SWITCHES, condition_of, gap, replaced
+from isocline.equilibria.polynomials import is_rational
+from isocline.model.budget import Budget, ExhaustedError
+from isocline.model.expr import ONE, ZERO, Expr, walk
+from isocline.model.faces import NODE_WORK, jumps, unconditional
+from isocline.model.model import Model
+
+_BITS = 512
+_SMALL = 1e-100  # a ball round 0 that is wider than this is no evidence of agreement
+# Powers of ten by which a sample may differ from the model's own values, and the samples for each.
+_SPREADS, _SAMPLES = (0.1, 0.5, 1, 2, 4, 8, 16, 32), 25
+_LEAST_AGREEING = 10
+_PROOF_WORK, _PIECES_WORK = 2_000, 6_000  # for one piece, and for all of one formula
+
+
+class Answer(Enum):
+    PROVED = "zero, by exact algebra"
+    SEEN = "zero at every sample, on every smooth piece"
+    REFUTED = "provably not zero at one allowed point"
+    UNKNOWN = "not known"
+
+
+class Identities:
+    """Signs are as in `conditions`. `extra` names are positive too, and may be new, as time is."""
+
+    def __init__(self, model: Model, extra: Collection[str]) -> None:
+        positives, self._shares = assumed_signs(model)
+        populations = [state for state in model.states if state not in model.signed]
+        self._positive = {*positives, *populations, *extra}
+        self._sizes = dict.fromkeys(extra, 1) | model.values | model.start
+        self._rules = [model.expand(c) for a in model.assumptions for c in a.conditions]
+        rng = random.Random(0)
+        self.samples = [self._sample(rng, s) for s in _SPREADS for _ in range(_SAMPLES)]
+
+    def _sample(self, rng: random.Random, spread: float) -> dict[str, Any]:
+        point = {}
+        for name in sorted(self._sizes):
+            size = abs(float(self._sizes[name]) or 1) * 10 ** rng.uniform(-spread, spread)
+            if name in self._shares:
+                size = rng.uniform(0.001, 0.999)
+            point[name] = arb(size if name in self._positive else rng.choice([size, -size]))
+        return point
+
+    def vanishes(self, expr: Expr) -> Answer:
+        with ctx.workprec(_BITS):
+            values = [enclose([expr], point)[0] for point in self.samples]
+            if any(known_sign(v) and self._allows(p) for v, p in zip(values, self.samples)):
+                return Answer.REFUTED
+            if not any(value.is_finite() for value in values):
+                return Answer.UNKNOWN
+            with suppress(ExhaustedError, ZeroDivisionError):
+                return self._on_every_piece(expr)
+        return Answer.UNKNOWN
+
+    def _allows(self, point: dict[str, Any]) -> bool:
+        return all(known_sign(holds) == 1 for holds in enclose(self._rules, point))
+
+    def _algebra(self, budget: Budget) -> Algebra:
+        return Algebra(sorted(self._sizes), self._positive, self._shares, budget)
+
+    def _on_every_piece(self, expr: Expr) -> Answer:
+        """Samples could miss a narrow piece, so each one's formula must vanish everywhere."""
+        budget = Budget().part(_PIECES_WORK)
+        # On a jump itself the two sides may still differ, which changes no orbit that crosses it.
+        is_proved = not any(part.op != "floor" for part in jumps([expr]))
+        for piece in _pieces(self._algebra(budget), expr, {}):
+            try:
+                if self._algebra(budget.part(_PROOF_WORK)).ratio(piece)[0].is_zero():
+                    continue
+                if is_rational([piece]):
+                    return Answer.UNKNOWN
+            except ExhaustedError:
+                budget.check()
+            if not self._is_zero_at_samples(piece, budget):
+                return Answer.UNKNOWN
+            is_proved = False
+        return Answer.PROVED if is_proved else Answer.SEEN
+
+    def _is_zero_at_samples(self, piece: Expr, budget: Budget) -> bool:
+        parts = walk([piece])
+        if any(part.op not in ANALYTIC for part in parts):
+            return False
+        budget.spend(NODE_WORK * len(parts) * len(self.samples))
+        values = [enclose([piece], point)[0] for point in self.samples]
+        agreeing = sum(1 for value in values if abs(value) < _SMALL)
+        return agreeing >= _LEAST_AGREEING and not any(map(known_sign, values))
+
+
+def _pieces(algebra: Algebra, expr: Expr, chosen: dict[str, int]) -> Iterator[Expr]:
+    """Switches at the same place, as in min(X, c) and min(X/K, c/K), go the same way.
+
+    `chosen` holds the sign that has been taken for each such place.
+    """
+    switch = next((part for part in unconditional([expr]) if part.op in SWITCHES), None)
+    if switch is None:
+        yield expr
+        return
+    algebra.budget.spend(NODE_WORK * len(walk([expr])))
+    condition = condition_of(switch)
+    first, second = (ONE, ZERO) if switch is condition else switch.args
+    sign, factors, _ = algebra.doubtful(algebra.ratio(gap(condition)))
+    place = ";".join(sorted(map(str, factors)))
+    sides = [chosen[place]] if place in chosen else [1, -1] if factors else [1]
+    for side in sides:
+        holds = sign * side > 0 or (sign == 0 and condition.op == "le")
+        (branch,) = replaced([expr], {switch: first if holds else second})
+        yield from _pieces(algebra, branch, chosen | {place: side})
