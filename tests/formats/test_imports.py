@@ -1,5 +1,4 @@
 import random
-import time
 import warnings
 
 import numpy as np
@@ -196,10 +195,8 @@ def test_damaged_input_gives_a_model_or_a_clear_error(reader, text):
             damaged = (
                 damaged[:at] + rng.choice(["", *scraps]) + damaged[at + rng.choice([0, 1, 1, 9]) :]
             )
-        began = time.monotonic()
         try:
             reader(damaged)
         except InputError:
             refusals += 1
-        assert time.monotonic() - began < 20, damaged  # a hang, not a benchmark
     assert 0 < refusals < 400

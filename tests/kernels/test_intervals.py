@@ -11,7 +11,7 @@ from isocline.model.expr import number
 @pytest.mark.parametrize(
     "term",
     ["exp(-x y)", "log(x + y)", "x^0.7 - y^-2", "sin(3x) cos(y)", "tanh(x - y)/(x - 2y)",
-     "min(x, y^2)", "if(x < y, x, 2y)", "abs(x - y)^3"],
+     "min(x, y^2)", "if(x < y, x, 2y)", "abs(x - y)^3", "atan(x - y)", "x + mod(y, 0.7)"],
 )  # fmt: skip
 def test_pruning_never_discards_a_planted_root(term):
     rates = parse(f"x' = {term}; y' = x^2 + 3y").rates

@@ -116,8 +116,8 @@ def _signed_states(model: Model) -> set[str]:
             state
             for state, rate in zip(model.states, model.bound_rates)
             if state not in signed
-            and not per_capita(rate, state)
             and np.any(evaluate(substitute([rate], {state: ZERO}), values)[0] < 0)
+            and not per_capita(rate, state)
         }
         if not crossing:
             return signed

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from isocline.formats import pasted
+from isocline.formats.latex_doubts import check_subscripts, check_words
 from isocline.model import limits
 from isocline.model.errors import InputError, located
 from isocline.model.grammar import FUNCTIONS, NAME
@@ -44,6 +45,7 @@ class _Context:
     has_e: bool
     of_time: re.Pattern[str]  # as in x(t); the first group is a true function of time, as in sin(t)
     commands: frozenset[str]
+    words: frozenset[str]  # names of several letters that the plain lines give values to
 
 
 def as_plain(text: str) -> tuple[str, bool]:
@@ -61,6 +63,7 @@ def as_plain(text: str) -> tuple[str, bool]:
         has_comment = is_latex or not code.strip() or MARKS.search(whole)
         pieces.append((is_latex, code if has_comment else whole))
     context = _context_of(pieces)
+    check_subscripts("\n".join(line for is_latex, line in pieces if is_latex))
     lines = []
     for number, (is_latex, line) in enumerate(pieces, 1):
         with located(f"line {number}"):
@@ -79,7 +82,9 @@ def _context_of(pieces: list[tuple[bool, str]]) -> _Context:
     capital = re.search(r"(?:\}\s*\{|/)\s*(?:d|\\(?:mathrm|text|rm)\s*\{d\})\s*T\b", text)
     time = r"\(\s*[tT]\s*\)" if capital else r"\(\s*t\s*\)"
     of_time = re.compile(rf"(\\(?:{'|'.join([*FUNCTIONS, 'arctan'])})\s*{time})|{time}")
-    return _Context(declared, has_e, of_time, frozenset(re.findall(r"\\([a-z]+)", text)))
+    commands = frozenset(re.findall(r"\\([a-z]+)", text))
+    words = frozenset(name for name in names if len(name) > 1 and name.isalpha())
+    return _Context(declared, has_e, of_time, commands, words)
 
 
 def _key(name: str) -> tuple[str, str]:
@@ -99,6 +104,7 @@ def _rows(line: str, context: _Context) -> str:
         row = pasted.without_equation_number(" " + context.of_time.sub(r"\1", _NOISE.sub(" ", row)))
         row = row.strip().rstrip(",.;")
         row = re.sub(r"\\(?:mathrm|text|rm)\s*\{d\}", "d", row)
+        check_words(row, context.words)
         if text := _Rewriter(_TOKEN.findall(row), context).until(None, 0).strip():
             pattern = r"([-+*][^=]*|[^=]*' *=[^=',;]*)=(.*)"  # as in x' = ... = f(x)
             if restated := re.fullmatch(pattern, text):
@@ -119,6 +125,12 @@ def _check_digits(parts: list[str], piece: str) -> None:
             f"a number straight after {parts[-1]} has two readings. Write one decimal, or put "
             "\\cdot between them."
         )
+
+
+def _one_name(text: str, accent: str) -> str:
+    if not re.fullmatch(NAME, text):
+        raise InputError(f"{accent} can stand over one name only, not over {text[:30]}.")
+    return text
 
 
 class _Rewriter:
@@ -177,14 +189,14 @@ class _Rewriter:
                 return f"{state[1]}'"
             return f"(({top})/({bottom}))"
         if token == r"\dot":
-            return self.name(self.argument(depth), depth) + "'"
-        if token == r"\sqrt" and self.peek() != "[":
-            return f"sqrt({self.argument(depth)})"
+            return self.name(_one_name(self.argument(depth), token), depth) + "'"
+        if token == r"\sqrt":
+            return self.root(depth)
         if token == "^":
             return f"^({self.script(depth)})"
         if token in _WRAPPERS or token in _ACCENTS:
             word = self.argument(depth).replace(" ", "")
-            token = word + token[1:] * (token in _ACCENTS)
+            token = _one_name(word, token) + token[1:] if token in _ACCENTS else word
         elif token[0] == "\\" and token not in _SIGNS:
             token = self.command(token[1:], depth)
         if self.context.has_e and re.fullmatch(r"[\d.]+e.+", token):
@@ -197,6 +209,15 @@ class _Rewriter:
         if token in FUNCTIONS or not token[:1].isalpha():
             return _SIGNS.get(token, token)
         return token if bare else self.name(token, depth)
+
+    def root(self, depth: int) -> str:
+        if self.peek() != "[":
+            return f"sqrt({self.argument(depth)})"
+        self.tokens.pop()
+        if "]" not in self.tokens or depth > limits.MAX_NESTING // 3:
+            raise InputError("a root's '[' is never closed, or roots nest past the limit.")
+        degree = self.until("]", depth + 1)
+        return f"(({self.argument(depth)})^(1/({degree})))"
 
     def command(self, word: str, depth: int) -> str:
         """A Greek letter or a function. A variant letter is the plain one, unless both are used."""

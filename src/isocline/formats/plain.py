@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from isocline.formats import pasted, powers_of_e
+from isocline.formats import pasted, powers_of_e, table_values
 from isocline.formats.decoding import note_hidden_lines
 from isocline.formats.latex import as_plain
 from isocline.model.draft import Draft, Entry
@@ -14,6 +14,7 @@ from isocline.model.model import Model
 
 _EQUATION = re.compile(rf"d\s*({NAME})\s*/\s*d\s*[tTτ]|({NAME})\s*['′’]\s*(?:\(t\))?")
 _SCALED = re.compile(rf"([^-+−]*?[^-+−*·/\s])(?:\s*[*·]\s*|\s+)(?:{_EQUATION.pattern})")
+_SECOND_ORDER = re.compile(rf"{NAME}\s*(?:['′’]{{2}}|[″\"])|d\^?[2²]\s*{NAME}\s*/\s*dt\^?[2²]")
 _START = re.compile(rf"({NAME})\s*\(\s*0\s*\)")
 _FUNCTION = re.compile(rf"({NAME})\s*\(([^()]+)\)")
 _OPERATORS = tuple("+-*/^−–·×")
@@ -33,6 +34,7 @@ def read_plain(text: str) -> Model:
             else:
                 draft.signed.append(statement)
     _adopt_starts(draft, text)
+    table_values.check(draft)
     powers_of_e.settle(draft)
     _note_clocks(text)
     model = draft.finish()
@@ -105,6 +107,10 @@ def _add(draft: Draft, statement: str, place: str) -> None:
         raise pointing(f"{place}: a line reads dx/dt = ..., r = 0.8 or x(0) = 3.", statement, 0)
     if len(left) > 500:
         raise InputError(f"{place}: the left side of '=' is too long to be a name.")
+    if _SECOND_ORDER.fullmatch(left):
+        raise InputError(
+            f"{place}: a second derivative needs two equations, as in x' = v and v' = ..."
+        )
     if equation := _EQUATION.fullmatch(left):
         draft.equations.append(Entry(equation[1] or equation[2], right, place))
     elif scaled := _SCALED.fullmatch(left):  # eps dx/dt = ..., or (1/x) dx/dt = ...

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from isocline.formats.imported import our_name
+from isocline.formats.mathml_check import check_mathml
 from isocline.model.errors import InputError, suggestion
 
 _DEEPEST_XML, _WIDEST_XML = 250, 10_000
@@ -23,7 +24,8 @@ def checked_document(text: str) -> Any:
             "reading SBML needs one more package: python -m pip install python-libsbml"
         ) from None
     _check_size(text)
-    document = libsbml.readSBMLFromString(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
+    document = libsbml.readSBMLFromString(text)
     for plugin in map(document.getPlugin, range(document.getNumPlugins())):
         if (package := plugin.getPackageName()) in _PACKAGES:
             raise InputError(f"the SBML package '{package}' is not supported.")
@@ -36,6 +38,7 @@ def checked_document(text: str) -> Any:
             )
     if document.getModel() is None or document.getLevel() < 2:
         raise InputError("the file holds no model in SBML Level 2 or 3.")
+    check_mathml(text)
     _check_supported(document.getModel())
     _check_references(document.getModel())
     return document

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Any
 
-from isocline.formats import powers_of_e
+from isocline.formats import powers_of_e, table_values
 from isocline.formats.decoding import note_hidden_lines
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError, located, pointing, unknown_name
@@ -48,6 +48,7 @@ def read_toml(text: str) -> Model:
             draft.scenarios[name] = Scenario(
                 *(expect(table, k, dict, {}) for k in ("set", "start"))
             )
+    table_values.check(draft)
     powers_of_e.settle(draft)
     return draft.finish()
 

@@ -1,6 +1,5 @@
 """Formulas as XPPAUT reads them: comparisons bind as tightly as powers, which group from the left."""
 
-import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
@@ -34,7 +33,6 @@ NAME: /[A-Za-z_][A-Za-z0-9_]*/
 _NOT.2: /not(?=\s*\()/i
 %ignore /\s+/
 """
-_MISPLACED_NOT = re.compile(r"(?:[*/&^<>=]|(?:^|(?<=[-+|(,]))\s*-)\s*not\s*\(", re.IGNORECASE)
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div", "^": "pow", "**": "pow"}
 _PLAIN = {name: name for name in "exp log log10 sqrt sin cos tan tanh atan abs".split()}
 _PLAIN |= {"ln": "log", "flr": "floor"}
@@ -98,12 +96,6 @@ class FormulaReader:
         try:
             return self._value(_parser().parse(text))
         except UnexpectedInput as error:
-            if found := _MISPLACED_NOT.search(text):
-                raise pointing(
-                    "XPP miscomputes not(...) straight after this operator. Write (not(...)).",
-                    text,
-                    found.start(),
-                ) from None
             hint = (
                 "A bracket has no partner."
                 if depth
@@ -186,6 +178,12 @@ class FormulaReader:
             return node(key, tuple(args))
         if len(args) == 2 and key == "mod":
             return _remainder(*args)
+        if key == "not":  # where it may stand, it is a denial and not a call
+            raise pointing(
+                "XPP miscomputes not(...) straight after this operator. Write (not(...)).",
+                self.text,
+                token.start_pos or 0,
+            )
         raise pointing(
             f"there is no function {token} of {len(args)} argument(s).",
             self.text,

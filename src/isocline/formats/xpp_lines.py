@@ -23,6 +23,8 @@ def logical_lines(source: Iterable[Line]) -> Iterator[Line]:
                 lines, size = [], size + len(line) * len(indices)
                 block.append((place, line))
             elif found:
+                if any(_indices(other) != _indices(found) for other in _RANGE.finditer(line)):
+                    raise InputError("arrays with different ranges each need a line of their own.")
                 _refuse_past(size + len(line) * len(_indices(found)))
                 lines = [
                     (place, _indexed(_RANGE.sub("[j]", line), j, place)) for j in _indices(found)
@@ -80,6 +82,8 @@ def _summed(line: str) -> str:
         while depth and end < len(line):
             depth, end = depth + (line[end] == "(") - (line[end] == ")"), end + 1
         body, indices = line[found.end() - 1 : end], range(int(found[1]), int(found[2]) + 1)
+        if re.search(r"\bsum\s*\(", body, re.IGNORECASE):
+            raise InputError("a sum inside a sum is not supported, as both are indexed by i'.")
         if len(line) + len(body) * len(indices) > limits.MAX_FORMULA_LENGTH:
             raise InputError("written out, the sum passes the limit on a formula's length.")
         total = "+".join(re.sub(r"\b[iI]'", str(k), body) for k in indices) or "0"

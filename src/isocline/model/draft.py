@@ -52,6 +52,11 @@ class Draft:
         scope = Scope(
             dict.fromkeys(e.name for e in entries if not e.arguments),
             {e.name: len(e.arguments) for e in entries if e.arguments},
+            {
+                e.name: re.findall(NAME, e.value)
+                for e in (*self.parameters, *self.definitions)
+                if isinstance(e.value, str)
+            },
         )
         parameters, definitions, formulas = {}, {}, {}
         for entry in entries:

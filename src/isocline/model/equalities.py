@@ -37,7 +37,7 @@ def parse_equality(text: str, scope: Scope) -> Equality | None:
 
 def as_linear(difference: Expr, states: Sequence[str]) -> Linear:
     slopes = {s: derivatives([difference], s)[0] for s in states if s in difference.names}
-    has_jump = any(p.op == "if" and p.names & set(states) for p in walk([difference]))
+    has_jump = any(p.op in ("if", "floor") and p.names & set(states) for p in walk([difference]))
     if has_jump or any(slope.names & set(states) for slope in slopes.values()):
         raise InputError("an equality must be linear in the states, as x + y = 1 is.")
     constant = substitute([difference], dict.fromkeys(states, ZERO))[0]

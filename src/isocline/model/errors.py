@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from unicodedata import normalize
 
 
 class InputError(ValueError):
@@ -30,6 +31,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence, with a leading space, that offers the nearest known name; or nothing."""
     names = list(known)
     for other in names:
+        if other != name and normalize("NFKC", other) == normalize("NFKC", name):
+            return f" Did you mean '{other}'? It looks much the same, but is another character."
         if other.casefold() == name.casefold():
             return f" Did you mean '{other}'? Letter case matters."
     close = get_close_matches(name[:100], names, n=1)

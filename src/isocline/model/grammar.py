@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, reduce
+from itertools import pairwise
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
@@ -23,7 +24,11 @@ _SYNONYMS = {"ln": "log", "flr": "floor"}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = rf"[^\W\d{_RAISED}₀-₉¼-¾][^\W{_RAISED}¼-¾]*"
 _LOWER = str.maketrans(_RAISED + "⁻", "0123456789-")
-_SIGNS = str.maketrans("−–—‐‑·×⋅∙∗÷∕⩽⩾", "-----*****//≤≥")
+SIGNS = str.maketrans("−–—‐‑·×⋅∙∗÷∕⩽⩾", "-----*****//≤≥")
+# Some journals print 0.5 as 0·5; but 2·10^3 is a product.
+_RAISED_POINT = re.compile(
+    rf"(?<![\w.^/])([0-9]+)[·⋅∙](?!10\s*(?:\^|\*\*|[⁻{_RAISED}]))([0-9]+)(?![.0-9])"
+)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _GRAMMAR = rf"""
 ?start: relation
@@ -57,6 +62,15 @@ class Scope:
 
     names: Collection[str] = ()
     functions: Mapping[str, int] = field(default_factory=dict)
+    mentions: Mapping[str, Collection[str]] = field(default_factory=dict)  # by each definition
+
+    def depends(self, name: str, on: str) -> bool:
+        reached, waiting = set[str](), [name]
+        while waiting:
+            new = set(self.mentions.get(waiting.pop(), ())) - reached
+            reached |= new
+            waiting += new
+        return on in reached
 
 
 def parse_formula(text: str, scope: Scope) -> Expr:
@@ -109,13 +123,17 @@ class _Reader:
 
     def tree(self) -> Any:
         try:
-            tokens = list(_parser().lex(self.text.translate(_SIGNS)))
+            tokens = list(_parser().lex(self.text.translate(SIGNS)))
         except UnexpectedCharacters as error:
             at = error.pos_in_stream or 0
             raise self.error(f"{self.text[at]!r} has no meaning in a formula.", at) from None
         if not tokens:
             raise InputError("the formula is empty.")
         self.check_brackets(tokens)
+        if found := _RAISED_POINT.search(self.text):
+            raise self.two_readings(
+                f"{found[1]}.{found[2]}", f"{found[1]}*{found[2]}", found.end(1)
+            )
         parser: Any = _parser().parse_interactive()
         try:
             for before, token in zip([None, *tokens], tokens):
@@ -211,8 +229,18 @@ class _Reader:
                 continue
             if not _is(before, "TIMES"):
                 self.check_juxtaposition(parts, index)
+            elif before == "/" and _is(part, "NUMBER"):
+                self.check_root(parts[index - 2], part)
             total = node("div" if before == "/" else "mul", (total, self.value(part)))
         return total
+
+    def check_root(self, top: Any, bottom: Token) -> None:
+        """Nobody writes a first power, so x^1/2 is likely meant for a root."""
+        while _is(top, "signed"):
+            top = top.children[1]
+        if _is(top, "power") and self.source(top.children[-1]) == "1":
+            base = self.source(top.children[0])
+            raise self.two_readings(f"{base}^(1/{bottom})", f"{base}/{bottom}", top)
 
     def check_juxtaposition(self, parts: list[Any], index: int) -> None:
         before, right = parts[index - 1], self.source(parts[index])
@@ -235,12 +263,18 @@ class _Reader:
             after = after.children[0]
         if not (_is(before, "NAME") and _is(after, "group")):
             return
-        inside = self.source(after.children[1]).translate(_SIGNS)
+        inside = self.source(after.children[1]).translate(SIGNS)
         glued = _span(before)[1] == _span(after)[0]
         if inside in ("0", "1") or (glued and re.fullmatch(r"-?[0-9]+", inside)):
             raise self.error(
                 f"{before}{self.source(after)} looks like an index, and there are no vectors here. "
                 f"Give each quantity a name of its own, or write a product as {before}*{inside}.",
+                before,
+            )
+        if self.scope.depends(before, on=inside):
+            raise self.error(
+                f"this has two readings, as {before} is defined without an argument. Write "
+                f"{before} alone, or {before}*{inside}, or define it as {before}({inside}) = ...",
                 before,
             )
         if glued and inside == "t" and "t" in self.scope.names:
@@ -263,6 +297,7 @@ class _Reader:
     def call(self, name: Token, arguments: list[Any]) -> Expr:
         wanted = self.functions[name]
         if name in ("min", "max") and len(arguments) >= wanted:
+            self.check_decimal_comma(arguments)
             return reduce(lambda a, b: node(str(name), (a, b)), map(self.value, arguments))
         if len(arguments) != wanted:
             raise self.error(f"{name} takes {wanted} argument(s), not {len(arguments)}.", name)
@@ -276,6 +311,19 @@ class _Reader:
         if name in ("flr", "mod") and "floor" in (*self.scope.names, *self.scope.functions):
             raise self.error(f"{name} needs the function floor. Rename your own 'floor'.", name)
         return node(_SYNONYMS.get(name, str(name)), tuple(map(self.value, arguments)))
+
+    def check_decimal_comma(self, arguments: list[Any]) -> None:
+        """In max(x, 0,5), the last comma is unlike the first."""
+        for first, second in pairwise(arguments if len(arguments) > 2 else []):
+            end, start = _span(first)[1], _span(second)[0]
+            if re.search(r"(?<![\w.])\d+$", self.source(first)) and re.match(
+                r",\d+(?![.\d])", self.text[end : start + 30]
+            ):
+                raise self.error(
+                    "this comma has two readings. Write a decimal comma as a point, or put a "
+                    "space after a comma between arguments.",
+                    end,
+                )
 
     def name(self, token: Token) -> Expr:
         name = str(token)

@@ -1,5 +1,6 @@
 """Per-capita rates: g in x' = x g, in a form that stays accurate as x goes to 0."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 from isocline.model.expr import ONE, ZERO, Expr, build, fold, node, substitute, symbol, walk
@@ -8,6 +9,8 @@ from isocline.model.expr import ONE, ZERO, Expr, build, fold, node, substitute, 
 @lru_cache(maxsize=4096)
 def per_capita(rate: Expr, state: str) -> Expr | None:
     """`rate` divided by the population, if it holds that as a factor."""
+    nodes = walk([rate])
+    at_zero = dict(zip(nodes, substitute(nodes, {state: ZERO})))
 
     def visit(current: Expr, parts: list[Expr | None]) -> Expr | None:
         if current is ZERO or current is symbol(state):
@@ -15,8 +18,8 @@ def per_capita(rate: Expr, state: str) -> Expr | None:
         if state not in current.names:
             return None
         found = _divide(current, parts)
-        if found is None and current.op in ("add", "sub") and vanishes_with(current, state):
-            return _slope(current, state)
+        if found is None and current.op in ("add", "sub") and at_zero[current] is ZERO:
+            return _slope(current, state, at_zero)
         return found
 
     growth = fold([rate], visit)[0]
@@ -75,12 +78,9 @@ def _divide(current: Expr, parts: list[Expr | None]) -> Expr | None:
     return None
 
 
-def _slope(expr: Expr, state: str) -> Expr | None:
+def _slope(expr: Expr, state: str, at_zero: Mapping[Expr, Expr]) -> Expr | None:
     """(f(x) - f(0))/x, by the rules of divided differences."""
     x = symbol(state)
-
-    def at_zero(part: Expr) -> Expr:
-        return substitute([part], {state: ZERO})[0]
 
     def visit(current: Expr, slopes: list[Expr | None]) -> Expr | None:
         if current is x or state not in current.names:
@@ -94,13 +94,13 @@ def _slope(expr: Expr, state: str) -> Expr | None:
             case "neg":
                 return -da
             case "mul":
-                return da * b + at_zero(a) * db
+                return da * b + at_zero[a] * db
             case "div":
-                return (da - at_zero(current) * db) / b
+                return (da - at_zero[current] * db) / b
             case "exp":
-                return at_zero(current) * build("moment", x * da, value=0) * da
+                return at_zero[current] * build("moment", x * da, value=0) * da
             case "pow" if (k := b.integer or 0) in range(1, 13):
-                return da * sum((a**i * at_zero(a) ** (k - 1 - i) for i in range(k)), ZERO)
+                return da * sum((a**i * at_zero[a] ** (k - 1 - i) for i in range(k)), ZERO)
         return None
 
     return fold([expr], visit)[0]

@@ -55,6 +55,8 @@ class Text:
         return f"{top}/{bottom}"
 
     def power(self, base: str, exponent: str) -> str:
+        if exponent == "1":  # x^1/2 would be refused, as a slip for a root
+            return f"{base}^(1)"
         could_be_exp = base == "e" and not exponent[0].isdigit()
         return f"({base})^{exponent}" if could_be_exp else f"{base}^{exponent}"
 

@@ -78,6 +78,7 @@ _ACCENTS = dict(
     )
 )
 _SCRIPTS = {"<sub>": "textsubscript", "<super>": "textsuperscript"}
+_CODE = "m" * 10  # [U+0000], in capitals
 _LINE = 100  # characters of a table across the page
 
 
@@ -117,9 +118,14 @@ def _inline(text: Inline) -> str:
     return "".join(escape(p) if isinstance(p, str) else _math(p) for p in pieces(text))
 
 
+def _as_wide(text: str) -> str:
+    """Text about as wide as this will print, where a letter is shown by its code."""
+    return "".join(_CODE if "[U+" in _letter(letter) else letter for letter in text)
+
+
 def _table(table: Table) -> str:
     cells = [table.header, *table.rows]
-    columns = [[plain(cell) for cell in column] for column in zip(*cells)]
+    columns = [[_as_wide(plain(cell)) for cell in column] for column in zip(*cells)]
     needs = [
         2 + max(len(word) for cell in column for word in cell.split() or [""]) for column in columns
     ]

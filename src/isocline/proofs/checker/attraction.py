@@ -263,7 +263,7 @@ class Attraction(Regions):
         place, centre = self.equilibrium(data["equilibrium"])
         require(not centre, "the equilibrium is not rational")
         for part in walk([function]):
-            require(part.op not in ("if", "min", "max"), "V is not smooth")
+            require(part.op not in ("if", "floor", "min", "max"), "V is not smooth")
             if part.op == "log" or (part.op == "pow" and part.args[1].integer is None):
                 require(self._not_negative(part.args[0], box, strict=True), "V may be undefined")
         for pole in denominators([function]):

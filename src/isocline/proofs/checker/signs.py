@@ -231,4 +231,4 @@ def ends_of(value: Any) -> tuple[Fraction, Fraction]:
 
 def is_smooth(roots: Sequence[Expr]) -> bool:
     """Free of jumps, so that solutions obey the comparison theorems."""
-    return not any(part.op == "if" for part in walk(roots))
+    return not any(part.op in ("if", "floor") for part in walk(roots))
