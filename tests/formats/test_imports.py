@@ -161,7 +161,7 @@ def test_a_conserved_total_is_fixed_at_the_start_s_value():
     )
     analysis = analyze(model)
     (endemic,) = [p for p in analysis.conserved.equilibria.equilibria if p.stability == "stable"]
-    assert endemic.state == pytest.approx({"S": 1 / 3, "I": 1 / 15})
+    assert endemic.state == pytest.approx({"S": 1 / 3, "I": 1 / 15, "R": 3 / 5})
     assert simulate(model).outcome.state["I"] == pytest.approx(1 / 15)
     assert [p.value for p in analysis.bifurcations[0].points] == [pytest.approx(1)]
 

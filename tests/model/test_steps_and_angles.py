@@ -16,7 +16,7 @@ def test_an_equilibrium_of_an_arctangent():
 def test_a_jump_through_zero_is_no_equilibrium():
     found = find_equilibria(parse("x' = 0.25 - mod(x, 1)")).to_dict()
     places = sorted(point["state"]["x"] for point in found["equilibria"])
-    assert places[:3] == pytest.approx([0.25, 1.25, 2.25])
+    assert places[:6] == pytest.approx([k + 0.25 for k in range(6)])
 
 
 def test_an_orbit_crosses_steps():

@@ -22,6 +22,7 @@ _MOST_SURVIVORS, _MODEST = 400, 15.0
 _CANCELLING = 1e-6  # below this size an unproved root is likelier to be rounding error
 # Beyond the box a search ends at once or never, so it gets this much, doubled for each state.
 _SURROUNDINGS_WORK = 30
+_SAME_ROOT = 1e-12  # a little above the rounding of a settled root
 _PASSES_PER_CLUSTER = 30  # over the equations and their slopes, to prove or to settle a root
 
 
@@ -76,7 +77,20 @@ def enclosed_roots(
         effort = budget.part(_SURROUNDINGS_WORK * 2 ** len(variables))
         left, finished = surviving_boxes(equations, variables, _surroundings(whole), 1, effort)
         complete = "everywhere" if finished and not len(left) else complete
-    return complete, proved, [] if continua else approximate, continua
+    return complete, proved, [] if continua else _apart(approximate, proved), continua
+
+
+def _apart(approximate: list[_Point], proved: list[_Point]) -> list[_Point]:
+    """From a box on a jump, Newton's method may run to a root that another box holds."""
+    kept: list[_Point] = []
+    for point in approximate:
+        if not any(_coincide(point, other) for other in (*proved, *kept)):
+            kept.append(point)
+    return kept
+
+
+def _coincide(a: _Point, b: _Point) -> bool:
+    return all(abs(ball(a[s]) - ball(b[s])) <= _SAME_ROOT * abs(ball(a[s])) for s in a)
 
 
 def _is_new(root: _Point, known: list[_Point], model: Model) -> bool:
