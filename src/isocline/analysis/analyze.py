@@ -103,9 +103,7 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     orbit = steps.run(
         "Following the orbit", lambda: simulate(model, budget=budget.part(_ORBIT_WORK))
     )
-    picture = steps.run(
-        "Drawing the phase portrait", lambda: portrait(space.pinned, resting, orbit)
-    )
+    picture = steps.run("Drawing the phase portrait", lambda: portrait(space, resting, orbit))
     window = viewing_window(model, resting, orbit)
     rest = _main_equilibrium(resting, orbit)
     shifts = steps.run(
@@ -162,10 +160,12 @@ def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equ
 def _sweep_all(space: StateSpace, budget: Budget, steps: _Steps) -> list[Sweep]:
     model, rates = space.with_levels, space.reduced.rates
     names = [name for name in model.parameters if any(name in rate.names for rate in rates)]
-    if undoing := [name for name in names if not space.holds_for_any(name)]:
+    undoing = {name: undone for name in names if (undone := space.undone_by(name))}
+    if undoing:
+        lost = [str(p) for p in space.planes if any(p in undone for undone in undoing.values())]
         steps.notes.append(
-            f"{verb(undoing, 'is', 'are')} not varied, since at other values the equations do "
-            f"not keep {listing(map(str, space.planes))}."
+            f"{verb(list(undoing), 'is', 'are')} not varied, since at other values the equations "
+            f"do not keep {listing(lost)}."
         )
     names = [name for name in names if name not in undoing]
     budget = budget.part(min(_SWEEPS_WORK * len(model.states), _MOST_SWEEPS_WORK))

@@ -16,7 +16,7 @@ from isocline.maps.results import FateMap
 from isocline.model.arrays import Floats
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.model import Model
-from isocline.model.starts import allowed
+from isocline.model.starts import ceilings, uniform_starts
 from isocline.orbits.run import Run
 
 _STARTS, _BATCH, _SIDE = 1024, 64, 80
@@ -50,13 +50,6 @@ class Attractors:
     shares: tuple[Share, ...]
     _basins: FateMap | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
-
-
-def _draw_starts(model: Model, box: dict[str, tuple[float, float]]) -> Floats:
-    """Uniformly in the box, among those that keep the assumptions."""
-    low, high = np.transpose([*box.values()])
-    drawn = np.random.default_rng(0).uniform(low, high, (50 * _STARTS, len(low)))
-    return allowed(model, drawn)[:_STARTS]
 
 
 def _orbit_cost(engine: Engine, starts: Floats, budget: Budget) -> float:
@@ -116,7 +109,9 @@ def find_attractors(
         state: (_rounded(min(low, _REACH * low)), _rounded(max(high, _REACH * high)))
         for state, (low, high) in window.items()
     }
-    starts, engine = _draw_starts(model, box), Engine(model, most_steps=_MOST_STEPS)
+    for state, top in ceilings(model, model.assumed_forms).items():
+        box[state] = (0.0, float(f"{top:.12g}"))
+    starts, engine = uniform_starts(model, box, _STARTS), Engine(model, most_steps=_MOST_STEPS)
     if not len(starts):
         raise ExhaustedError("no start that was drawn keeps the model's assumptions")
     cost = _orbit_cost(engine, starts, budget.portion(_PILOT_SHARE))

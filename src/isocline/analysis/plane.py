@@ -21,6 +21,7 @@ from isocline.model.errors import InputError
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.model.spans import Span
+from isocline.model.state_space import StateSpace
 
 _CUTS = (0.5, 0.27, 0.73, 0.1, 0.9, 0.39, 0.61, 0.01, 0.99)
 _CYCLE_CUTS, _ROWS, _COLUMNS = 6, 160, 320
@@ -79,9 +80,11 @@ class Plane:
     doubts: tuple[Doubt, ...] = ()
 
 
-def plane(model: Model, spans: tuple[Span, Span], budget: Budget) -> Plane:
+def plane(
+    model: Model, spans: tuple[Span, Span], budget: Budget, space: StateSpace | None = None
+) -> Plane:
     budget, work = budget.part(_WORK), _Work(model, spans)
-    cuts = list(work.cuts(budget.portion(_CUTS_SHARE)))
+    cuts = list(work.cuts(budget.portion(_CUTS_SHARE), space))
     for cut in cuts:
         for point in cut.points:
             work.follow(cut.model, cut.span, point, budget)
@@ -149,12 +152,12 @@ class _Work:
         self.notes: list[str] = []
         self.doubts: set[Doubt] = set()
 
-    def cuts(self, budget: Budget) -> Iterator[Branches]:
+    def cuts(self, budget: Budget, space: StateSpace | None) -> Iterator[Branches]:
         for share in _CUTS:
             for varied, fixed in (self.spans, self.spans[::-1]):
                 value = seeds.short_decimal(fixed.at(share - 0.005), fixed.at(share + 0.005))
                 try:
-                    cut = Branches(self.model.with_values({fixed.name: value}), varied)
+                    cut = Branches(self.model.with_values({fixed.name: value}), varied, space)
                 except InputError:
                     self.doubts.add(Doubt("equilibria", "incomplete"))
                     continue

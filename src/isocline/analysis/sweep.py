@@ -17,6 +17,7 @@ from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.spans import Span
+from isocline.model.state_space import StateSpace
 
 SWEEP_MODULES = (
     "isocline.orbits.run",
@@ -41,11 +42,16 @@ _EQUILIBRIA_SHARE = 0.6  # of the work, if cycles are to follow
 
 
 def sweep(
-    model: Model, span: Span, budget: Budget, thorough: bool = True, cycles: bool = True
+    model: Model,
+    span: Span,
+    budget: Budget,
+    thorough: bool = True,
+    cycles: bool = True,
+    space: StateSpace | None = None,
 ) -> Sweep:
     effort = _THOROUGH if thorough else _QUICK
     budget = budget.part(effort.work)
-    found = Branches(model, span)
+    found = Branches(model, span, space)
     allowance = budget.portion(_EQUILIBRIA_SHARE) if cycles else budget
     found.search(allowance, effort.seedings, hunt_isolas=thorough)
     if cycles:

@@ -1,6 +1,6 @@
 """Results within a model's state space, told in all of the model's states."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +13,6 @@ from isocline.continuation.results import Branch, SpecialPoint, Sweep
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget
-from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, substitute
 from isocline.model.flats import Flat
@@ -23,11 +22,6 @@ from isocline.model.per_capita import per_capita
 from isocline.model.phrases import listing
 from isocline.model.spans import Span
 from isocline.model.state_space import StateSpace, state_space
-
-# Below this share of the largest state, a difference such as 1 - x - y has lost half its digits.
-_SMALL = 1e-8
-_ROUNDING = 1e-13  # of the largest state: how far such a difference may be out
-_NEWTON_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -94,10 +88,8 @@ def _present(
 
 
 def _whole_point(space: StateSpace, point: Equilibrium) -> Equilibrium:
-    model, state = space.model, space.whole(point.state)
+    model, state = space.model, space.whole_at_rest(point.state)
     rates, invasions = dict(zip(model.states, model.bound_rates)), dict(point.invasion_rates)
-    for name in space.removed:
-        state[name] = _sharpened(name, rates[name], state)
     present = _present(space, point.present, state)
     for name in space.removed:
         if name not in present and (growth := per_capita(rates[name], name)):
@@ -105,31 +97,25 @@ def _whole_point(space: StateSpace, point: Equilibrium) -> Equilibrium:
     return replace(point, state=state, present=present, invasion_rates=invasions)
 
 
-def _sharpened(name: str, rate: Expr, state: Mapping[str, float]) -> float:
-    """A small removed state from its own equation, which knows it better than a difference does."""
-    rough, largest = state[name], max(map(abs, state.values()))
-    if abs(rough) > _SMALL * largest:
-        return rough
-    size, slope = np.float64(rough), derivatives([rate], name)[0]
-    with np.errstate(all="ignore"):
-        for _ in range(_NEWTON_STEPS):
-            size -= np.divide(*evaluate([rate, slope], {**state, name: size}))
-    return float(size) if abs(size - rough) <= _ROUNDING * largest else rough
-
-
 def elasticities_within(model: Model, point: Equilibrium) -> dict[str, dict[str, float]]:
     """A parameter that would undo a plane moves the equilibrium by no small step, so has none."""
     space = state_space(model)
     held = held_for_branches(space)
     table = elasticities(held.model, point.state, point.present)
-    return {name: row for name, row in table.items() if space.holds_for_any(name)}
+    return {name: row for name, row in table.items() if not space.undone_by(name)}
 
 
-def sweep_within(model: Model, span: Span, budget: Budget, thorough: bool = True) -> Sweep:
-    """The span may also be that of a conserved total."""
-    space = state_space(model, [span.name] if span.name in model.parameters else [])
+def space_for(model: Model, varied: Collection[str]) -> StateSpace:
+    """Besides parameters, `varied` may name the levels of conserved totals."""
+    return state_space(model, [name for name in varied if name in model.parameters])
+
+
+def sweep_within(
+    model: Model, span: Span, budget: Budget, thorough: bool = True, cycles: bool = True
+) -> Sweep:
+    space = space_for(model, [span.name])
     held = held_for_branches(space)
-    found = sweep.sweep(held.model, span, budget, thorough)
+    found = sweep.sweep(held.model, span, budget, thorough, cycles, space)
     return replace(
         found,
         model=space.with_levels,
@@ -139,8 +125,8 @@ def sweep_within(model: Model, span: Span, budget: Budget, thorough: bool = True
 
 
 def plane_within(model: Model, spans: tuple[Span, Span], budget: Budget) -> plane.Plane:
-    space = state_space(model, [span.name for span in spans])
-    found = plane.plane(held_for_branches(space).model, spans, budget)
+    space = space_for(model, [span.name for span in spans])
+    found = plane.plane(held_for_branches(space).model, spans, budget, space)
     return replace(found, model=space.with_levels)
 
 

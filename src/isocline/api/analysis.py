@@ -46,10 +46,10 @@ class Analysis(Result, engine.Analysis):
         return folder.write_report(Path(path), title, self.model.source, blocks, extra, progress)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the phase portrait in the first two states on a Matplotlib axis. Returns the axis."""
+        """Draw the phase portrait in the first two free states on a Matplotlib axis. Returns it."""
         if self._portrait is None:
             raise InputError("there is no phase portrait; the analysis's notes say why.")
-        ax, states = ax or style.new_axis(), self.model.states
+        ax, states = ax or style.new_axis(), self._portrait.free
         if len(states) == 1:
             orbit_figures.phase_line(ax, self._portrait, self._equilibria_within)
         elif len(states) == 2:

@@ -9,7 +9,7 @@ import numpy as np
 
 from isocline.analysis import plane
 from isocline.analysis.sweep import SWEEP_MODULES
-from isocline.analysis.totals import plane_within, sweep_within
+from isocline.analysis.totals import plane_within, space_for, sweep_within
 from isocline.api.base import (
     TIME_LIMIT,
     ModelLike,
@@ -25,7 +25,6 @@ from isocline.kernels.warm_up import compile_once
 from isocline.model.budget import Budget
 from isocline.model.errors import InputError, unknown_name
 from isocline.model.spans import parameter_span
-from isocline.model.state_space import state_space
 from isocline.report import bifurcation_figures, plane_section, style
 from isocline.report import bifurcation_section as section
 from isocline.report.data import csv_text
@@ -84,17 +83,18 @@ def find_bifurcations(
     """Follow every branch, and find its special points, with no starting guess.
 
     `vary` is a parameter's name, or maps it to a range such as `{"K": (0.1, 30)}`. Two names, or
-    two ranges, give a `BifurcationPlane`.
+    two ranges, give a `BifurcationPlane`. A conserved total is varied by its name, as `total1`.
     """
     model, seconds = as_model(model), checked_seconds(time_limit)
     names = [vary] if isinstance(vary, str) else vary
     ranges = vary if isinstance(vary, Mapping) else dict.fromkeys(names)
     if any(ends is not None and np.shape(ends) != (2,) for ends in ranges.values()):
         raise InputError("each range is a low end and a high end, such as (0.1, 30).")
-    spans = [parameter_span(model, name, ends) for name, ends in ranges.items()]
+    space = space_for(model, ranges)
+    spans = [parameter_span(space.with_levels, name, ends) for name, ends in ranges.items()]
     if len(spans) not in (1, 2):
         raise InputError("vary one parameter, or two.")
-    said = state_space(model, list(ranges)).sentences
+    said = (*space.sentences_varying(ranges), *space.hints)
     compile_once(SWEEP_MODULES, announce)
     if len(spans) == 2:
         diagram = plane_within(model, (spans[0], spans[1]), Budget(seconds))

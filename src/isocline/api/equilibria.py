@@ -11,6 +11,7 @@ from isocline.equilibria.polynomials import is_rational
 from isocline.kernels.warm_up import compile_once
 from isocline.model.budget import Budget
 from isocline.model.errors import unknown_name
+from isocline.model.state_space import state_space
 from isocline.report import equilibria_section as section
 from isocline.report import style
 from isocline.report.document import Block, Section, opening
@@ -41,8 +42,10 @@ class Equilibria(Result, results.Equilibria):
         if not self.conserved:
             return opening(section.findings(self), section.warnings(self)) + section.blocks(self)
         within = self.conserved.equilibria
+        findings = [*self.conserved.notes, *section.findings(within)]
+        warnings = [*section.warnings(within), *state_space(self.model).hints]
         return [
-            *opening([*self.conserved.notes, *section.findings(within)], section.warnings(within)),
+            *opening(findings, warnings),
             *section.conserved_blocks(self.conserved),
             Section("From any start", section.unrestricted_blocks(self)),
         ]
@@ -59,4 +62,5 @@ def find_equilibria(model: ModelLike, *, time_limit: float = TIME_LIMIT) -> Equi
         compile_once(["isocline.equilibria.pruning"], announce)
     budget = Budget(checked_seconds(time_limit))
     found = Equilibria._of(search.find_equilibria(model, budget))
-    return replace(found, conserved=conserved_totals(model, budget))
+    notes = (*found.notes, *state_space(model).hints)
+    return replace(found, notes=notes, conserved=conserved_totals(model, budget))

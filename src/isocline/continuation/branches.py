@@ -17,6 +17,7 @@ from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.model.spans import Span
+from isocline.model.state_space import StateSpace
 
 _MOST_VALUES = 200  # at which to seed; thresholds that keep multiplying are rounding error
 _ISOLA_SHARE = 0.2  # of the work, since most models have none
@@ -53,7 +54,10 @@ def distinct(values: Iterable[float], span: Span) -> list[float]:
 
 
 class Branches:
-    def __init__(self, model: Model, span: Span) -> None:
+    """A model that is held to planes comes with their `space`, in which seeds are found faster."""
+
+    def __init__(self, model: Model, span: Span, space: StateSpace | None = None) -> None:
+        self.space = space if space and space.planes else None
         self.model, self.span, self.system = model, span, system_for(model)
         self.index = self.system.names.index(span.name)
         self.curves: list[Curve] = []
@@ -138,7 +142,7 @@ class Branches:
         folds: list[float] = []
         if hunt_isolas:
             folds, found_all = seeds.fold_values(
-                self.model, self.system, span, budget.portion(_ISOLA_SHARE)
+                self.model, span, budget.portion(_ISOLA_SHARE), self.space
             )
             if not found_all:
                 self.doubts.add("isolas")
@@ -151,7 +155,7 @@ class Branches:
                     self.doubts.add(limit_met(budget))
                     return
                 found, doubts = seeds.seeds_at(
-                    self.model, span.name, value, budget.portion(_SEED_SHARE)
+                    self.model, span.name, value, budget.portion(_SEED_SHARE), self.space
                 )
                 self.doubts |= doubts
                 for present, seed in found:

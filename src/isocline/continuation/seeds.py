@@ -1,11 +1,12 @@
 """Starting points for branches, from the complete search for equilibria."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from isocline.continuation.doubts import Cause, limit_met
-from isocline.continuation.system import Present, System
+from isocline.continuation.system import Present
 from isocline.equilibria.describe import as_floats
 from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import search_box
@@ -17,12 +18,17 @@ from isocline.model.errors import InputError
 from isocline.model.expr import number, substitute
 from isocline.model.faces import Face, possible_faces
 from isocline.model.model import Model
+from isocline.model.per_capita import without_factor
 from isocline.model.spans import Span
+from isocline.model.starts import ceilings
+from isocline.model.state_space import StateSpace
 
 _MOST_FOLD_STATES = 4  # beyond this a determinant is too long to bound well
 _MOST_FOLDS = 12  # on one face; more survivors than this are a smear, not separate folds
 _FOLD_WORK = 100  # on one face; the boxes that are left after this seldom ever clear
 _SETTING_WORK = 0.5  # of putting a value into the model
+_BEYOND_CEILING = 1.01  # for the linear program's error
+Seeds = list[tuple[Present, Floats]]
 
 
 def short_decimal(low: float, high: float) -> Fraction:
@@ -35,15 +41,24 @@ def short_decimal(low: float, high: float) -> Fraction:
 
 
 def seeds_at(
-    model: Model, name: str, value: Fraction, budget: Budget
-) -> tuple[list[tuple[Present, Floats]], set[Cause]]:
+    model: Model, name: str, value: Fraction, budget: Budget, space: StateSpace | None = None
+) -> tuple[Seeds, set[Cause]]:
     """The isolated equilibria at one value, and what is doubtful about that list."""
     budget.charge(_SETTING_WORK)
     try:
         here = model.with_values({name: value}, start=dict.fromkeys(model.states, 1))
     except InputError:
         return [], {"incomplete"}
-    by_face, reached_all = roots_by_face(here, budget, beyond_box=False)
+    if space:
+        found, doubts = _seeds_within(space, here, budget)
+        # A continuum's end, where a removed state is absent, is a root only of the whole model.
+        if "continuum" not in doubts:
+            return found, doubts
+    return _seeds(here, budget)
+
+
+def _seeds(model: Model, budget: Budget) -> tuple[Seeds, set[Cause]]:
+    by_face, reached_all = roots_by_face(model, budget, beyond_box=False)
     seeds = []
     doubts: set[Cause] = set() if reached_all else {"incomplete"}
     for face, roots in by_face.items():
@@ -51,23 +66,46 @@ def seeds_at(
             doubts.add("continuum" if roots.continua else "incomplete")
         present = tuple(map(model.states.index, face.present))
         for point in roots.proved:
-            seeds.append((present, np.array([*as_floats(point).values(), *here.values.values()])))
+            seeds.append((present, np.array([*as_floats(point).values(), *model.values.values()])))
     if "incomplete" in doubts and budget.exhausted:
         doubts = doubts - {"incomplete"} | {limit_met(budget)}
     return seeds, doubts
 
 
+def _seeds_within(space: StateSpace, model: Model, budget: Budget) -> tuple[Seeds, set[Cause]]:
+    reduced = replace(space.reduced, parameters=model.parameters)
+    found, doubts = _seeds(reduced, budget)
+    seeds = []
+    for _, row in found:
+        state = space.whole_at_rest(dict(zip([*reduced.states, *reduced.parameters], row)))
+        if all(size >= 0 or name in model.signed for name, size in state.items()):
+            present = [k for k, name in enumerate(state) if state[name] or name in model.signed]
+            seeds.append((tuple(present), np.array([*state.values(), *model.values.values()])))
+    return seeds, doubts
+
+
 def fold_values(
-    model: Model, system: System, span: Span, budget: Budget
+    model: Model, span: Span, budget: Budget, space: StateSpace | None = None
 ) -> tuple[list[float], bool]:
     """Values at which a face's Jacobian may be singular, and whether they are all there are.
 
     Every isola lies between two of them.
     """
+    if space:
+        model = replace(space.reduced, parameters=model.parameters)
     fixed = {n: number(p.value) for n, p in model.parameters.items() if n != span.name}
-    growth = dict(zip(model.states, substitute(system.growth, fixed)))
+    rates = [
+        rate if state in model.signed else without_factor(rate, state)[1]
+        for state, rate in zip(model.states, model.rates)
+    ]
+    growth = dict(zip(model.states, substitute(rates, fixed)))
     whole = search_box(model)
-    if system.n >= 8:
+    if space and all(span.name not in plane.form.formula.names for plane in space.planes):
+        now = replace(space.with_levels, parameters=model.parameters)
+        for state, top in ceilings(now, [plane.form for plane in space.planes]).items():
+            if state in whole:
+                whole[state] = (whole[state][0], _BEYOND_CEILING * top)
+    if len(model.states) >= 8:
         return [], False
     try:
         faces = {*possible_faces(model, budget), Face.of(model, model.states)}

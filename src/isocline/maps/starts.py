@@ -44,12 +44,13 @@ class Starts:
             planes.append(plane)
         self.model, self.solved = model, flat.removed
         self.space: StateSpace = replace(space, planes=tuple(planes))
+        self._found, self._has_own_start = space, set(varied).isdisjoint(model.states)
         self.keeps_every_plane = all(p in planes or p.kind == "conserved" for p in space.planes)
 
     @property
     def notes(self) -> tuple[str, ...]:
         if not self.solved:
-            return self.space.sentences
+            return (*self.space.sentences, *(self._found.hints if self._has_own_start else ()))
         solved = verb(list(self.solved), "starts", "start")
         return (*self.space.sentences, f"In each cell, {solved} at the value that keeps this.")
 

@@ -13,9 +13,11 @@ from isocline.model.equalities import is_on
 from isocline.model.evaluate import evaluate, to_float
 from isocline.model.expr import Expr, number, symbol
 from isocline.model.flats import Flat, Linear, sum_of
+from isocline.model.model import Model
 from isocline.model.residues import PRIME, arbitrary, residue, residues
 
 _MOST_FOR_ALL_GROUPS = 10  # populations; with more, only evenly spaced groups are tried
+_MOST_FOR_HINTS = 6  # populations; with more, only the sum of all, or of all but one, is tried
 _MOST_TRIALS = 2000  # reached only if the start is at rest, and so rules nothing out
 
 
@@ -58,6 +60,32 @@ def is_state_space(flat: Flat, form: Linear, removed: str, total: str | None) ->
     if plane.vanishes([rate - growth[0] for rate in growth]):
         return False  # nothing passes between the parts, as on a line of equilibria
     return total is not None or not _draws_in_every_orbit(flat, drift, removed)
+
+
+def missed(model: Model) -> list[str]:
+    """Shares of 1 and totals that the equations keep at all values, and the start is not on."""
+    flat = Flat(dict(zip(model.states, model.rates)))
+    states = [state for state in model.states if state not in model.signed]
+    groups = _groups(states) if len(states) <= _MOST_FOR_HINTS else _largest_groups(states)
+    shapes: list[tuple[str, Linear, str | None]] = []
+    for group in groups:
+        text, parts = " + ".join(group), sum_of(group)
+        shapes.append((f"{text} = 1", sum_of(group, number(-1)), None))
+        shapes += [
+            (f"{total} = {text}", Linear({**parts.weights, total: number(-1)}), total)
+            for total in states
+            if total not in group
+        ]
+    return [
+        text
+        for text, form, total in shapes
+        if is_state_space(flat, form, list(form.weights)[-1], total)
+        and not is_on(*model.plane_of(form), model.exact_start)
+    ]
+
+
+def _largest_groups(states: Sequence[str]) -> list[tuple[str, ...]]:
+    return [*combinations(states, len(states) - 1), tuple(states)]
 
 
 def _draws_in_every_orbit(flat: Flat, drift: Expr, across: str) -> bool:

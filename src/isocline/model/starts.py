@@ -1,10 +1,17 @@
 """Starts that a model's assumptions allow."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from isocline.model.arrays import Floats
 from isocline.model.evaluate import evaluate
+from isocline.model.flats import Linear
 from isocline.model.model import Model
+
+_SWEEPS = 10  # of hit-and-run, times the squared dimension, which is how fast it forgets its start
+_MOST_MOVES = 2000
+_ROUNDING = 1e-11  # of a side of the box, whose end may be a level given to 12 digits
 
 
 def allowed(model: Model, starts: Floats) -> Floats:
@@ -21,11 +28,65 @@ def allowed(model: Model, starts: Floats) -> Floats:
     return starts[keep]
 
 
+def ceilings(model: Model, forms: Sequence[Linear]) -> dict[str, float]:
+    """The most that each population can be on these planes, for those that they bound."""
+    if not forms:
+        return {}
+    from scipy.optimize import linprog
+
+    normals, levels = _equations(model, forms)
+    unit = np.abs(levels).max() or 1.0
+    signs = [(None if state in model.signed else 0, None) for state in model.states]
+    found = {}
+    for state, aim in zip(model.states, -np.eye(len(signs))):
+        best = linprog(aim, A_eq=normals, b_eq=levels / unit, bounds=signs)
+        if best.success and best.fun < 0 and state not in model.signed:
+            found[state] = float(-best.fun * unit)
+    return found
+
+
+def uniform_starts(model: Model, box: Mapping[str, tuple[float, float]], count: int) -> Floats:
+    """Up to `count` of them, uniform over the part of the box that the assumptions allow."""
+    low, high = np.transpose([*box.values()])
+    rng = np.random.default_rng(0)
+    drawn = rng.uniform(low, high, (50 * count, len(low)))
+    if model.equalities:
+        # Rescaled draws crowd the middle of a simplex, so they only begin a random walk.
+        drawn = _onto_planes(model, drawn)
+        slack = _ROUNDING * (high - low)
+        drawn = drawn[((drawn >= low) & (drawn <= high + slack)).all(axis=1)]
+        drawn = drawn[: count * 8] if model.assumptions else drawn[:count]
+        drawn = _hit_and_run(_equations(model, model.assumed_forms)[0], low, high, drawn, rng)
+    return allowed(model, drawn)[:count]
+
+
+def _hit_and_run(
+    normals: Floats, low: Floats, high: Floats, points: Floats, rng: np.random.Generator
+) -> Floats:
+    """Each move is to a uniform point on a random chord within the planes (Smith 1984)."""
+    from scipy.linalg import null_space
+
+    ways = null_space(normals * (high - low)).T * (high - low)
+    # A state that the planes fix must not move, or its rounding would end every chord.
+    ways[:, np.abs(ways).max(axis=0, initial=0) < _ROUNDING * (high - low)] = 0
+    for _ in range(min(_SWEEPS * len(ways) ** 2, _MOST_MOVES)):
+        way = rng.normal(size=(len(points), len(ways))) @ ways
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ends = np.where(way == 0, np.nan, [(low - points) / way, (high - points) / way])
+        back, forth = np.nanmax(ends.min(axis=0), axis=1), np.nanmin(ends.max(axis=0), axis=1)
+        points = points + (back + (forth - back) * rng.random(len(points)))[:, None] * way
+    return points
+
+
+def _equations(model: Model, forms: Sequence[Linear]) -> tuple[Floats, Floats]:
+    planes = [model.plane_of(form) for form in forms]
+    normals = np.array([[weights.get(s, 0) for s in model.states] for weights, _ in planes], float)
+    return normals, np.array([level for _, level in planes], float)
+
+
 def _onto_planes(model: Model, starts: Floats) -> Floats:
     """Each state moves in proportion to its size, so that shares are just rescaled."""
-    planes = [model.plane_of(form) for form in model.assumed_forms]
-    normals = np.array([[weights.get(s, 0) for s in model.states] for weights, _ in planes], float)
-    levels = np.array([level for _, level in planes], float)
+    normals, levels = _equations(model, model.assumed_forms)
     pushes = normals * np.abs(starts)[:, None, :]
     forces = np.linalg.pinv(pushes @ normals.T) @ (levels - starts @ normals.T)[:, :, None]
     return np.asarray(starts + (forces * pushes).sum(axis=1))

@@ -10,7 +10,10 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Literal
 
+import numpy as np
+
 from isocline.model import invariant_planes
+from isocline.model.calculus import derivatives
 from isocline.model.definitions import Definition
 from isocline.model.equalities import Equality
 from isocline.model.errors import InputError
@@ -30,6 +33,10 @@ _SENTENCES: dict[Kind, str] = {
     "conserved": "The equations conserve {}, and the results are for that value.",
 }
 _ROUNDING = 1e-14  # a difference this small beside its terms is their rounding error
+# Below this share of the largest state, a difference such as 1 - x - y has lost half its digits.
+_SMALL = 1e-8
+_DIFFERENCE_ERROR = 1e-13  # of the largest state: how far such a difference may be out
+_NEWTON_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,10 @@ class Plane:
     @property
     def total(self) -> Expr:
         return Linear({state: number(weight) for state, weight in self.weights.items()}).formula
+
+    @property
+    def named(self) -> str:
+        return f"{self} (called {self.name})" if self.name else str(self)
 
     def __str__(self) -> str:
         if self.level == 0 and len(self.weights) > 1:
@@ -73,10 +84,32 @@ class StateSpace:
     @property
     def sentences(self) -> tuple[str, ...]:
         """What the user is told."""
-        return tuple(
+        return self.sentences_varying(())
+
+    def sentences_varying(self, names: Collection[str]) -> tuple[str, ...]:
+        """The same, where the levels of the totals with these names are varied."""
+        fixed = [plane for plane in self.planes if plane.name not in names]
+        lines = [
             template.format(listing(planes))
             for kind, template in _SENTENCES.items()
-            if (planes := [str(plane) for plane in self.planes if plane.kind == kind])
+            if (planes := [plane.named for plane in fixed if plane.kind == kind])
+        ]
+        lines += [
+            f"{plane.name} is {plane.total}, which the equations conserve."
+            for plane in self.planes
+            if plane not in fixed
+        ]
+        return tuple(lines)
+
+    @property
+    def hints(self) -> tuple[str, ...]:
+        """For a start that misses a plane which the equations seem to be written for."""
+        if any(plane.kind != "conserved" for plane in self.planes):
+            return ()
+        return tuple(
+            f"The equations would keep {plane}, but the start does not have this. If it is meant "
+            f"to, add the line: assume {plane}"
+            for plane in invariant_planes.missed(self.model)
         )
 
     @cached_property
@@ -97,12 +130,13 @@ class StateSpace:
             start_formulas={state: number(x) for state, x in self.model.exact_start.items()},
         )
 
-    def holds_for_any(self, parameter: str) -> bool:
-        """Whether the planes are the same ones at every value of this parameter."""
+    def undone_by(self, parameter: str) -> tuple[Plane, ...]:
+        """The planes that orbits do not keep at other values of this parameter."""
         try:
-            return state_space(self.model, [parameter]).planes == self.planes
+            kept = state_space(self.model, [parameter]).planes
         except InputError:
-            return False
+            kept = ()
+        return tuple(plane for plane in self.planes if plane not in kept)
 
     def whole(self, state: Mapping[str, float]) -> dict[str, float]:
         """With the removed states too, in the model's order."""
@@ -113,6 +147,26 @@ class StateSpace:
             is_rounding = abs(size) <= _ROUNDING * sum(map(abs, parts))
             values[plane.removed] = 0.0 if is_rounding else float(size)
         return {name: values[name] for name in self.model.states}
+
+    def whole_at_rest(self, state: Mapping[str, float]) -> dict[str, float]:
+        """At an equilibrium, a small removed state's equation knows it better than a difference.
+
+        `state` may give other values of the parameters too.
+        """
+        whole = self.whole(state)
+        rates = dict(zip(self.model.states, self.model.rates))
+        largest = max(map(abs, whole.values()))
+        for name in self.removed:
+            if abs(whole[name]) > _SMALL * largest:
+                continue
+            size, slope = np.float64(whole[name]), derivatives([rates[name]], name)[0]
+            values = {**self.reduced.values, **state, **whole}
+            with np.errstate(all="ignore"):
+                for _ in range(_NEWTON_STEPS):
+                    size -= np.divide(*evaluate([rates[name], slope], {**values, name: size}))
+            if abs(size - whole[name]) <= _DIFFERENCE_ERROR * largest:
+                whole[name] = float(size)
+        return whole
 
 
 def state_space(model: Model, varied: Collection[str] = ()) -> StateSpace:

@@ -68,7 +68,7 @@ def simulate(
         outcome,
         _violations(model, times, columns),
         tuple(methods),
-        space.sentences,
+        (*space.sentences, *space.hints),
     )
 
 

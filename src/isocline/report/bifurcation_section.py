@@ -35,8 +35,13 @@ def findings(sweep: Sweep) -> list[str]:
     return lines
 
 
-def _stable_sets(stable: Sequence[Sequence[str]]) -> str:
-    return "; ".join(f"({', '.join(present) or 'no species'})" for present in stable) or "none"
+def _stable_sets(stable: Sequence[Sequence[str]], is_complete: bool) -> str:
+    listed = "; ".join(f"({', '.join(present) or 'no species'})" for present in stable)
+    return listed or ("none" if is_complete else "none found")
+
+
+def _no_change(sweep: Sweep) -> str:
+    return "No change was found, with doubts." if sweep.doubts else "No stable state changes."
 
 
 def picture(sweep: Sweep, index: int = 1) -> Picture:
@@ -79,8 +84,8 @@ def tables(sweep: Sweep) -> list[Block]:
             [
                 figure(s.low),
                 figure(s.high),
-                _stable_sets(s.stable),
-                _stable_sets(s.stable_cycles),
+                _stable_sets(s.stable, s.complete),
+                _stable_sets(s.stable_cycles, s.complete),
                 "yes" * s.bistable,
             ]
             for s in sweep.intervals
@@ -147,7 +152,7 @@ def ranked(sweeps: Sequence[Sweep]) -> list[Sweep]:
 
 def overall_findings(sweeps: Sequence[Sweep]) -> list[str]:
     controlling = [sweep for sweep in ranked(sweeps) if nearest_change(sweep)[1]]
-    if not controlling and any(sweep.notes for sweep in sweeps):
+    if not controlling and any(sweep.doubts for sweep in sweeps):
         return ["No bifurcation of a stable state was found, but some sweeps carry notes of doubt."]
     if not controlling:
         return ["No bifurcation of a stable state was found in the ranges swept."] if sweeps else []
@@ -177,7 +182,7 @@ def overview(
                 name(sweep.parameter.name),
                 value,
                 _extent(sweep),
-                " ".join(changes[:4]) + more or "No stable state changes.",
+                " ".join(changes[:4]) + more or _no_change(sweep),
             ]
         )
     found: list[Block] = [

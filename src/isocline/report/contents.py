@@ -26,6 +26,7 @@ def summary(analysis: Analysis) -> list[Block]:
         findings += [line for line in orbit_section.findings(orbit) if line not in findings]
         warnings += orbit_section.warnings(orbit)
     findings += map_section.attractor_findings(analysis.attractors) if analysis.attractors else []
+    warnings += analysis.attractors.notes if analysis.attractors else ()
     findings += proofs_section.findings(analysis.proofs) if analysis.proofs else []
     findings += bifurcation_section.overall_findings(analysis.bifurcations)
     if analysis.conditions:

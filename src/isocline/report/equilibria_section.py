@@ -12,7 +12,7 @@ from isocline.report.document import Block, Inline, Paragraph, Section, Table, n
 _MOST_DETAILED = 60
 
 
-def findings(found: Equilibria) -> list[str]:
+def findings(found: Equilibria, letter: str = "E") -> list[str]:
     points = found.equilibria
     stable = [(k, p) for k, p in enumerate(points) if p.stability == "stable"]
     kind = "isolated " if found.continua else ""
@@ -31,7 +31,7 @@ def findings(found: Equilibria) -> list[str]:
     if len(stable) > 1:
         lines.append(f"{len(stable)} equilibria are stable, so the outcome depends on the start.")
     lines += [
-        f"E{k}, with {words.community(found.model, p.present)} present, is stable ({p.evidence}): "
+        f"{letter}{k}, with {words.community(found.model, p.present)} present, is stable ({p.evidence}): "
         f"{phrases.point(p.state)}."
         for k, p in stable[:4]
     ]
@@ -39,7 +39,7 @@ def findings(found: Equilibria) -> list[str]:
         ("neutral", "neutral: stable, but not attracting"),
         ("undecided", "of undecided stability"),
     ):
-        if names := [f"E{k}" for k, p in enumerate(points) if p.stability == verdict]:
+        if names := [f"{letter}{k}" for k, p in enumerate(points) if p.stability == verdict]:
             lines.append(f"{verb(names, 'is', 'are')} {text}.")
     if points and all(p.stability == "unstable" for p in points):
         lines.append(f"No {kind}equilibrium is stable.")
@@ -69,8 +69,11 @@ def conserved_blocks(found: Conserved) -> list[Block]:
 
 
 def unrestricted_blocks(found: Equilibria) -> list[Block]:
-    """What the equations allow from other starts. The numbers E0, E1 and so on begin afresh."""
-    return [Paragraph(" ".join(findings(found))), *(blocks(found) if found.equilibria else [])]
+    """What the equations allow from other starts. These are U0, U1 and so on, not E0 and E1."""
+    return [
+        Paragraph(" ".join(findings(found, "U"))),
+        *(blocks(found, letter="U") if found.equilibria else []),
+    ]
 
 
 def warnings(found: Equilibria) -> list[str]:
@@ -89,7 +92,7 @@ def warnings(found: Equilibria) -> list[str]:
     return [*lines, *found.notes]
 
 
-def blocks(found: Equilibria, removed: Collection[str] = ()) -> list[Block]:
+def blocks(found: Equilibria, removed: Collection[str] = (), letter: str = "E") -> list[Block]:
     states, points = found.model.states, found.equilibria
     if not points:
         return [Paragraph("No isolated equilibrium was found.")]
@@ -97,7 +100,7 @@ def blocks(found: Equilibria, removed: Collection[str] = ()) -> list[Block]:
         "Equilibria and their stability among non-negative states.",
         ["", *map(name, states), "Stability", "Type", "Evidence"],
         [
-            [name(f"E{k}"), *map(figure, p.state.values()), p.stability, p.type, p.evidence]
+            [name(f"{letter}{k}"), *map(figure, p.state.values()), p.stability, p.type, p.evidence]
             for k, p in enumerate(points)
         ],
     )
@@ -106,7 +109,7 @@ def blocks(found: Equilibria, removed: Collection[str] = ()) -> list[Block]:
         ["", "Eigenvalues", "Invasion rates"],
         [
             [
-                name(f"E{k}"),
+                name(f"{letter}{k}"),
                 words.spectrum(p.eigenvalues),
                 ", ".join(f"{s}: {figure(r, 4)}" for s, r in p.invasion_rates.items()),
             ]
@@ -114,7 +117,9 @@ def blocks(found: Equilibria, removed: Collection[str] = ()) -> list[Block]:
         ],
     )
     details = [
-        block for k, p in enumerate(points[:_MOST_DETAILED]) for block in _detail(k, p, removed)
+        block
+        for k, p in enumerate(points[:_MOST_DETAILED])
+        for block in _detail(f"{letter}{k}", p, removed)
     ]
     return [
         overview,
@@ -123,12 +128,12 @@ def blocks(found: Equilibria, removed: Collection[str] = ()) -> list[Block]:
     ]
 
 
-def _detail(index: int, point: Equilibrium, removed: Collection[str]) -> list[Block]:
+def _detail(label: str, point: Equilibrium, removed: Collection[str]) -> list[Block]:
     def series(letter: str, values: tuple[float, ...]) -> str:
         return phrases.point({f"{letter}{k}": value for k, value in enumerate(values, 1)}, 4)
 
     text = (
-        f"E{index} is {point.stability}: {point.reason}. The characteristic polynomial's "
+        f"{label} is {point.stability}: {point.reason}. The characteristic polynomial's "
         f"coefficients, after the leading 1, are {series('A', point.characteristic)}."
     )
     if point.hurwitz:
@@ -139,5 +144,5 @@ def _detail(index: int, point: Equilibrium, removed: Collection[str]) -> list[Bl
     ]
     return [
         Paragraph(text),
-        Table(f"The Jacobian at E{index}.", ["", *map(name, kept)], rows),
+        Table(f"The Jacobian at {label}.", ["", *map(name, kept)], rows),
     ]

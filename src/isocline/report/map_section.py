@@ -115,8 +115,8 @@ def attractor_findings(found: Attractors) -> list[str]:
     return [f"{found.starts} random starts have {len(found.shares)} fates: {'; '.join(parts)}."]
 
 
-def attractor_blocks(found: Attractors, rescaled: bool) -> list[Block]:
-    moved = "and rescaled into the state space, " if rescaled else ""
+def attractor_blocks(found: Attractors, has_planes: bool) -> list[Block]:
+    moved = "within the state space and " if has_planes else ""
     box = listing(
         f"{state} from {phrases.figure(a)} to {phrases.figure(b)}"
         for state, (a, b) in found.box.items()

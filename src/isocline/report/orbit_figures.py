@@ -8,9 +8,11 @@ import numpy as np
 
 from isocline.analysis.portrait import Portrait
 from isocline.equilibria.results import Equilibria
+from isocline.model.evaluate import evaluate
 from isocline.orbits.results import Simulation
 from isocline.report import style
 
+_OUTSIDE = "0.93"
 _FILLS = {"stable": "black", "unstable": "white", "neutral": "0.6", "undecided": style.colour(4)}
 
 
@@ -120,11 +122,24 @@ def projection(
         ax.set(**{f"{axis}label": style.label(state), f"{axis}lim": portrait.window[state]})
 
 
+def _scale_on_top(ax: Any, state: str, offset: float, slope: float) -> None:
+    both_ways = (lambda x: offset + slope * x, lambda y: (y - offset) / slope)
+    ax.secondary_xaxis("top", functions=both_ways).set_xlabel(style.label(state))
+
+
 def phase_line(ax: Any, portrait: Portrait, found: Equilibria | None) -> None:
-    ((state, span),) = portrait.window.items()
+    (state,) = portrait.free
     ax.axhline(0, color="0.6", linewidth=0.7)
-    ax.plot(portrait.grid[0], np.where(np.isnan(portrait.nullclines[0]), np.nan, portrait.rates[0]))
-    ax.set(xlim=span, xlabel=style.label(state), ylabel=f"rate of change of {style.label(state)}")
+    rate = np.where(np.isnan(portrait.nullclines[state]), np.nan, portrait.rates[0])
+    ax.plot(portrait.grid[0], rate)
+    label = style.label(state)
+    ax.set(xlim=portrait.window[state], xlabel=label, ylabel=f"rate of change of {label}")
+    if portrait.margin is not None and len(inside := portrait.grid[0][portrait.margin >= 0]) > 1:
+        slack = 0.03 * np.ptp(inside)
+        ax.set_xlim(inside[0] - slack, inside[-1] + slack)
+    for name, formula in [item for item in portrait.removed.items() if item[1].names][:1]:
+        at_zero, at_one = evaluate([formula], {state: np.array([0.0, 1.0])})[0]
+        _scale_on_top(ax, name, at_zero, at_one - at_zero)
     mark_equilibria(ax, found, [state])
     style.side_legend(ax)
 
@@ -132,8 +147,11 @@ def phase_line(ax: Any, portrait: Portrait, found: Equilibria | None) -> None:
 def phase_plane(
     ax: Any, portrait: Portrait, orbit: Simulation | None, found: Equilibria | None
 ) -> None:
-    states = list(portrait.window)
-    spans = [high - low for low, high in portrait.window.values()]
+    states = portrait.free
+    spans = [np.ptp(portrait.window[state]) for state in states]
+    if portrait.margin is not None and (portrait.margin < 0).any():
+        ax.contourf(*portrait.grid, portrait.margin, [portrait.margin.min(), 0], colors=_OUTSIDE)
+        ax.plot([], [], "s", color=_OUTSIDE, markersize=8, label="outside the state space")
     coarse = (slice(10, None, 20),) * 2
     with np.errstate(all="ignore"):
         u, v = (rate[coarse] / span for rate, span in zip(portrait.rates, spans))
@@ -147,7 +165,8 @@ def phase_plane(
         color="0.8",
         width=0.003,
     )
-    for k, (state, curve) in enumerate(zip(states, portrait.nullclines)):
+    for state, curve in portrait.nullclines.items():
+        k = list(portrait.window).index(state)
         if (curve < 0).any() and (curve > 0).any():
             ax.contour(
                 *portrait.grid, np.ma.masked_invalid(curve), [0], colors=style.colour(k), zorder=3
@@ -163,7 +182,7 @@ def phase_space(
 ) -> None:
     ax, states = (
         figure.add_axes((0.05, 0.04, 0.7, 0.98), projection="3d", computed_zorder=False),
-        list(portrait.window)[:3],
+        portrait.free[:3],
     )
     projection(ax, portrait, orbit, states)
     mark_equilibria(ax, found, states)

@@ -59,33 +59,38 @@ def time_series(orbit: Simulation) -> Picture:
 def portraits(
     portrait: Portrait, orbit: Simulation | None, found: Equilibria | None
 ) -> list[Block]:
-    states = list(portrait.window)
+    states, free = list(portrait.window), portrait.free
     others = " Grey orbits come from other starts." if portrait.orbits else ""
-    if len(states) == 1:
+    if portrait.removed:
+        others += f" Here {listing(f'{s} = {value}' for s, value in portrait.removed.items())}."
+    if len(free) == 1:
         caption = "The rate of change against the size: it grows where the curve is above zero."
         return [
             Picture(
-                "phase-line", caption, lambda f: figures.phase_line(f.subplots(), portrait, found)
+                "phase-line",
+                caption + others,
+                lambda f: figures.phase_line(f.subplots(), portrait, found),
             )
         ]
-    if len(states) == 2:
-        caption = "The phase plane, with the direction of flow." + others
-        return [
-            Picture(
-                "phase-plane",
-                caption,
-                lambda f: figures.phase_plane(f.subplots(), portrait, orbit, found),
-                (7, 4.4),
-            )
-        ]
-    rows = (len(figures.planes(states)) + 2) // 3
-    return [
-        Picture(
+    if len(free) == 2:
+        main = Picture(
+            "phase-plane",
+            "The phase plane, with the direction of flow." + others,
+            lambda f: figures.phase_plane(f.subplots(), portrait, orbit, found),
+            (7, 4.4),
+        )
+    else:
+        main = Picture(
             "phase-space",
-            f"The phase portrait in {listing(states[:3])}.{others}",
+            f"The phase portrait in {listing(free[:3])}.{others}",
             lambda f: figures.phase_space(f, portrait, orbit, found),
             (7, 4.4),
-        ),
+        )
+    if len(states) == 2:
+        return [main]
+    rows = (len(figures.planes(states)) + 2) // 3
+    return [
+        main,
         Picture(
             "projections",
             "Projections of the phase portrait, with the same symbols.",
