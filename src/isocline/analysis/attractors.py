@@ -110,7 +110,7 @@ def find_attractors(
         for state, (low, high) in window.items()
     }
     for state, top in ceilings(model, model.assumed_forms).items():
-        box[state] = (0.0, float(f"{top:.12g}"))
+        box[state] = (0.0, top)
     starts, engine = uniform_starts(model, box, _STARTS), Engine(model, most_steps=_MOST_STEPS)
     if not len(starts):
         raise ExhaustedError("no start that was drawn keeps the model's assumptions")

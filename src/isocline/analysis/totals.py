@@ -14,8 +14,7 @@ from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
-from isocline.model.expr import ZERO, Expr, substitute
-from isocline.model.flats import Flat
+from isocline.model.expr import Expr
 from isocline.model.holding import Held, held_for_branches
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
@@ -154,19 +153,16 @@ def conditions_within(model: Model, budget: Budget) -> Conditions:
     note = (
         f"The formulas use {listing(solved)}{''.join(levels)}; Jacobians are in the other states."
     )
-    entries = tuple(_whole_entry(space, entry) for entry in found.equilibria)
-    return replace(found, equilibria=entries, notes=(note, *found.notes))
+    entries = tuple(_in_order(space, entry) for entry in found.equilibria)
+    return replace(found, model=space.with_levels, equilibria=entries, notes=(note, *found.notes))
 
 
-def _whole_entry(space: StateSpace, entry: Entry) -> Entry:
-    bodies = [space.reduced.definitions[name].body for name in space.removed]
-    formulas = [ZERO if Flat({}).vanishes([f]) else f for f in substitute(bodies, entry.state)]
-    state = entry.state | dict(zip(space.removed, formulas))
-    absent = {name: 0 if formula is ZERO else formula for name, formula in state.items()}
+def _in_order(space: StateSpace, entry: Entry) -> Entry:
+    """In the model's order of states."""
+    states = space.model.states
     return replace(
         entry,
-        present=_present(space, entry.present, absent),
-        state={name: state[name] for name in space.model.states},
-        now=tuple(replace(now, state=space.whole(now.state)) for now in entry.now),
-        _printed={**dict(zip(formulas, bodies)), **entry._printed},
+        present=tuple(name for name in states if name in entry.present),
+        state={name: entry.state[name] for name in states},
+        now=tuple(replace(now, state={s: now.state[s] for s in states}) for now in entry.now),
     )

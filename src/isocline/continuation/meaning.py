@@ -36,7 +36,7 @@ def branching(name: str, facts: Facts, kind: str, grows_above: bool, gentle: boo
         what = "splits in three" if kind == "pitchfork" else "crosses another"
         return f"At {name} = {figure(facts['value'])} {_state(facts)} {what}."
     if not facts["attracting"]:
-        return f"{where} {listing(invaders)} can invade {_state(facts)}, which is unstable anyway."
+        return f"{where} {listing(invaders)} can invade {_state(facts)}, which does not attract anyway."
     if gentle:
         left = f", leaving {listing(facts['present'])}" if facts["present"] else ""
         return (

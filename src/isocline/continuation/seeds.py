@@ -27,7 +27,7 @@ _MOST_FOLD_STATES = 4  # beyond this a determinant is too long to bound well
 _MOST_FOLDS = 12  # on one face; more survivors than this are a smear, not separate folds
 _FOLD_WORK = 100  # on one face; the boxes that are left after this seldom ever clear
 _SETTING_WORK = 0.5  # of putting a value into the model
-_BEYOND_CEILING = 1.01  # for the linear program's error
+_BEYOND_CEILING = 1.01  # so that a point on the ceiling is inside the box
 Seeds = list[tuple[Present, Floats]]
 
 

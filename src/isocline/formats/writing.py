@@ -47,7 +47,7 @@ def _written(formula: Expr, model: Model) -> str:
 def toml_text(model: Model) -> str:
     top = {"title": model.title, "source": model.source}
     lines = [f"{key} = {_quoted(text)}" for key, text in top.items() if text]
-    lists = {"assume": [a.text for a in model.assumptions], "signed": _signed(model)}
+    lists = {"assume": model.assume_lines, "signed": _signed(model)}
     lines += [f"{k} = [{', '.join(map(_quoted, v))}]" for k, v in lists.items() if v]
     tables = {
         "equations": {s: _quoted(_written(e, model)) for s, e in model.equations.items()},
@@ -69,7 +69,7 @@ def plain_text(model: Model) -> str:
     lines = [f"# {' '.join(text.split())}" for text in (model.title, model.source) if text]
     lines += [f"d{s}/dt = {_written(e, model)}" for s, e in model.equations.items()]
     lines += [f"{head} = {body}" for head, body in _definitions(model).items()]
-    lines += [f"assume {' '.join(a.text.split())}" for a in model.assumptions]
+    lines += [f"assume {' '.join(text.split())}" for text in model.assume_lines]
     lines += [f"signed {state}" for state in _signed(model)]
     lines.append("")
     for name, parameter in model.parameters.items():

@@ -1,6 +1,7 @@
 """Starts that a model's assumptions allow."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from isocline.model.model import Model
 
 _SWEEPS = 10  # of hit-and-run, times the squared dimension, which is how fast it forgets its start
 _MOST_MOVES = 2000
-_ROUNDING = 1e-11  # of a side of the box, whose end may be a level given to 12 digits
+_ROUNDING = 1e-11  # of a side of the box, on whose end a plane may fix a state
 
 
 def allowed(model: Model, starts: Floats) -> Floats:
@@ -29,19 +30,18 @@ def allowed(model: Model, starts: Floats) -> Floats:
 
 
 def ceilings(model: Model, forms: Sequence[Linear]) -> dict[str, float]:
-    """The most that each population can be on these planes, for those that they bound."""
-    if not forms:
-        return {}
-    from scipy.optimize import linprog
-
-    normals, levels = _equations(model, forms)
-    unit = np.abs(levels).max() or 1.0
-    signs = [(None if state in model.signed else 0, None) for state in model.states]
-    found = {}
-    for state, aim in zip(model.states, -np.eye(len(signs))):
-        best = linprog(aim, A_eq=normals, b_eq=levels / unit, bounds=signs)
-        if best.success and best.fun < 0 and state not in model.signed:
-            found[state] = float(-best.fun * unit)
+    """Bounds on populations, from each plane, or pair of planes, whose weights have one sign."""
+    planes = [model.plane_of(form) for form in forms]
+    for (first, a), (second, b) in list(combinations(planes, 2)):
+        for shared in first.keys() & second.keys():
+            ratio = first[shared] / second[shared]
+            weights = {s: first.get(s, 0) - ratio * second.get(s, 0) for s in first | second}
+            planes.append(({s: w for s, w in weights.items() if w}, a - ratio * b))
+    found: dict[str, float] = {}
+    for weights, level in planes:
+        if model.signed.isdisjoint(weights) and all(w * level > 0 for w in weights.values()):
+            for state, weight in weights.items():
+                found[state] = min(found.get(state, np.inf), float(level / weight))
     return found
 
 

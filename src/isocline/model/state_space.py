@@ -4,7 +4,7 @@ A plane is assumed by the user; or invariant, as x + y = 1 is for shares; or a l
 total, such as S + I + R. Each lets one state be written in terms of the others.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -185,6 +185,18 @@ def _state_space(model: Model, varied: frozenset[str]) -> StateSpace:
     return StateSpace(model, tuple(search.planes), search.reduced())
 
 
+def _as_sums(basis: Sequence[Sequence[Fraction]]) -> list[list[Fraction]]:
+    """Totals without negative weights, where adding others will do: S + C + P, not S - E + P."""
+    rows = [list(row) for row in basis]
+    for k, row in enumerate(rows):
+        for other in (other for other in rows if min(other) >= 0):
+            if shortfalls := [-a / b for a, b in zip(row, other) if a < 0 < b]:
+                row = [a + max(shortfalls) * b for a, b in zip(row, other)]
+        if min(row) >= 0:
+            rows[k] = row
+    return rows
+
+
 class _Search:
     def __init__(self, model: Model, varied: frozenset[str]) -> None:
         self.model, self.varied = model, varied
@@ -251,7 +263,8 @@ class _Search:
             return
         if len(basis) == len(kept):  # nothing moves
             return
-        for count, row in enumerate(basis, 1):
+        pivots = [[state for state, weight in zip(kept, row) if weight][-1] for row in basis]
+        for count, (row, removed) in enumerate(zip(_as_sums(basis), pivots), 1):
             found = {state: weight for state, weight in zip(kept, row) if weight}
             weights = {state: found[state] for state in self.model.states if state in found}
             total = Linear({state: number(weight) for state, weight in weights.items()})
@@ -261,7 +274,6 @@ class _Search:
             while name in self.model.scope().names:
                 name += "_"
             level = sum((w * self.model.exact_start[s] for s, w in weights.items()), Fraction(0))
-            removed = list(found)[-1]
             form = replace(total, constant=-symbol(name))
             self.written = self.written.cut(form, removed)
             self.planes.append(Plane(weights, level, removed, "conserved", form, name))

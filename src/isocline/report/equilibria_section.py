@@ -31,8 +31,8 @@ def findings(found: Equilibria, letter: str = "E") -> list[str]:
     if len(stable) > 1:
         lines.append(f"{len(stable)} equilibria are stable, so the outcome depends on the start.")
     lines += [
-        f"{letter}{k}, with {words.community(found.model, p.present)} present, is stable ({p.evidence}): "
-        f"{phrases.point(p.state)}."
+        f"{letter}{k}, with {words.community(found.model, p.present)} present, is stable "
+        f"({p.evidence}): {phrases.point(p.state)}."
         for k, p in stable[:4]
     ]
     for verdict, text in (

@@ -22,6 +22,10 @@ def blocks(model: Model) -> list[Block]:
         found += [Paragraph("where"), Display(definitions)]
     for assumption in model.assumptions:
         found += [Paragraph(("The model assumes ", formula(c), ".")) for c in assumption.conditions]
+    for equality in model.equalities:
+        found.append(
+            Paragraph(("The model assumes ", formula(equality.left, "=", equality.right), "."))
+        )
     if signed := [state for state in model.states if state in model.signed]:
         found.append(Paragraph(f"{listing(signed)} may be negative."))
     if model.parameters:
