@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import isocline
+from isocline.analysis.portrait import portrait
 from isocline.maps.starts import moved_start
+from isocline.model.state_space import state_space
 
 # On x + y = 1, which repels, x' = x (1 - x)(1 - c x).
 SHARES = """x' = x (f - m); y' = y (g - m); f = -(c + 1) x - y; g = -2 x - 2 y; m = x f + y g
@@ -100,3 +102,35 @@ def test_the_whole_analysis_agrees():
     (share,) = found.attractors.shares
     assert share.regime.mean == pytest.approx({"x": 1 / 3, "y": 2 / 3}, rel=1e-4)
     assert found.elasticities["c"] == pytest.approx({"x": -1, "y": 0.5})
+    ax = found.plot()  # the phase line
+    (rate,) = [line for line in ax.lines if len(line.get_xdata()) > 100]
+    x, slope = rate.get_data()
+    assert np.isnan(slope[x > 1]).all()
+    assert slope[x < 1] == pytest.approx((x * (1 - x) * (1 - 3 * x))[x < 1], abs=1e-12)
+
+
+def test_a_conserved_total_is_varied_by_its_name():
+    model = isocline.parse("S' = 3 I - S I; I' = S I - 3 I; S(0) = 9, I(0) = 1")
+    found = isocline.find_bifurcations(model, {"total1": (1, 20)})
+    assert [(p.value, p.invaders) for p in found.points] == [(pytest.approx(3), ("I",))]
+    assert "total1 is S + I" in found.notes[0]
+
+
+def test_a_sweep_of_a_game_is_complete():
+    text = """x' = x (a x - m); y' = y (2 y - m); z' = z (3 z - m); m = a x^2 + 2 y^2 + 3 z^2
+    a = 1; x(0) = 0.3, y(0) = 0.3, z(0) = 0.4"""
+    found = isocline.find_bifurcations(isocline.parse(text), {"a": (0.5, 4)})
+    assert (len(found.branches), found.points, found.doubts) == (7, (), ())
+    (mixed,) = [branch for branch in found.branches if len(branch.present) == 3]
+    assert mixed.states["x"] == pytest.approx(1 / (1 + mixed.values * 5 / 6))
+
+
+def test_three_shares_have_a_phase_plane_with_each_nullcline():
+    picture = portrait(state_space(isocline.parse(GAME)), None, None)
+    (x, y), inside = picture.grid, picture.margin >= 0
+    z = 1 - x - y
+    assert (picture.free, list(picture.nullclines)) == (["x", "y"], ["x", "y", "z"])
+    assert np.array_equal(inside[abs(z) > 1e-12], (z > 0)[abs(z) > 1e-12])
+    growth = 2 * y - x - (x * y + y * z + z * x)
+    assert np.allclose(picture.nullclines["z"][inside], growth[inside])
+    assert all(np.allclose(orbit.sum(axis=1), 1) for orbit in picture.orbits)

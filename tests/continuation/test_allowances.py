@@ -32,7 +32,7 @@ def set_clock(monkeypatch, ticks):
 
 
 def chain_sweep(budget):
-    return sweep(load("hastings-powell"), Span("b1", 2, 2.4), budget.part(150), thorough=False)
+    return sweep(load("hastings-powell"), Span("b1", 2, 2.4), budget.part(60), thorough=False)
 
 
 def small_plane(budget):

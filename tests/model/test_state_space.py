@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 import isocline
+from isocline.model.starts import ceilings, uniform_starts
 from isocline.model.state_space import state_space
 
 SHARES = "x' = x (-4 x - y - m); y' = y (-2 x - 2 y - m); m = x (-4 x - y) + y (-2 x - 2 y)\n"
@@ -104,3 +105,45 @@ def test_a_parameter_that_undoes_an_assumed_plane_is_named():
     )
     with pytest.raises(isocline.InputError, match="other values of b and u"):
         state_space(model, model.parameters)
+
+
+def test_totals_are_told_as_sums_where_they_can_be():
+    text = """S' = P - S E + C; E' = 2 C - S E; C' = S E - 2 C; P' = C - P
+    S(0) = 5, E(0) = 1, C(0) = 0, P(0) = 0"""
+    assert planes(text) == [("conserved", "E + C = 1"), ("conserved", "S + C + P = 5")]
+    whole = state_space(isocline.parse(text)).whole({"S": 2.0, "E": 0.25})
+    assert whole == {"S": 2, "E": 0.25, "C": 0.75, "P": 2.25}
+
+
+def test_a_start_that_misses_the_plane_gets_a_hint():
+    (hint,) = state_space(isocline.parse(SHARES + "x(0) = 0.33, y(0) = 0.66")).hints
+    assert hint.endswith("assume x + y = 1")
+    (hint,) = state_space(isocline.parse(TOTAL).with_values(start={"I": 10})).hints
+    assert hint.endswith("assume N = S + I + R")
+    # With c = 0 the sum is conserved, and the start has it.
+    text = "x' = c x (y - m); y' = -c y m; m = x y; c = 0; x(0) = 0.5, y(0) = 0.5"
+    assert not state_space(isocline.parse(text)).hints
+    assert not state_space(isocline.load("competition")).hints
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".txt"])
+def test_an_assumed_plane_is_written_to_files(suffix, tmp_path):
+    path = isocline.convert(isocline.parse(SHARES + "assume x + y = 1"), tmp_path / f"m{suffix}")
+    assert [p.kind for p in state_space(isocline.load(path)).planes] == ["assumed"]
+
+
+@pytest.mark.parametrize("n", [2, 3, 6])
+def test_random_starts_are_uniform_on_a_simplex(n):
+    names = [f"x{k}" for k in range(n)]
+    text = "\n".join(f"{a}' = {b} - {a}" for a, b in zip(names, [*names[1:], names[0]]))
+    model = isocline.parse(f"{text}\nassume {' + '.join(names)} = 1")
+    assert ceilings(model, model.assumed_forms) == dict.fromkeys(names, 1)
+    starts = uniform_starts(model, dict.fromkeys(names, (0.0, 1.0)), 2000)
+    assert starts.sum(axis=1) == pytest.approx(1, abs=1e-14)
+    for edge in (0.1, 0.5):  # each share has the beta distribution with parameters 1 and n - 1
+        assert (starts > edge).mean(axis=0) == pytest.approx((1 - edge) ** (n - 1), abs=0.04)
+
+
+def test_a_total_is_bounded_through_its_parts():
+    model = state_space(isocline.parse(TOTAL)).pinned
+    assert ceilings(model, model.assumed_forms) == dict.fromkeys("SIRN", 1000)

@@ -146,15 +146,18 @@ def conditions_within(model: Model, budget: Budget) -> Conditions:
     """Formulas hold for all values, so only planes that do may be used."""
     space = state_space(model, model.parameters)
     found = derive_conditions(space.reduced, budget)
-    if not space.planes:
-        return found
-    solved = [f"{name} = {space.reduced.definitions[name].body}" for name in space.removed]
-    levels = [f", where {p.name} is {p.total}" for p in space.planes if p.name]
-    note = (
-        f"The formulas use {listing(solved)}{''.join(levels)}; Jacobians are in the other states."
-    )
+    notes = []
+    if space.planes:
+        used = listing(f"{p.total} = {p.name}" if p.name else p.named for p in space.planes)
+        notes.append(f"The formulas use {used}; Jacobians are in {listing(space.reduced.states)}.")
+    general = set(map(str, space.planes))
+    if special := [str(p) for p in state_space(model).planes if str(p) not in general]:
+        notes.append(
+            f"The equations keep {listing(special)} only at special values such as the present "
+            "ones, so the formulas cannot use this."
+        )
     entries = tuple(_in_order(space, entry) for entry in found.equilibria)
-    return replace(found, model=space.with_levels, equilibria=entries, notes=(note, *found.notes))
+    return replace(found, model=space.with_levels, equilibria=entries, notes=(*notes, *found.notes))
 
 
 def _in_order(space: StateSpace, entry: Entry) -> Entry:

@@ -44,7 +44,8 @@ class Plane:
     """The sum of weight * state is `level`, at the model's values. It fixes `removed`.
 
     A plane may be kept only where those before it hold. `form` is 0 on it at any values of the
-    parameters; `name` is the new parameter that holds a conserved total's level.
+    parameters; `name` is the new parameter that holds a conserved total's level; `typed` is an
+    assumption in the user's words.
     """
 
     weights: Mapping[str, Fraction]
@@ -53,6 +54,7 @@ class Plane:
     kind: Kind
     form: Linear = field(repr=False)
     name: str | None = None
+    typed: str | None = field(default=None, compare=False)
 
     @property
     def total(self) -> Expr:
@@ -60,7 +62,7 @@ class Plane:
 
     @property
     def named(self) -> str:
-        return f"{self} (called {self.name})" if self.name else str(self)
+        return f"{self} (called {self.name})" if self.name else self.typed or str(self)
 
     def __str__(self) -> str:
         if self.level == 0 and len(self.weights) > 1:
@@ -214,16 +216,16 @@ class _Search:
         held = [s for s in self.order if s in weights and self.model.constant(weights[s])]
         return held[-1] if held and len(self.flat.kept) > 1 else None
 
-    def add(self, form: Linear, removed: str, kind: Kind) -> None:
+    def add(self, form: Linear, removed: str, kind: Kind, typed: str | None = None) -> None:
         self.flat = self.flat.cut(form.bound(self.fixed), removed)
         self.written = self.written.cut(form, removed)
-        self.planes.append(Plane(*self.model.plane_of(form), removed, kind, form))
+        self.planes.append(Plane(*self.model.plane_of(form), removed, kind, form, typed=typed))
 
     def add_assumed(self) -> None:
         forms = self.model.assumed_forms
-        for form in forms:
+        for equality, form in zip(self.model.equalities, forms):
             if removed := self.removable(form):
-                self.add(form, removed, "assumed")
+                self.add(form, removed, "assumed", " ".join(equality.text.split()))
         for equality, form in zip(self.model.equalities, forms):
             if not self.flat.vanishes([self.flat.drift(form.bound(self.fixed))]):
                 raise InputError(

@@ -127,10 +127,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
     if entry.is_continuum:
         return [
             *found,
-            Paragraph(
-                "This is a continuum, so none of its points is asymptotically stable. If a "
-                "total is conserved, use it to remove one state."
-            ),
+            Paragraph("This is a continuum, so none of its points is asymptotically stable."),
         ]
     always = not (entry.exists_if or entry.unknowns)
     found.append(Paragraph(f"It always exists. {_now(entry)}" if always else _now(entry)))
