@@ -126,10 +126,7 @@ def test_two_states_that_invade_together_make_no_bistability():
 
 
 def test_a_conserved_total_leaves_the_infection_its_face():
-    with pytest.warns(UserWarning, match="remove S"):
-        (point,) = points(
-            "S' = I - b S I; I' = b S I - I; b = 2; S(0) = 0.9, I(0) = 0.1", b=(0.3, 3)
-        )
+    (point,) = points("S' = I - b S I; I' = b S I - I; b = 2; S(0) = 0.9, I(0) = 0.1", b=(0.3, 3))
     assert (point.value, point.invaders) == (pytest.approx(1), ("I",))
 
 
@@ -143,11 +140,10 @@ def test_a_pitchfork_is_found_whatever_the_range(seed):
     assert summary(text, a=(rng.uniform(0.1, 0.9), rng.uniform(1.2, 9))) == [("pitchfork", 1.04)]
 
 
-@pytest.mark.filterwarnings("ignore")
 def test_a_removed_population_is_never_negative():
     model = parse("N' = d P - N P/(1 + N); P' = N P/(1 + N) - d P; d = 0.2")
     below, above = find_bifurcations(model, {"d": (0.1, 3)}).intervals
-    assert (below.high, above.stable) == (pytest.approx(2 / 3), ((),))
+    assert (below.high, above.stable) == (pytest.approx(2 / 3), (("N",),))
 
 
 def test_the_null_vector_reaches_the_recovered():
