@@ -51,7 +51,7 @@ READ_ONLY = """
 import os, sys
 refused = []
 def refuse(event, arguments):
-    if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
+    if event == "open" and arguments[0] != os.devnull and arguments[2] & (os.O_WRONLY | os.O_RDWR):
         refused.append(arguments[0])
         if len(refused) > 3:
             os._exit(9)

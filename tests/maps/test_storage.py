@@ -1,3 +1,4 @@
+import ctypes
 import subprocess
 import sys
 import time
@@ -9,6 +10,7 @@ import xarray
 from isocline import InputError, load, map_fates
 
 VARY = {"K": (0.2, 6, 120), "d": (0.1, 1, 100)}
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +59,7 @@ def test_someone_else_s_file_is_left_alone(tmp_path):
     assert path.read_text() == "mine"
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Dask waits for ever for Windows' coarse clock")
 def test_a_cluster_survives_the_loss_of_a_worker(whole):
     import psutil
     from distributed import Client, LocalCluster
