@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
+from scipy.special import softmax
 
 import isocline
 from isocline.analysis.portrait import portrait
@@ -57,6 +59,31 @@ def test_a_click_in_the_explorer_stays_on_the_plane():
     assert moved_start(isocline.parse(SHARES), {"y": 0.9, "x": 0.5}) == {"x": 0.5, "y": 0.5}
     with pytest.raises(isocline.InputError, match=r"x \+ y \+ z = 1"):
         moved_start(isocline.parse(GAME), {"y": 0.9, "x": 0.5})
+
+
+def test_a_click_keeps_a_conserved_total_if_it_can():
+    model = isocline.parse("S' = R - S I; I' = S I - I; R' = I - R; S(0) = 9, I(0) = 1, R(0) = 0")
+    assert moved_start(model, {"I": 2, "S": 5}) == {"S": 5, "I": 2, "R": 3}
+    assert moved_start(model, {"I": 7, "S": 5}) == {"S": 5, "I": 7}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_repelling_game_in_any_units_follows_its_logarithmic_form(seed):
+    """The logarithms of the shares, up to a common constant, obey u' = A softmax(u)."""
+    rng = np.random.default_rng(seed)
+    payoffs, speed, size = rng.normal(size=(3, 3)).round(2), 100.0 ** (seed - 2), 100**seed
+    lines = [f"m = (x0*f0 + x1*f1 + x2*f2)/{size}"]
+    for k, (row, tenths) in enumerate(zip(payoffs, (5, 3, 2))):
+        payoff = " + ".join(f"({a - 50:.2f})*x{j}" for j, a in enumerate(row))
+        lines.append(f"x{k}' = {speed}*x{k}*(f{k} - m); f{k} = ({payoff})/{size}")
+        lines.append(f"x{k}(0) = {tenths * size}/10")
+    orbit = isocline.simulate(isocline.parse("\n".join(lines)), at=[30 / speed])
+    logs = solve_ivp(
+        lambda t, u: payoffs @ softmax(u), (0, 30), np.log([5, 3, 2]), rtol=1e-11, atol=1e-12
+    ).y
+    assert np.ravel([*orbit.values.values()]) == pytest.approx(
+        size * softmax(logs[:, -1]), rel=1e-6, abs=0
+    )
 
 
 def test_equilibria_are_judged_within_the_plane():

@@ -71,17 +71,27 @@ class Starts:
 
 
 def moved_start(model: Model, wanted: Mapping[str, float]) -> dict[str, float]:
-    """The starts to set for these ones. The first are let go, if the planes leave no freedom."""
+    """The starts to set for these ones. The first are let go, if the planes leave no freedom.
+
+    A conserved total keeps its level if the other starts can make up for the move.
+    """
+    pinned = Starts(state_space(model).pinned, wanted)
+    if not pinned.overdetermined and (found := _worked_out(pinned, wanted)):
+        return found
     for first in range(len(wanted)):
         given = dict(list(wanted.items())[first:])
         starts = Starts(model, given)
         if starts.keeps_every_plane and not starts.overdetermined:
             break
+    if found := _worked_out(starts, given):
+        return found
+    raise InputError(f"No start there has {listing(map(str, starts.space.planes))}.")
+
+
+def _worked_out(starts: Starts, given: Mapping[str, float]) -> dict[str, float] | None:
     rows, outside = starts.table({name: np.array([x]) for name, x in given.items()}, 1)
-    if outside[0]:
-        raise InputError(f"No start there has {listing(map(str, starts.space.planes))}.")
-    row = dict(zip(model.states, rows[0].tolist()))
-    return given | {state: row[state] for state in starts.solved}
+    row = dict(zip(starts.model.states, rows[0].tolist()))
+    return None if outside[0] else {**given, **{state: row[state] for state in starts.solved}}
 
 
 def _value(form: Linear, values: Mapping[str, Any]) -> Any:
