@@ -106,6 +106,9 @@ RATES = [
     {"x": "x*({0} - x) - y*min(x, {1})", "y": "y*(min(x, {1}) - 0.3)"},
     {"x": "{0}*sqrt(x*y) - x - x^2", "y": "{1}*sqrt(x*y) - 2*y - y^2"},
     {"x": "-x^2 + {0}*x*y", "y": "{1}*x - y"},
+    {"x": "x*(1 - exp(x + y - {0}))", "y": "{1}*y*(1 - exp(x + y - {0}))"},
+    {"x": "x*log({0}/x) - x*y", "y": "y*({1}*x - 0.1)"},
+    {"x": "x*({0} - x) - y*sqrt(x)", "y": "y*({1}*sqrt(x) - 0.2)"},
 ]
 
 
@@ -132,6 +135,31 @@ def test_units_and_the_order_of_states_change_no_verdict(template, seed):
     for pace in ("1e-7", "1e5"):
         units = {s: rng.choice(["1e6", "1e-9"]) for s in rng.sample([*rates], len(rates))}
         assert picture(in_units(rates, units, pace)) == plain
+
+
+@pytest.mark.parametrize("unit", ["1", "1e-7", "1e8"])
+def test_signed_states_in_any_units(unit):
+    def stabilities(equations):
+        found = find_equilibria(parse(f"{equations}; u = {unit}"))
+        return [point.stability for point in found.equilibria]
+
+    # sin v = 1/2 has five roots between -7 and 7, and falls through 1/2 at the unstable ones.
+    assert stabilities("signed v\nv' = 0.5 - sin(v/u)") == ["stable", "unstable"] * 2 + ["stable"]
+    assert stabilities("signed v\nv' = u tanh(v/u) - v") == ["stable"]
+    # r' = x^2 r^3/u^4 >= 0, so this is no centre.
+    assert stabilities("signed x, y\nx' = y + x (x^2 + y^2)^2/u^4; y' = -x") != ["neutral"]
+
+
+def test_herd_behaviour_has_no_saddle_at_the_origin():
+    """Near it prey fall as -sqrt(x) y, and can reach 0 in a finite time."""
+    found = verdicts("x' = x (1 - x) - sqrt(x) y; y' = y (sqrt(x) - 0.65)")
+    assert found[0, 0] == ("unstable", "unknown", "numerical")
+    assert found[1, 0] == ("unstable", "saddle", "proved")
+
+
+def test_a_kink_in_an_absent_species_rate_leaves_its_slope():
+    found = verdicts("x' = x (1 - x); y' = y min(x (1 - x), 0) - y")
+    assert found == {(0, 0): ("unstable", "saddle", "proved"), (1, 0): ("stable", "node", "proved")}
 
 
 @pytest.mark.parametrize("name", ["refuge-food-chain", "explosive-holling3"])

@@ -10,6 +10,7 @@ from flint import fmpq_mat
 
 from isocline.equilibria.numbers import Algebraic, Real, ball
 from isocline.equilibria.polynomials import as_fractions, irreducible_factors, is_rational
+from isocline.equilibria.units import natural_units
 from isocline.model.budget import ExhaustedError
 from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
@@ -72,7 +73,8 @@ def orbits_close(rates: Sequence[Expr], point: Mapping[str, Real], jacobian: Any
     values, vectors = np.linalg.eig(np.array(jacobian, float))
     k = int(np.argmin(np.where(values.imag > 0, np.abs(values.real), np.inf)))
     adjoint = np.linalg.pinv(vectors)[k]
-    scale = np.where(centre == 0, 1.0, np.abs(centre))
+    units = np.array(natural_units(rates, [*point], ordinary=0).variables, float)
+    scale = np.where(centre == 0, units, np.abs(centre))
     direction = vectors[:, k].real / np.abs(vectors[:, k] / scale).max()
 
     def section(_: float, x: Any) -> float:

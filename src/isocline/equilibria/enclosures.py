@@ -1,25 +1,29 @@
 """From the boxes that pruning leaves to roots, each proved alone in its box by Krawczyk's test."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
-from isocline.equilibria.numbers import Real, ball, enclose, is_zero
+from isocline.equilibria.numbers import Real, ball, enclose, is_zero, rational
 from isocline.equilibria.pruning import surviving_boxes
 from isocline.equilibria.results import search_box
+from isocline.equilibria.units import natural_units
 from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.calculus import jacobian
 from isocline.model.evaluate import evaluate
-from isocline.model.expr import Expr, walk
+from isocline.model.expr import Expr, number, substitute, symbol, walk
 from isocline.model.faces import NODE_WORK, jumps
 from isocline.model.model import Model
 
 _Point = dict[str, Real]
+_Found = tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]
 _MOST_SURVIVORS, _MODEST = 400, 15.0
 _CANCELLING = 1e-6  # below this size an unproved root is likelier to be rounding error
+_AT_ORIGIN = 1e-3  # Newton's method may stop this far from a multiple root
 # Beyond the box a search ends at once or never, so it gets this much, doubled for each state.
 _SURROUNDINGS_WORK = 30
 _SAME_ROOT = 1e-12  # a little above the rounding of a settled root
@@ -32,9 +36,39 @@ def enclosed_roots(
     model: Model,
     budget: Budget,
     beyond_box: bool,
-) -> tuple[str, list[_Point], list[_Point], list[tuple[int, _Point]]]:
+) -> _Found:
     """How complete the search was; then proved roots, approximate roots and continua."""
-    whole = np.array([ends for state, ends in search_box(model).items() if state in variables])
+    units = natural_units(equations, variables)
+    unit = dict(zip(variables, units.variables))
+    change = {state: number(size) * symbol(state) for state, size in unit.items()}
+    scaled = [e / number(size) for e, size in zip(substitute(equations, change), units.equations)]
+    box = search_box(model)
+    whole = np.array([[float(Fraction(end) / unit[s]) for end in box[s]] for s in variables])
+    whole = np.nextafter(whole, [-np.inf, np.inf])
+    complete, proved, approximate, continua = _search(
+        scaled, variables, whole, model, budget, beyond_box
+    )
+
+    def restored(point: _Point) -> _Point:
+        return {state: x * rational(unit[state]) for state, x in point.items()}
+
+    return (
+        complete,
+        [restored(point) for point in proved],
+        [restored(point) for point in approximate],
+        [(dimension, restored(point)) for dimension, point in continua],
+    )
+
+
+def _search(
+    equations: Sequence[Expr],
+    variables: Sequence[str],
+    whole: Floats,
+    model: Model,
+    budget: Budget,
+    beyond_box: bool,
+) -> _Found:
+    """Its thresholds suit variables and equations whose size is near 1."""
     effort = budget.portion(0.7)
     boxes, finished = surviving_boxes(equations, variables, whole[None], _MOST_SURVIVORS, effort)
     if not finished:  # endless roots or overflow far out must not hide the ordinary ones
@@ -68,10 +102,10 @@ def enclosed_roots(
             point = dict(zip(variables, map(arb, near.tolist())))
             if dimension := system.continuum_dimension(near):
                 continua = [(dimension, point)]
-            elif origin_is_root and (np.abs(near) < 1e-3).all():
-                proved += [origin] if _is_new(origin, proved, model) else []
-            else:
+            elif not (origin_is_root and (np.abs(near) < _AT_ORIGIN).all()):
                 approximate.append(point)
+    if origin_is_root and not continua and _is_new(origin, proved, model):
+        proved.append(origin)
     complete = "in_box" if finished else "unknown"
     if finished and beyond_box:
         effort = budget.part(_SURROUNDINGS_WORK * 2 ** len(variables))

@@ -26,6 +26,12 @@ def condition_of(switch: Expr) -> Expr:
     return node("le", switch.args if switch.op == "min" else switch.args[::-1])
 
 
+def branch(switch: Expr, holds: bool) -> Expr:
+    """What the switch comes to where its condition holds, or where it fails."""
+    first, second = (ONE, ZERO) if switch.op in ("lt", "le") else switch.args
+    return first if holds else second
+
+
 def gap(condition: Expr) -> Expr:
     """What is positive where the comparison holds strictly."""
     return condition.args[1] - condition.args[0]
@@ -60,10 +66,9 @@ def pieces(
             found.append(piece)
             continue
         condition, answer = condition_of(switch), settled(switch)
-        first, second = (ONE, ZERO) if switch is condition else switch.args
-        for holds, value in ((False, second), (True, first)):
+        for holds in (False, True):
             if answer in (None, holds):
-                chosen = tuple(replaced(piece.roots, {switch: value}))
+                chosen = tuple(replaced(piece.roots, {switch: branch(switch, holds)}))
                 rule = condition if holds else negated(condition)
                 waiting.append(Piece(chosen, (*piece.conditions, rule)))
         if len(found) + len(waiting) > _MOST_PIECES:

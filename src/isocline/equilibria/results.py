@@ -3,19 +3,18 @@
 import math
 from dataclasses import dataclass, field
 
+from isocline.equilibria.units import natural_units
 from isocline.model.expr import walk
 from isocline.model.model import Model
 
 _LEAST_REACH, _MOST_REACH = 12, 24  # powers of ten each way, if not everywhere is searched
-ANGLE = (
-    7.0  # a signed state inside sin or cos has roots without end, so a turn each way is searched
-)
+# A signed state inside sin or cos has roots without end, so a turn each way is searched.
+ANGLE = 7.0
 
 
 def search_box(model: Model) -> dict[str, tuple[float, float]]:
     """It reaches well past the largest and smallest numbers in the equations."""
     parts = walk(model.bound_rates)
-    angles = frozenset().union(*(part.names for part in parts if part.op in ("sin", "cos")))
     sizes = [
         abs(math.log10(abs(part.value.numerator)) - math.log10(part.value.denominator))
         for part in parts
@@ -23,13 +22,18 @@ def search_box(model: Model) -> dict[str, tuple[float, float]]:
     ]
     reach = min(max(_LEAST_REACH, 3 + math.ceil(max(sizes, default=0))), _MOST_REACH)
     low, high = float(f"1e-{reach}"), float(f"1e{reach}")
+    box = {s: (-high if s in model.signed else low, high) for s in model.states}
+    return box | {state: (-end, end) for state, end in angle_limits(model).items()}
+
+
+def angle_limits(model: Model) -> dict[str, float]:
+    """How far each way the signed states inside sin or cos are searched."""
+    waves = [part for part in walk(model.bound_rates) if part.op in ("sin", "cos")]
+    units = zip(model.states, natural_units(waves, model.states).variables)
     return {
-        s: (low, high)
-        if s not in model.signed
-        else (-ANGLE, ANGLE)
-        if s in angles
-        else (-high, high)
-        for s in model.states
+        state: ANGLE * float(unit)
+        for state, unit in units
+        if state in model.signed and any(state in wave.names for wave in waves)
     }
 
 

@@ -8,7 +8,7 @@ from flint import arb, fmpq_poly
 
 from isocline.equilibria.elimination import Eliminator
 from isocline.equilibria.matrices import known_sign
-from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose
+from isocline.equilibria.numbers import RATIONALS, Algebraic, Real, ball, enclose, is_zero
 from isocline.equilibria.pieces import gap, pieces
 from isocline.equilibria.polynomials import as_fractions, is_rational
 from isocline.model.budget import Budget, ExhaustedError
@@ -108,7 +108,9 @@ def _piecewise_roots(
 
 
 def with_absent(point: Point, model: Model) -> Point:
-    zero = next(iter(point.values()), EXACT_ZERO) * 0
+    if all(map(is_zero, point.values())):
+        return dict.fromkeys(model.states, EXACT_ZERO)
+    zero = next(iter(point.values())) * 0
     return {state: point.get(state, zero) for state in model.states}
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from isocline.analysis.totals import Conserved
-from isocline.equilibria.results import ANGLE, Equilibria, Equilibrium
+from isocline.equilibria.results import Equilibria, Equilibrium, angle_limits
 from isocline.model import phrases
 from isocline.model.phrases import figure, listing, verb
 from isocline.report import words
@@ -17,9 +17,9 @@ def findings(found: Equilibria, letter: str = "E") -> list[str]:
     stable = [(k, p) for k, p in enumerate(points) if p.stability == "stable"]
     kind = "isolated " if found.continua else ""
     count = words.counted(len(points), f"{kind}equilibrium", f"{kind}equilibria")
-    angles = [state for state, (_, high) in (found.box or {}).items() if high == ANGLE]
-    within = f", and {listing(angles)} within ±{figure(ANGLE)}" if angles else ""
-    reach = max([1e12, *(high for _, high in (found.box or {}).values())])
+    angles = angle_limits(found.model)
+    within = "".join(f", and {state} within ±{figure(end)}" for state, end in angles.items())
+    reach = max([1e12, *(ends[1] for s, ends in (found.box or {}).items() if s not in angles)])
     lines = [
         {
             "everywhere": f"The model has {count}; this count is proved.",
