@@ -3,8 +3,9 @@ import random
 import pytest
 
 from isocline import derive_conditions, find_equilibria, load, nondimensionalize, parse
-from isocline.conditions import worker
+from isocline.conditions import derive, worker
 from isocline.conditions.results import Entry
+from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
 from isocline.model.grammar import parse_formula, parse_inequalities
 
@@ -114,7 +115,7 @@ def test_a_hard_web_returns_what_was_solved():
         lines.append(
             f"x{i}' = x{i}*(r{i} - c{i}*x{i}{eats}{eaten}); a{i} = 0.3; b{i} = 0.2; r{i} = 1; c{i} = 1"
         )
-    found = derive_conditions(parse("\n".join(lines)))
+    found = derive.derive_conditions(parse("\n".join(lines)), Budget().part(4000))
     assert found.equilibria
     assert found.model.states in found.unsolved
 

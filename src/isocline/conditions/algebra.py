@@ -105,6 +105,8 @@ class Algebra:
             return (a**k, b**k) if k > 0 else (b**-k, a**-k)
         if part.op == "pow" and a.is_zero() and self.sign_of(part.args[1]) == 1:
             return a, self.one
+        if part.op == "pow" and a == b:
+            return self.one, self.one
         if part.op == "moment":
             return self.ratio(without_moments(part))
         atom = build(part.op, *map(self.written, args), value=part.value) if args else part

@@ -6,19 +6,17 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from flint import arb
+from flint import acb_mat, arb
 
 from isocline.conditions.instances import Located, Values, exact_parameters, located
 from isocline.conditions.results import Entry, Threshold, all_hold
-from isocline.equilibria.describe import rounded
 from isocline.equilibria.matrices import known_sign
-from isocline.equilibria.numbers import ball, enclose
+from isocline.equilibria.numbers import Real, ball, enclose
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.model.model import Model
-from isocline.model.spectra import eigenvalues
 
 _ALIKE = 1e-5  # relative: the search may know a multiple root no better
-_ON_AXIS = 1e-6  # of an eigenvalue's real part, beside the largest eigenvalue
+_ON_AXIS = 1e-25  # of an eigenvalue's real part, beside the largest eigenvalue
 
 
 def points_on(search: Equilibria, present: tuple[str, ...]) -> list[Equilibrium]:
@@ -130,10 +128,16 @@ def _is_critical(
             continue
         indices = invaders or range(len(model.states))
         rows = [enclose([entry.jacobian[i][j] for j in indices], balls) for i in indices]
-        matrix = np.array([[rounded(slope) for slope in row] for row in rows])
-        spectrum = np.array(eigenvalues(matrix))
-        on_axis = np.abs(spectrum.real) <= _ON_AXIS * np.abs(spectrum).max()
-        turning = spectrum.imag > _ON_AXIS * np.abs(spectrum).max()
-        if (on_axis & ~turning)[0] if invaders else (on_axis & turning).any():
+        if all(slope.is_finite() for row in rows for slope in row) and _is_marginal(rows, invaders):
             return True
     return False
+
+
+def _is_marginal(rows: Sequence[Sequence[Real]], invaders: Sequence[int]) -> bool:
+    """In 256 bits, so that a slow process beside a fast one is not taken for one at rest."""
+    matrix = acb_mat([[0 if slope.contains(0) else slope for slope in row] for row in rows])
+    spectrum = matrix.mid().eig(algorithm="approx")
+    error = _ON_AXIS * max(abs(value).mid() for value in spectrum)
+    if invaders:
+        return bool(abs(max(value.real.mid() for value in spectrum)) <= error)
+    return any(abs(value.real) <= error < value.imag for value in spectrum)

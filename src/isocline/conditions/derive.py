@@ -35,7 +35,7 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
     try:
         faces.extend(possible_faces(model, budget.portion(_LISTING_SHARE), positive=positives))
     except ExhaustedError:
-        notes.append("There are too many combinations of species to list; some are left out.")
+        notes.append("Not every combination of species could be listed, so some are left out.")
     faces.sort(key=lambda face: face.order(model))
     answers = worker.answers(model, [None, *faces[:_MOST_FACES]], budget.portion(_ALGEBRA_SHARE))
     now, *others = (
@@ -71,6 +71,11 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
         notes.append(
             f"The current values are a degenerate case for {_listed(degenerate)}, which the "
             "general formulas do not describe."
+        )
+    if now.singular:
+        places = "; ".join(point(state, 5) for state in now.singular)
+        notes.append(
+            f"The rates are undefined at {places}. Orbits may end there, but no formulas apply."
         )
     edges = [n for n in positives if model.values[n] == 0 or (n in shares and model.values[n] == 1)]
     if edges:

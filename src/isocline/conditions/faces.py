@@ -11,7 +11,7 @@ from isocline.conditions.algebra import Algebra
 from isocline.conditions.inequalities import balanced, learn, positive
 from isocline.conditions.regularity import NoSlopeError, margins, smooth_models
 from isocline.conditions.results import Entry, Polynomial, Reproduction, Threshold
-from isocline.conditions.solving import Solution, solutions
+from isocline.conditions.solving import Solution, solutions, without_repeats
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import derivatives
 from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol, walk
@@ -21,6 +21,7 @@ from isocline.model.per_capita import without_factor
 from isocline.model.spectra import blocks
 
 _LARGEST_BLOCK, _LONGEST_FORMULA = 6, 300_000
+_LONGEST_COORDINATE = 60  # operations; a longer one is not written out or examined for its sign
 
 
 def assumed_signs(model: Model) -> tuple[list[str], list[str]]:
@@ -49,7 +50,8 @@ def entries_on(model: Model, face: Face, removed: Sequence[str], budget: Budget)
         reduced = zip(model.states, face.restrict(smooth.rates))
         equations = [r if s in model.signed else without_factor(r, s)[1] for s, r in reduced]
         nonzero = dict.fromkeys([*poles, *face.restrict(denominators(smooth.rates))])
-        for solution in list(solutions(algebra, equations, [*nonzero], face.present)):
+        solved = list(solutions(algebra, equations, [*nonzero], face.present))
+        for solution in without_repeats(algebra, solved):
             if entry := _Builder(algebra, smooth, face, solution).entry(inside, removed):
                 found.append(entry)
             algebra.known = []
@@ -64,7 +66,7 @@ class _Builder:
         self.closed = {
             s: v
             for s, v in solution.state.items()
-            if v.size < 60
+            if v.size < _LONGEST_COORDINATE
             and not v.names & set(model.states)
             and not any(p.op == "pow" and p.args[1].integer is None for p in walk([v]))
         }
@@ -82,7 +84,8 @@ class _Builder:
         model, solution = self.model, self.solution
         if any(
             s not in model.signed and self.algebra.sign_of(v) in (0, -1)
-            for s, v in self.closed.items()
+            for s, v in solution.state.items()
+            if v.size < _LONGEST_COORDINATE
         ):
             return None
         sizes = {name: self._removed(name) for name in removed}
@@ -235,7 +238,7 @@ class _Builder:
             return
         quantities = None
         power, growth = without_factor(model.rates[block[0]], names[0])
-        if power and len(self.face.present) <= 3:
+        if power == 1 and len(self.face.present) <= 3:
             growth = Face.of(model, [*self.face.present, *names]).restrict([growth])[0]
             residents = {state: model.states.index(state) for state in self.face.present}
             with suppress(ZeroDivisionError):

@@ -12,10 +12,10 @@ from isocline.conditions.algebra import Algebra
 from isocline.conditions.faces import assumed_signs
 from isocline.equilibria.matrices import known_sign
 from isocline.equilibria.numbers import enclose
-from isocline.equilibria.pieces import ANALYTIC, SWITCHES, condition_of, gap, replaced
+from isocline.equilibria.pieces import ANALYTIC, SWITCHES, branch, condition_of, gap, replaced
 from isocline.equilibria.polynomials import is_rational
 from isocline.model.budget import Budget, ExhaustedError
-from isocline.model.expr import ONE, ZERO, Expr, walk
+from isocline.model.expr import Expr, walk
 from isocline.model.faces import NODE_WORK, jumps, unconditional
 from isocline.model.model import Model
 
@@ -111,11 +111,10 @@ def _pieces(algebra: Algebra, expr: Expr, chosen: dict[str, int]) -> Iterator[Ex
         return
     algebra.budget.spend(NODE_WORK * len(walk([expr])))
     condition = condition_of(switch)
-    first, second = (ONE, ZERO) if switch is condition else switch.args
     sign, factors, _ = algebra.doubtful(algebra.ratio(gap(condition)))
     place = ";".join(sorted(map(str, factors)))
     sides = [chosen[place]] if place in chosen else [1, -1] if factors else [1]
     for side in sides:
         holds = sign * side > 0 or (sign == 0 and condition.op == "le")
-        (branch,) = replaced([expr], {switch: first if holds else second})
-        yield from _pieces(algebra, branch, chosen | {place: side})
+        (piece,) = replaced([expr], {switch: branch(switch, holds)})
+        yield from _pieces(algebra, piece, chosen | {place: side})

@@ -43,7 +43,7 @@ def located(entry: Entry, parameters: Values, found: Sequence[Equilibrium]) -> l
             return [_locate(entry, _beside(parameters, name, root), {}) for root in roots]
         equations = (entry.polynomial.formula,)
     if equations is not None:
-        return [_locate(entry, at, {}) for at in _solutions(equations, parameters, found)]
+        return [_locate(entry, at, {}) for at in _solutions(entry, equations, parameters, found)]
     return [_locate(entry, *_with_exact_root(entry, parameters))]
 
 
@@ -71,12 +71,13 @@ def _beside(parameters: Values, name: str, root: Algebraic) -> dict[str, Real]:
 
 
 def _solutions(
-    equations: Sequence[Expr], parameters: Values, found: Sequence[Equilibrium]
+    entry: Entry, equations: Sequence[Expr], parameters: Values, found: Sequence[Equilibrium]
 ) -> Iterator[dict[str, Real]]:
     for point in found:
         values = {name: ball(value) for name, value in parameters.items()}
         values |= {s: x * arb(1, _ERROR[point.evidence]) for s, x in point.state.items()}
-        if all(residual.contains(0) for residual in enclose(equations, values)):
+        offsets = [entry.state[s] - symbol(s) for s in point.state]
+        if all(residual.contains(0) for residual in enclose([*equations, *offsets], values)):
             yield values
 
 

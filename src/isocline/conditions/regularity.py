@@ -1,11 +1,19 @@
 """Where the formulas for a face may be trusted: on one smooth piece, with every slope finite."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from isocline.conditions.algebra import Algebra
-from isocline.equilibria.pieces import ANALYTIC, SWITCHES, condition_of, gap, pieces
-from isocline.model.expr import ZERO, Expr, substitute, walk
+from isocline.equilibria.pieces import (
+    ANALYTIC,
+    SWITCHES,
+    branch,
+    condition_of,
+    gap,
+    pieces,
+    replaced,
+)
+from isocline.model.expr import ZERO, Expr, substitute, symbol, walk
 from isocline.model.faces import Face, unconditional
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
@@ -33,9 +41,37 @@ def smooth_models(algebra: Algebra, model: Model, face: Face) -> Iterator[tuple[
             return None
         return sign > 0 if sign else None
 
-    for piece in pieces([rates[state] for state in own], settled):
-        smooth = replace(model, equations=rates | dict(zip(own, piece.roots)))
-        yield smooth, [gap(condition) for condition in piece.conditions]
+    rates = {s: rate if s in own else _simplified(rate, settled) for s, rate in rates.items()}
+    idle = _idle_switches(model, face, own)
+    restored = {name.value: switch for switch, name in idle.items()}
+    for piece in pieces(replaced([rates[state] for state in own], idle), settled):
+        smooth = rates | dict(zip(own, substitute(piece.roots, restored)))
+        inside = substitute([gap(condition) for condition in piece.conditions], restored)
+        yield replace(model, equations=smooth), inside
+
+
+def _simplified(rate: Expr, settled: Callable[[Expr], bool | None]) -> Expr:
+    """Without the switches that go one way all over the face."""
+    for switch in (part for part in reversed(walk([rate])) if part.op in SWITCHES):
+        if (holds := settled(switch)) is not None:
+            (rate,) = replaced([rate], {switch: branch(switch, holds)})
+    return rate
+
+
+def _idle_switches(model: Model, face: Face, own: list[str]) -> dict[Expr, Expr]:
+    """A stand-in for each switch that acts only through absent species, as in y min(x, c).
+
+    If those all change in proportion to their size, it moves neither a point nor an eigenvalue.
+    """
+    if set(own) != set(face.present):
+        return {}
+    rates = [rate for state, rate in zip(model.states, model.rates) if state in own]
+    idle = {}
+    for k, switch in enumerate(part for part in walk(rates) if part.op in ("min", "max")):
+        name = symbol(f"#switch{k}")  # no model can hold this name
+        if not any(name.value in r.names for r in face.restrict(replaced(rates, {switch: name}))):
+            idle[switch] = name
+    return idle
 
 
 def margins(

@@ -24,6 +24,10 @@ class Solution:
     equations: list[Expr] = field(default_factory=list)
     discriminant: Expr | None = None
 
+    @property
+    def dimension(self) -> int:
+        return max(0, len(self.unknowns) - (1 if self.polynomial else len(self.equations)))
+
 
 class _Division(NamedTuple):
     """One pseudo-division: the equations where the divisor's `lead` is not 0, and where it is."""
@@ -31,6 +35,21 @@ class _Division(NamedTuple):
     lead: Poly
     then: list[Poly]
     otherwise: list[Poly]
+
+
+def without_repeats(algebra: Algebra, found: Sequence[Solution]) -> list[Solution]:
+    """Splitting into cases can cut a point or a curve out of a continuum. It belongs there."""
+    return [part for part in found if not any(_lies_in(algebra, part, whole) for whole in found)]
+
+
+def _lies_in(algebra: Algebra, part: Solution, whole: Solution) -> bool:
+    if whole.dimension <= part.dimension or whole.polynomial:
+        return False
+    residuals = [*whole.equations, *(value - symbol(s) for s, value in whole.state.items())]
+    try:
+        return all(algebra.ratio(r)[0].is_zero() for r in substitute(residuals, part.state))
+    except ZeroDivisionError:
+        return False
 
 
 def solutions(

@@ -131,7 +131,14 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
         ]
     always = not (entry.exists_if or entry.unknowns)
     found.append(Paragraph(f"It always exists. {_now(entry)}" if always else _now(entry)))
-    if entry._short:
+    if not entry._never_stable and any(c.args == (ZERO, ZERO) for c in entry.stable_if):
+        found.append(
+            Paragraph(
+                "The eigenvalues never all have negative real parts here, so they give no "
+                "condition for stability. The search for equilibria examines the higher terms."
+            )
+        )
+    elif entry._short:
         found += [
             Paragraph(
                 "It is never stable, since that would need"
