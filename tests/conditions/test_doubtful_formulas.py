@@ -98,6 +98,11 @@ def test_a_point_where_the_rates_are_undefined_is_mentioned():
     assert any("undefined" in note for note in derive_conditions(parse(text)).notes)
 
 
+def test_a_slope_too_small_for_a_double_fails_no_check():
+    text = "x' = x (a - x + exp(-y)); y' = y (b - y); a = 1, b = 1e5"
+    assert not derive_conditions(parse(text)).unsolved
+
+
 RATES = [
     {"x": "x*(1 - x/a) - x*y/(1 + x)", "y": "y*(b*x/(1 + x) - 0.3)"},
     {"x": "x*(1 - x - a*y)", "y": "y*(1 - y - b*x - z)", "z": "z*(y - 0.2)"},

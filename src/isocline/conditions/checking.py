@@ -1,6 +1,7 @@
 """Formulas against numbers: their values now, and their agreement with the equilibrium search."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -16,6 +17,7 @@ from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.model.model import Model
 
 _ALIKE = 1e-5  # relative: the search may know a multiple root no better
+_UNDERFLOW = sys.float_info.min  # the search reports a smaller slope as 0
 _ON_AXIS = 1e-25  # of an eigenvalue's real part, beside the largest eigenvalue
 
 
@@ -66,7 +68,7 @@ def _describes(entry: Entry, place: Located, point: Equilibrium) -> bool:
         return all(math.isfinite(value.real) for value in point.eigenvalues)
     ours = enclose([part for row in entry.jacobian for part in row], place.balls)
     for slope, true in zip(ours, np.ravel(point.jacobian).tolist()):
-        if point.evidence == "proved" and abs(slope - true) > _ALIKE * abs(true):
+        if point.evidence == "proved" and abs(slope - true) > _ALIKE * abs(true) + _UNDERFLOW:
             return False
     for number in entry.reproduction_numbers:
         excess = known_sign(enclose([number.formula - 1], place.balls)[0])

@@ -23,7 +23,6 @@ from isocline.model.model import Model
 
 Task = Face | None  # None asks for the general Jacobian
 _WORK = 12_000  # for all tasks; formulas that take longer are too long to read
-_TASK_WORK = 4_000
 _HARD_TASKS = 4  # so many in a row may use all that they are given, and leave some
 _POLL_SECONDS = 0.1
 
@@ -57,7 +56,7 @@ def removed_states(model: Model) -> list[str]:
 
 
 def _allowance(budget: Budget, tasks_left: int) -> float:
-    return min(_TASK_WORK, budget.work_left / min(_HARD_TASKS, tasks_left))
+    return budget.work_left / min(_HARD_TASKS, tasks_left)
 
 
 @contextmanager
