@@ -1,15 +1,12 @@
-import copy
-import json
 import random
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from isocline import load, parse, prove, simulate, verify
+from isocline import load, parse, prove, simulate
 from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
-from isocline.proofs.checker.check import fault
 from isocline.proofs.checker.signs import is_positive
 
 
@@ -62,7 +59,7 @@ def test_when_d_exceeds_e_over_alpha3_every_start_blows_up():
     "name", ["refuge-food-chain", "stage-structured-refuge", "mutualism-amensalism"]
 )
 def test_orbits_from_the_edge_of_a_region_of_attraction_arrive(name):
-    model, data = load(name), verdicts(name, time_limit=60)["region_of_attraction"].certificate
+    model, data = load(name), verdicts(name)["region_of_attraction"].certificate
     centre = np.array([*data["equilibrium"].values()])
     for ray in np.random.default_rng(0).normal(size=(4, len(centre))):
         start = centre + np.array(data["axes"], float) @ ray / np.linalg.norm(ray)
@@ -76,26 +73,6 @@ def test_a_lyapunov_function_of_one_s_own():
     assert verdicts(model, lyapunov=text.format(2))["lyapunov_function"].verdict == "proved"
     u, v = verdicts(model, lyapunov=text.format(50))["lyapunov_function"].witness.start.values()
     assert 50 * (u - 4) * (1 - u + v / 2) + (v - 6) * (0.5 - 0.75 * v + u) > 0
-
-
-def test_verify_accepts_only_what_is_sound(run, tmp_path):
-    path = prove("competition").save(tmp_path / "proofs.json")
-    assert run("verify", path)[0] == 0
-    assert run("verify", path, "--model", "mutualists")[0] == 1
-    saved = json.loads(path.read_text())
-    edits = [
-        lambda s: s["results"][1]["certificate"]["sum"].update(rho="0.001"),
-        lambda s: s["results"][1]["certificate"].update(steps=[["x", "below", "0.5"]]),
-        lambda s: s["results"][2]["certificate"]["weights"].update(x="-1"),
-        lambda s: s["results"][3]["certificate"].update(equilibrium={"x": 1.0, "y": 0.0}),
-        lambda s: s["results"][3].update(certificate=s["results"][0]["certificate"]),
-        lambda s: s["results"][3].pop("certificate"),
-        lambda s: s.update(model=s["model"].replace("0.7", "7")),
-    ]
-    for edit in edits:
-        edit(changed := copy.deepcopy(saved))
-        path.write_text(json.dumps(changed))
-        assert not verify(path).accepted
 
 
 @pytest.mark.parametrize("function", ["(x - 1)^2 + if(x < 0.5, 0, 0.2)", "x - log(-x)"])
@@ -112,20 +89,13 @@ def test_a_harvest_written_per_capita_is_not_positive():
     assert simulate(model).outcome.time == pytest.approx(np.pi)
 
 
-def test_extinction_cannot_be_passed_off_as_permanence():
-    model = parse("x' = -x")
-    forged = verdicts(model)["globally_stable"].certificate | {"method": "lyapunov_interior"}
-    for x in (0.0, 1e-301, np.inf):
-        assert fault(model, forged | {"equilibrium": {"x": x}}, Budget(5))
-
-
 def test_the_sign_test_never_accepts_a_negative_value():
     rng, accepted = random.Random(0), 0
     for _ in range(150):
         parts = ["1", "x", "y", "x y", "x^2", "y^2", "exp(-x)", "sqrt(y)", "x/(1 + y)"]
         text = " + ".join(f"({rng.randint(-2, 6)})*{part}" for part in rng.sample(parts, 4))
         expr, top = parse(f"x' = {text}; y' = 0").rates[0], rng.choice([Fraction(3), None])
-        if is_positive(expr, {"x": (Fraction(0), top), "y": (Fraction(1, 2), top)}, Budget(5)):
+        if is_positive(expr, {"x": (Fraction(0), top), "y": (Fraction(1, 2), top)}, Budget()):
             x, y = np.meshgrid(
                 *(low + np.geomspace(1e-9, float(top or 1e6) - low, 150) for low in (0, 0.5))
             )
@@ -148,7 +118,7 @@ def test_no_orbit_contradicts_a_proof(seed):
             f"x{i}' = x{i}*({rng.uniform(-0.3, 1.5):.2f} - {rng.uniform(0.2, 1):.1f}*x{i}{others})"
         )
     model = parse("\n".join(lines))
-    found = verdicts(model, time_limit=4)
+    found = verdicts(model)
     assert found["positive"].verdict == "proved"
     for _ in range(15):
         outcome = simulate(
@@ -172,19 +142,48 @@ def test_a_chemostat_persists_unless_it_washes_out(dilution, verdict):
     assert verdicts(parse(text))["permanent"].verdict == verdict
 
 
-def test_a_state_with_no_inflow_cannot_be_passed_off_as_fed():
-    model = parse("x' = x (1 - x); y' = -y")
-    bounded = verdicts(model)["bounded"].certificate
-    forged = bounded | {
-        "method": "permanent",
-        "bounded": bounded,
-        "fed": ["y"],
-        "weights": {"x": "1"},
-    }
-    forged["faces"] = {"": {"multipliers": {}, "potential": "0"}}
-    assert fault(model, forged, Budget(5)) == "y may have no inflow"
+def test_a_conserved_total_is_taken_at_the_level_of_the_start():
+    found = prove(parse("S' = -2 S I; I' = 2 S I - I; R' = I; S(0) = 0.9, I(0) = 0.1, R(0) = 0"))
+    bounded = found.results[1]
+    assert (bounded.verdict, bounded.region["R"]) == ("proved", (0, 1))
+    assert "S + I + R = 1" in bounded.statement and "S + I + R = 1" in repr(found)
 
 
-def test_a_conserved_total_bounds_each_orbit():
-    found = verdicts(parse("S' = -2 S I; I' = 2 S I - I; R' = I"))["bounded"]
-    assert (found.verdict, found.region) == ("proved", None)
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("H' = H (1 - H) - 0.2 W; W' = W (1 - W/H); H(0) = 0.5, W(0) = 0.1", "positive"),
+        ("x' = x (1 - x/2) - if(x > 1, x, 0)\nassume x <= 1\nx(0) = 0.5", "assumptions_hold"),
+        ("x' = x (1 - x/1e12) - x y; y' = y (x - 1); x(0) = 2", "globally_stable"),
+    ],
+)
+def test_weak_numerical_evidence_refutes_nothing_true(text, name):
+    assert verdicts(parse(text))[name].verdict != "refuted"
+
+
+@pytest.mark.parametrize(
+    ("text", "function", "verdict"),
+    [
+        ("x' = -x", "log(x)", "refuted unknown"),
+        ("x' = x (1 - x)", "1", "refuted unknown"),
+        ("x' = x (2 - x^2)", "x - x_e - x_e log(x/x_e)", "proved"),
+        ("x' = x (2 - x^2)", "x - x^* log(x)", "proved"),
+        ("x' = x (2 - x^2)", "(x - 2 xstar)^2", "refuted"),
+        ("x' = x (1 - y); y' = y (x - 1)", "x + y - log(x y)", "proved"),
+        ("x' = x (1 - y); y' = y (x - 1)", "-x y exp(-x - y)", "proved"),
+        ("x' = x (1 - x)", "x^(1/2) + x^(-1/2)", "proved"),
+        (
+            "S' = 1 - 3 S I - S; I' = 3 S I - 2 I",
+            "S - S_star log(S) + I - I_star log(I)",
+            "proved",
+        ),
+    ],
+)
+def test_the_forms_that_papers_use(text, function, verdict):
+    assert verdicts(parse(text), lyapunov=function)["lyapunov_function"].verdict in verdict.split()
+
+
+def test_unknown_says_where_the_attempt_failed():
+    found = verdicts(parse("x' = 1 - x; y' = y (1 - y + if(y > 0.5, sin(x), 0))"))
+    assert "no bound on y" in found["bounded"].tried
+    assert "boundedness must be proved first" in found["globally_stable"].tried

@@ -5,7 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from isocline.analysis.analyze import COMPILED_MODULES
-from isocline.api.base import PathLike, Progress, Result, announce, checked_seconds, silent
+from isocline.api.base import (
+    TIME_LIMIT,
+    PathLike,
+    Progress,
+    Result,
+    announce,
+    checked_seconds,
+    silent,
+)
 from isocline.claims import figures, judge, results
 from isocline.claims.reading import read_manuscript
 from isocline.kernels.warm_up import compile_once
@@ -36,14 +44,18 @@ class Review(Result, results.Review):
         return section.overview(self)
 
 
-def check(claims: PathLike, *, time_limit: float = 20, progress: Progress = silent) -> Review:
-    """Test the statements in a claims file, giving each up to `time_limit` seconds."""
+def check(
+    claims: PathLike, *, time_limit: float = TIME_LIMIT, progress: Progress = silent
+) -> Review:
+    """Test the statements in a claims file, of which none may take over `time_limit` seconds."""
     manuscript, seconds = read_manuscript(claims), checked_seconds(time_limit)
     compile_once(COMPILED_MODULES, announce)
     return Review._of(judge.review(manuscript, seconds, progress))
 
 
-def reproduce(paper: PathLike, *, time_limit: float = 20, progress: Progress = silent) -> Review:
+def reproduce(
+    paper: PathLike, *, time_limit: float = TIME_LIMIT, progress: Progress = silent
+) -> Review:
     """Test a bundled paper, or a claims file of your own, and redraw its figures."""
     plans = figures.plans(read_manuscript(paper))
     review = check(paper, time_limit=time_limit, progress=progress)
@@ -56,6 +68,6 @@ def reproduce(paper: PathLike, *, time_limit: float = 20, progress: Progress = s
             done.append(plan.id)
         except ExhaustedError:
             drawings.append(
-                Paragraph(f"{plan.id} was not finished within the time limit.", warning=True)
+                Paragraph(f"{plan.id} was not finished within its limits.", warning=True)
             )
     return Review(review.title, review.note, review.claims, tuple(done), tuple(drawings))

@@ -3,15 +3,22 @@
 import json
 from pathlib import Path
 
-from isocline.api.base import ModelLike, PathLike, Result, announce, as_model, checked_seconds
-from isocline.formats.files import refuse_existing, write_text
+from isocline.api.base import (
+    TIME_LIMIT,
+    ModelLike,
+    PathLike,
+    Result,
+    announce,
+    as_model,
+    checked_seconds,
+)
+from isocline.formats.files import write_text
 from isocline.formats.writing import toml_text
 from isocline.kernels.warm_up import compile_once
 from isocline.model.budget import Budget
 from isocline.model.errors import InputError
 from isocline.proofs import prove as engine
-from isocline.proofs import results
-from isocline.proofs.checker import files
+from isocline.proofs import results, saved
 from isocline.report import proofs_section as section
 from isocline.report.document import Block, Bullets, Paragraph
 
@@ -31,15 +38,13 @@ class Proofs(Result, results.Proofs):
         ]
         text = json.dumps(
             {
-                "isocline_certificates": files.FORMAT,
+                "isocline_certificates": saved.FORMAT,
                 "model": toml_text(self.model),
                 "results": kept,
             },
             indent=1,
         )
-        refuse_existing(Path(path), unless_it_starts='{\n "isocline_certificates"')
-        write_text(Path(path), text + "\n")
-        return Path(path)
+        return write_text(Path(path), text + "\n", over='{\n "isocline_certificates"')
 
     def _blocks(self) -> list[Block]:
         return [Bullets(section.findings(self)), *section.blocks(self)]
@@ -49,11 +54,11 @@ class Verification(Result, results.Verification):
     """Whether all certificates were `accepted`, and the `results` for each."""
 
     def _blocks(self) -> list[Block]:
-        lines = [
-            f"{item.property} {item.verdict}: "
-            f"{'accepted' if item.accepted else f'REJECTED, because {item.reason}'}."
-            for item in self.results
-        ]
+        lines = []
+        for item in self.results:
+            outcome = "accepted" if item.accepted else f"REJECTED, because {item.reason}"
+            stated = f" It states: {item.statement}" if item.statement else ""
+            lines.append(f"{item.property} {item.verdict}: {outcome}.{stated}")
         return [
             Paragraph("The model:"),
             *map(Paragraph, repr(self.model).split("\n")),
@@ -61,7 +66,9 @@ class Verification(Result, results.Verification):
         ]
 
 
-def prove(model: ModelLike, *, lyapunov: str | None = None, time_limit: float = 12) -> Proofs:
+def prove(
+    model: ModelLike, *, lyapunov: str | None = None, time_limit: float = TIME_LIMIT
+) -> Proofs:
     """Prove or refute positivity, boundedness, permanence and global stability.
 
     `lyapunov` is a formula of your own to test as well.
@@ -72,12 +79,12 @@ def prove(model: ModelLike, *, lyapunov: str | None = None, time_limit: float = 
 
 
 def verify(
-    path: PathLike, *, model: ModelLike | None = None, time_limit: float = 300
+    path: PathLike, *, model: ModelLike | None = None, time_limit: float = TIME_LIMIT
 ) -> Verification:
     """Re-check saved certificates: for the model saved with them, or else for `model`."""
     if isinstance(path, Proofs):
         raise InputError("verify reads a file: save the proofs first, and give it that path.")
     budget = Budget(checked_seconds(time_limit))
     return Verification._of(
-        files.verify_file(Path(path), None if model is None else as_model(model), budget)
+        saved.verify_file(Path(path), None if model is None else as_model(model), budget)
     )

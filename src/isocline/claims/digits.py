@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 from isocline.model.errors import InputError
+from isocline.proofs.checker.local import Digits
 
 
 def printed_number(text: str) -> Decimal:
@@ -18,10 +20,19 @@ def matches(printed: Decimal, true: float, accuracy: float = 1e-9) -> bool:
     """A bare 0 says that a species is absent, so it matches nothing else."""
     exponent = int(printed.as_tuple().exponent)
     if not printed and exponent >= 0:
-        return abs(true) < 1e-12
+        return true == 0
     unit, slack = 10.0**exponent, accuracy * abs(true)
     gap = (true - float(printed)) * (-1 if printed.is_signed() else 1)
     return -unit / 2 - slack <= gap < unit - slack or abs(gap) <= slack
+
+
+def exact_digits(printed: Decimal) -> Digits:
+    """The same rule, for the checker."""
+    exponent, value = int(printed.as_tuple().exponent), Fraction(printed)
+    if not printed and exponent >= 0:
+        return Digits(value, value)
+    unit = Fraction(10) ** exponent * (-1 if printed.is_signed() else 1)
+    return Digits(value - unit / 2, value + unit)
 
 
 def all_match(printed: Sequence[Decimal], true: Iterable[float], accuracy: float = 1e-9) -> bool:

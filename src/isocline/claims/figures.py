@@ -8,7 +8,7 @@ import numpy as np
 
 from isocline.analysis.attractors import find_attractors
 from isocline.analysis.portrait import Portrait, viewing_window
-from isocline.analysis.sweep import sweep
+from isocline.analysis.totals import sweep_within
 from isocline.claims.reading import SETTING, Manuscript, read_span, setting_of, tables
 from isocline.equilibria.search import find_equilibria
 from isocline.formats.toml_file import check_keys, expect, strings
@@ -103,7 +103,7 @@ def redraw(plan: Plan, budget: Budget) -> Redrawn:
     if plan.kind == "time_series":
         return Redrawn(plan, (simulate(model, settings["until"]), simulate(model).outcome))
     if plan.kind == "bifurcation":
-        return Redrawn(plan, sweep(model, settings["span"], budget))
+        return Redrawn(plan, sweep_within(model, settings["span"], budget))
     if plan.kind == "map":
         return Redrawn(plan, compute_map(settings["grid"], budget=budget))
     if plan.kind == "comparison":
@@ -126,13 +126,11 @@ def redraw(plan: Plan, budget: Budget) -> Redrawn:
 def _compared(model: Model, formula: Any, grid: Grid, budget: Budget) -> dict[str, Any]:
     axis, equilibria, orbit = (
         grid.axes[0],
-        find_equilibria(model, budget.share(0.3)),
+        find_equilibria(model, budget),
         simulate(model),
     )
     curve = evaluate([formula], model.values | model.start | {axis.name: axis.values})[0]
-    fates = find_attractors(
-        model, viewing_window(model, equilibria, orbit), budget.share(0.3), basins=False
-    )
+    fates = find_attractors(model, viewing_window(model, equilibria, orbit), budget, basins=False)
     return {
         "curve": np.broadcast_to(curve, axis.values.shape),
         "equilibria": equilibria,

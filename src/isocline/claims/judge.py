@@ -3,22 +3,27 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from isocline.claims import identities, ranges, single
+from isocline.claims import conditional, identities, ranges, single
 from isocline.claims.reading import Claim, Manuscript
-from isocline.claims.results import Judgement, Review, verdict_of
+from isocline.claims.results import Judgement, Review, attempted, verdict_of
+from isocline.conditions.scaling import Scaling
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import node, number, symbol
+from isocline.proofs.checker.verdicts import Substitution, decide_substitution
 
-_SEARCH_SHARE = 0.1  # of a claim's time, for counterexamples, of which there is no end
+_WORK_PER_CLAIM = 120_000  # a thorough sweep, and as much again
 
 
 def review(manuscript: Manuscript, seconds_each: float, progress: Callable[[str], None]) -> Review:
     verdicts = []
     for claim in manuscript.claims:
         progress(f"Checking {claim.id}")
+        budget = Budget(seconds_each).part(_WORK_PER_CLAIM)
         try:
-            judgement = judge(claim, Budget(seconds_each))
+            judgement = judge(claim, budget)
         except ExhaustedError:
+            judgement = Judgement(None, "It needs more work than one claim is allowed.")
+        if budget.timed_out and judgement.decision is None:
             judgement = Judgement(None, "The time ran out.")
         verdicts.append(verdict_of(claim, judgement))
     return Review(manuscript.title, manuscript.note or None, tuple(verdicts))
@@ -27,23 +32,25 @@ def review(manuscript: Manuscript, seconds_each: float, progress: Callable[[str]
 def judge(claim: Claim, budget: Budget) -> Judgement:
     if claim.says == "not_checkable":
         return Judgement(None, f"Not checkable: {claim.text['reason']}")
-    if scaling := claim.scaling:
-        pairs = ",".join(f"{name}={value}" for name, value in claim.text["with"].items())
-        return Judgement(
-            scaling.valid,
-            scaling.reason,
-            scaling.evidence,
-            ("nondimensionalize", "--into", claim.text["into"], "--with", pairs),
-        )
+    if claim.scaling:
+        return _substitution(claim, claim.scaling)
     if claim.says in ("jacobian", "root"):
         if span := claim.over:
-            x = symbol(span.name)
-            claim = replace(
-                claim, given=(node("lt", (number(span.low), x)), node("lt", (x, number(span.high))))
-            )
-        return identities.judge_identity(claim, 2 * _SEARCH_SHARE * budget.remaining)
+            x, low, high = symbol(span.name), number(span.low), number(span.high)
+            claim = replace(claim, given=(node("lt", (low, x)), node("lt", (x, high))))
+        return identities.judge_identity(claim, budget)
     if claim.given is not None:
-        return identities.judge_given(claim, claim.given, _SEARCH_SHARE * budget.remaining)
+        return conditional.judge_given(claim, claim.given, budget)
     if claim.over:
         return ranges.judge_over(claim, claim.over, budget)
     return single.judge_at(claim, claim.model, budget)
+
+
+def _substitution(claim: Claim, scaling: Scaling) -> Judgement:
+    texts = {name: str(value) for name, value in claim.text["with"].items()}
+    pairs = ",".join(f"{name}={value}" for name, value in texts.items())
+    command = ("nondimensionalize", "--into", claim.text["into"], "--with", pairs)
+    decision = attempted(
+        lambda: decide_substitution(Substitution(claim.model, scaling.reduced, texts))
+    )
+    return Judgement(scaling.valid, scaling.reason, command, decision)

@@ -7,10 +7,10 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from isocline.analysis.sweep import sweep
+from isocline.analysis.totals import sweep_within
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement
-from isocline.claims.single import GLOBAL, OF_EQUILIBRIA, has_gaps, judge_at
+from isocline.claims.single import GLOBAL, OF_EQUILIBRIA, has_gaps, judge_at, proved_at
 from isocline.continuation.branches import distinct
 from isocline.continuation.results import Sweep
 from isocline.continuation.seeds import short_decimal
@@ -21,6 +21,7 @@ from isocline.model.printing import exact_text
 from isocline.model.spans import Span
 
 _ORBITS = 200  # in each stretch
+_WORK_PER_VALUE = 6000
 
 
 def _telling_values(claim: Claim, found: Sweep, low: float, high: float) -> Iterator[Fraction]:
@@ -56,7 +57,7 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
     Printed coordinates and an orbit's fate can change there, so those are tried at further values.
     """
     local = claim.says in OF_EQUILIBRIA
-    found = sweep(claim.model, span, budget.share(0.6), cycles=not local)
+    found = sweep_within(claim.model, span, budget, cycles=not local)
     ends = [
         float(b.values[k])
         for b in found.branches
@@ -65,14 +66,17 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
     ]
     cuts = distinct([*(point.value for point in found.points), *ends], span)
     whole_stretches = local and claim.state is None
-    failures, unsure = [], has_gaps(found)
+    failures, unsure = [], has_gaps(found, cycles=not local)
     for low, high in pairwise(cuts):
         shares = [(0.0, 1.0)] if whole_stretches else [(0, 1), (0, 0.04), (0.96, 1)]
         values = [short_decimal(low + a * (high - low), low + b * (high - low)) for a, b in shares]
         further = () if whole_stretches else _telling_values(claim, found, low, high)
         for value in chain(values, further):
             here = judge_at(
-                claim, claim.model.with_values({span.name: value}), budget.share(0.3), hasty=True
+                claim,
+                claim.model.with_values({span.name: value}),
+                budget.part(_WORK_PER_VALUE),
+                hasty=True,
             )
             unsure |= here.holds is None
             if here.holds is False:
@@ -91,6 +95,7 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
             f"from {figure(low, 7)} to {figure(high, 7)}" for low, high in stretches[:4]
         )
         example = max(failures, key=lambda failure: failure[1] - failure[0])[2]
+        example = proved_at(claim, claim.model.with_values(example.set), example, budget)
         how = "fails for" if whole_stretches else "fails within the stretch of"
         return replace(
             example,
@@ -102,14 +107,16 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
     for text in (f"{cut:.4g}" for cut in cuts[1:-1] if whole_stretches):  # it may fail at one value
         if span.low < float(text) < span.high:
             model = claim.model.with_values({span.name: text})
-            if (here := judge_at(claim, model, budget.share(0.3), hasty=True)).holds is False:
+            if (
+                here := judge_at(claim, model, budget.part(_WORK_PER_VALUE), hasty=True)
+            ).holds is False:
                 reason = f"It fails at {span.name} = {text}, though not beside it: {here.found}"
+                here = proved_at(claim, model, here, budget)
                 return replace(here, found=reason, set={span.name: text})
     if unsure or claim.says in GLOBAL:
         return Judgement(
             None,
             "No counterexample was found between the special points, but the range is not settled.",
-            None,
             command,
         )
     return Judgement(
@@ -117,6 +124,5 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
         f"It holds in each of the {len(cuts) - 1} stretches between special points."
         if len(cuts) > 2
         else "It holds between the ends of the range, where no special point lies.",
-        "numerical",
         command,
     )

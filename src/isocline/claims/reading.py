@@ -36,8 +36,8 @@ _KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     ),
     "approaches": ((("state", "present", "kind"),), _GENERAL),
     "bifurcation": ((("kind",), ("at",)), ("present",)),
-    **dict.fromkeys(("positive", "bounded", "permanent"), ((), _GENERAL)),
-    "globally_stable": ((), (*_GENERAL, "state", "present")),
+    **dict.fromkeys(("positive", "bounded", "permanent"), ((), (*_GENERAL, "assumed"))),
+    "globally_stable": ((), (*_GENERAL, "assumed", "state", "present")),
     "jacobian": ((("row",), ("column",), ("equals",)), ("present", *_GENERAL)),
     "root": ((("of",), ("present",), ("polynomial",)), _GENERAL),
     "blows_up_first": ((("states",),), _GENERAL),
@@ -69,7 +69,16 @@ class Claim:
     names: tuple[str, ...] = ()  # the row and column, the `of`, or the `states`
     formula: Expr | None = None
     scaling: Scaling | None = None
+    assumed: bool = False  # it is only about the starts within the model's assumptions
     text: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def signed(self) -> frozenset[str]:
+        """The parameters that a claim for all values does not take to be positive."""
+        negative = {name for name, value in self.model.values.items() if value < 0}
+        return frozenset(
+            negative | ({self.over.name} if self.over and self.over.low < 0 else set())
+        )
 
 
 @dataclass(frozen=True)
@@ -233,6 +242,10 @@ def _details(table: Mapping[str, Any], model: Model, path: Path) -> dict[str, An
                 f"'state' has {len(parts)} numbers, but the states are {', '.join(model.states)}."
             )
         found["state"] = tuple(map(printed_number, parts))
+    if "assumed" in table:
+        if not isinstance(table["assumed"], bool):
+            raise InputError("'assumed' is true or false.")
+        found["assumed"] = table["assumed"]
     if "count" in table:
         if not isinstance(table["count"], int) or table["count"] < 0:
             raise InputError("'count' is a whole number.")

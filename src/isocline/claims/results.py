@@ -1,23 +1,43 @@
 """Verdicts on claims."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from isocline.claims.reading import Claim
+from isocline.model.budget import ExhaustedError
+from isocline.proofs.checker.errors import RejectedError
+from isocline.proofs.checker.verdicts import Decision
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """`holds` is None if undecided. `command` is a command's name and its own options."""
+    """`holds` is None if undecided. `command` is a command's name and its own options.
+
+    It counts as proved only with the checker's `decision`.
+    """
 
     holds: bool | None
     found: str
-    evidence: str | None = None
     command: tuple[str, ...] = ()
+    decision: Decision | None = None
     set: Mapping[str, Any] = field(default_factory=dict)
     start: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def evidence(self) -> str | None:
+        if self.holds is None:
+            return None
+        return "proved" if self.decision and self.decision.holds == self.holds else "numerical"
+
+
+def attempted(decide: Callable[[], Decision]) -> Decision | None:
+    """None if the checker cannot settle it."""
+    with suppress(RejectedError, ExhaustedError):
+        return decide()
+    return None
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """Parameter values that meet a claim's conditions, some of them only just."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import chain, zip_longest
+from itertools import chain, combinations, islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,19 @@ from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr
 from isocline.model.model import Model
+from isocline.model.printing import exact_text
 
 _DRAWN = 20_000
+_MOST_TIES = 6
+WORK_PER_SAMPLE = 5  # to set up its model
+
+
+class Variation(NamedTuple):
+    """A model, with the values and starts that were changed to make it."""
+
+    model: Model
+    values: dict[str, str]
+    starts: dict[str, str]
 
 
 def meets(conditions: Sequence[Expr], values: Mapping[str, float]) -> bool:
@@ -29,9 +41,9 @@ def meets(conditions: Sequence[Expr], values: Mapping[str, float]) -> bool:
 
 
 def variations(
-    model: Model, given: Sequence[Expr], starts: bool = False
-) -> Iterator[tuple[Model, dict[str, str], dict[str, str]]]:
-    """Each model, with the values and starts changed in it; those near the model's own come first.
+    model: Model, given: Sequence[Expr], signed: Collection[str], starts: bool = False
+) -> Iterator[Variation]:
+    """Those near the model's own come first. Only the `signed` parameters may be negative.
 
     Conditions on states are left to the caller, unless they are on the `starts`.
     """
@@ -42,8 +54,13 @@ def variations(
     conditions = [c for c in given if c.names <= set(base)]
     rng, centre = np.random.default_rng(0), np.log([*base.values()])
 
+    def numbers(logs: Floats) -> Floats:
+        """The last digits of a draw choose its sign, where that is free."""
+        flipped = np.array([name in signed for name in base], bool) & (np.sin(1e6 * logs) < 0.5)
+        return np.where(flipped, -np.exp(logs), np.exp(logs))
+
     def holds(logs: Floats) -> Flags:
-        verdicts = evaluate(conditions, dict(zip(base, np.exp(logs).T)))
+        verdicts = evaluate(conditions, dict(zip(base, numbers(logs).T)))
         met: Flags = np.all([np.broadcast_to(v, len(logs)) for v in [True, *verdicts]], axis=0)
         return met
 
@@ -61,13 +78,14 @@ def variations(
             edges, beyond = np.where(ok, middle, edges), np.where(ok, beyond, middle)
     # Take every tenth first, so that a short search still reaches far values.
     order = sorted(range(len(inside)), key=lambda k: k % 10)
-    if all(value > 0 for value in model.values.values()) and meets(conditions, base):
-        yield model, {}, {}
+    allowed = all(value > 0 or name in signed for name, value in model.values.items())
+    if allowed and meets(conditions, base | model.values):
+        yield Variation(model, {}, {})
     for row in (rows[k] for k in order for rows in (inside, edges)[: 1 + bool(len(outside))]):
         texts = {
             name: f"{x:.3g}"
-            for name, x, own in zip(base, np.exp(row), centre)
-            if not np.isclose(np.log(x), own) or model.values.get(name, 1) <= 0
+            for name, x, own in zip(base, numbers(row), centre)
+            if x < 0 or not np.isclose(np.log(x), own) or model.values.get(name, 1) <= 0
         }
         if meets(conditions, base | {name: float(text) for name, text in texts.items()}):
             values, moved = (
@@ -75,19 +93,39 @@ def variations(
                 for is_start in (False, True)
             )
             with suppress(InputError):
-                yield model.with_values(values, start=moved), values, moved
+                yield Variation(model.with_values(values, start=moved), values, moved)
 
 
-def near_and_plain(model: Model, given: Sequence[Expr]) -> Iterator[tuple[Model, dict[str, str]]]:
+def with_ties(
+    model: Model, given: Sequence[Expr], samples: Iterator[Variation]
+) -> Iterator[Variation]:
+    """Early on, values that are equal to one another, which no random draw would give."""
+    yield from islice(samples, 4)
+    conditions = [c for c in given if c.names <= model.parameters.keys()]
+    positive = all(value > 0 for value in model.values.values())
+    ties = [dict.fromkeys(model.parameters, "1")]
+    for a, b in combinations(model.parameters, 2) if positive else ():
+        ties.append({a: exact_text(model.parameters[b].value)})
+    for values in islice(ties, _MOST_TIES):
+        with suppress(InputError):
+            tied = model.with_values(values)
+            if meets(conditions, tied.values):
+                yield Variation(tied, values, {})
+    yield from samples
+
+
+def near_and_plain(
+    model: Model, given: Sequence[Expr], signed: Collection[str]
+) -> Iterator[tuple[Model, dict[str, str]]]:
     """In turn, values near the model's own, and values near 1, at which no term is negligible."""
-    streams = [variations(model, given)]
+    streams = [with_ties(model, given, variations(model, given, signed))]
     ones = dict.fromkeys(model.parameters, "0.8")
     with suppress(InputError):
-        plain = variations(model.with_values(ones), given)
-        streams.append((varied, ones | values, starts) for varied, values, starts in plain)
+        plain = variations(model.with_values(ones), given, signed)
+        streams.append(sample._replace(values=ones | sample.values) for sample in plain)
     for found in chain.from_iterable(zip_longest(*streams)):
         if found:
-            yield found[:2]
+            yield found.model, found.values
 
 
 def scattered_states(model: Model, seed: int) -> list[dict[str, float]]:

@@ -27,14 +27,14 @@ _HARD_FACES = 4  # so many faces in a row may use all that they are given, and l
 
 
 def roots_by_face(
-    model: Model, budget: Budget, beyond_box: bool = True
+    model: Model, budget: Budget, beyond_box: bool = True, only: Face | None = None
 ) -> tuple[dict[Face, FaceRoots], bool]:
     """The roots on each face that was reached, and whether all were."""
     budget = budget.part(ROOTS_WORK)
     faces: list[Face] = []
     reached_all = True
     try:
-        faces.extend(possible_faces(model, budget.portion(_LISTING_SHARE)))
+        faces.extend([only] if only else possible_faces(model, budget.portion(_LISTING_SHARE)))
     except ExhaustedError:
         faces.append(Face.of(model, model.states))
         reached_all = False
@@ -48,10 +48,12 @@ def roots_by_face(
     return found, reached_all
 
 
-def find_equilibria(model: Model, budget: Budget, beyond_box: bool = True) -> Equilibria:
+def find_equilibria(
+    model: Model, budget: Budget, beyond_box: bool = True, only: Face | None = None
+) -> Equilibria:
     budget = budget.part(ROOTS_WORK + _DESCRIBING_WORK)
     for_roots = budget.portion(ROOTS_WORK / (ROOTS_WORK + _DESCRIBING_WORK))
-    by_face, reached_all = roots_by_face(model, for_roots, beyond_box)
+    by_face, reached_all = roots_by_face(model, for_roots, beyond_box, only)
     equilibria: list[Equilibrium] = []
     singular = []
     with ctx.workprec(PRECISION):

@@ -60,10 +60,3 @@ class Budget:
     def check(self) -> None:
         if self.exhausted:
             raise ExhaustedError
-
-    @property
-    def remaining(self) -> float:
-        return max(0.0, self._end - time.monotonic())
-
-    def share(self, fraction: float, at_most: float = math.inf) -> Budget:
-        return Budget(min(self.remaining * fraction, at_most))

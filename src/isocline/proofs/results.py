@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from isocline.model.model import Model
+from isocline.proofs.checker.verdicts import Theorem
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,10 @@ class Witness:
 
 @dataclass(frozen=True)
 class Finding:
-    """`region` is the absorbing box, or the region of blow-up. `tried` explains an `unknown`."""
+    """`region` is the absorbing box, or the region of blow-up. `tried` explains an `unknown`.
+
+    `statement` is what the certificate proves, in full.
+    """
 
     property: str
     verdict: str
@@ -27,6 +31,10 @@ class Finding:
     tried: str | None = None
     region: dict[str, tuple[float, float]] | None = None
     start_blows_up_by: float | None = None
+    statement: str | None = None
+    theorem: Theorem | None = field(
+        default=None, repr=False, compare=False, metadata={"json": False}
+    )
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,7 @@ class Proofs:
     model: Model = field(repr=False)
     results: tuple[Finding, ...]
     methods: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,7 @@ class Checked:
     verdict: str
     accepted: bool
     reason: str | None = None
+    statement: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,25 @@
-"""The search for counterexamples."""
+"""Orbits as evidence against a property. It is numerical, so only clear cases count."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
-from flint import arb
 
-from isocline.equilibria.numbers import ball, enclose, rational
-from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.model.arrays import Floats
-from isocline.model.calculus import along
-from isocline.model.expr import Expr, number, substitute
+from isocline.model.evaluate import evaluate
+from isocline.model.holding import held_for_orbits
 from isocline.model.phrases import listing, verb
-from isocline.model.starts import allowed
+from isocline.model.state_space import state_space
 from isocline.orbits.results import Simulation
 from isocline.orbits.run import Run
 from isocline.orbits.simulate import simulate
 from isocline.orbits.state import KINDS, LOST, CompiledModel
-from isocline.proofs.checker.regions import assumption_edges, domain
-from isocline.proofs.checker.signs import RejectedError
+from isocline.proofs.checker.knowledge import Knowledge
+from isocline.proofs.hunt import Hunt, Point
 from isocline.proofs.results import Witness
-from isocline.proofs.search import Search, as_floats, short
+from isocline.proofs.starts import Start, as_point, exact_start, spread_starts
 
 _ENDS = {
     "blow_up": "blows up",
@@ -34,193 +31,198 @@ _ENDS = {
     "torus": "is quasiperiodic",
     "heteroclinic": "nears a heteroclinic loop on the boundary",
 }
+_STARTS = 40
+_WORK_FOR_FATES, _WORK_PER_ORBIT = 700, 600
+_MOST_CHAOTIC = 3  # each is slow to settle, and more would tell nothing new
+_MOST_CONFIRMED = 6  # orbits of one kind that are simulated in full
+_RARE = 1e-12
+_CLEAR_GAP = 1e-4  # of the usual size: far more than an orbit's error, or its chatter at a switch
 
 
-class Witnesses:
-    def __init__(self, search: Search, equilibria: Equilibria) -> None:
-        self.search, self.model, self.equilibria = search, search.model, equilibria
-        self.inside = [point for point in equilibria.equilibria if not point.violates]
-        self.stable = [p for p in self.inside if (p.stability, p.evidence) == ("stable", "proved")]
+@dataclass(frozen=True)
+class _Fate:
+    start: Start
+    kind: str
+    lost: tuple[str, ...]
 
-    def _named(self, point: Floats) -> dict[str, float]:
-        return dict(zip(self.model.states, point.tolist()))
 
-    def _simulate(self, start: Floats) -> Simulation:
-        return simulate(self.model.with_values(start=self._named(start)), budget=self.search.budget)
+class Orbits:
+    """`stable` holds the equilibria that are proved to be so."""
 
-    @cached_property
-    def _starts(self) -> Floats:
-        """The model's own, then others from a hundredth to a thousand times the equilibria."""
-        model, rng = self.model, np.random.default_rng(0)
-        own = np.array([*model.start.values()])
-        size = np.abs(
-            np.vstack([own, *([*p.state.values()] for p in self.equilibria.equilibria)])
-        ).max(axis=0)
-        size[size == 0] = 1
-        factors = 10 ** np.vstack(
-            [np.outer([0.3, 1, 2, 3], np.ones(len(own))), rng.uniform(-2, 1, (600, len(own)))]
-        )
-        signs = np.where(
-            [s in model.signed for s in model.states], rng.choice([-1, 1], factors.shape), 1
-        )
-        drawn = np.vectorize(lambda x: float(short(x)))(size * factors * signs)
-        usable = all(x > 0 or s in model.signed for s, x in model.start.items())
-        return allowed(model, np.vstack([*[own] * usable, drawn]))[:40]
+    def __init__(self, known: Knowledge, hunt: Hunt, stable: Sequence[Point]) -> None:
+        self.known, self.hunt, self.stable, self.model = known, hunt, stable, known.model
+        self._scales = np.array([hunt.scales[state] for state in self.model.states])
+        self._simulated: dict[object, Simulation] = {}
+
+    def simulate(self, start: Start) -> Simulation:
+        key = tuple(start.values())
+        if key not in self._simulated:
+            model = self.model.with_values(start=start)
+            self._simulated[key] = simulate(model, budget=self.hunt.budget.part(_WORK_PER_ORBIT))
+        return self._simulated[key]
 
     @cached_property
-    def _fates(self) -> list[tuple[Floats, str, tuple[str, ...]]]:
-        compiled, found, effort = CompiledModel(self.model), [], self.search.budget.share(0.2)
-        for start in self._starts:
-            run = Run(compiled, start, tolerance=1e-9, most_steps=100_000, budget=effort)
+    def starts(self) -> list[Start]:
+        return list(islice(spread_starts(self.known, self.hunt), _STARTS))
+
+    @property
+    def near_boundary(self) -> Point:
+        """A start at which all populations but one are very rare."""
+        first, *others = self.model.states
+        point = {first: self.hunt.scales[first]} | {s: _RARE * self.hunt.scales[s] for s in others}
+        start = exact_start(self.known.planes, point)
+        return as_point(start if self.known.starts.include(self.model, start) else self.starts[0])
+
+    @cached_property
+    def _fates(self) -> list[_Fate]:
+        """A quick look."""
+        compiled = CompiledModel(held_for_orbits(state_space(self.model)).model)
+        found: list[_Fate] = []
+        effort = self.hunt.budget.part(_WORK_FOR_FATES)
+        for start in self.starts:
+            run = Run(
+                compiled,
+                [*map(float, start.values())],
+                tolerance=1e-9,
+                most_steps=100_000,
+                budget=effort,
+            )
             lost = tuple(s for s, gone in zip(self.model.states, run.orbit.flags[LOST]) if gone)
-            found.append((start, KINDS[run.clock["fate"]], lost))
-            if not effort.remaining or sum(kind == "chaos" for _, kind, _ in found) > 3:
+            found.append(_Fate(start, KINDS[run.clock["fate"]], lost))
+            if effort.exhausted or [fate.kind for fate in found].count("chaos") > _MOST_CHAOTIC:
                 break
         return found
 
-    def orbits(self, kinds: Sequence[str], losing: bool = False) -> Iterator[Simulation]:
-        """Only those that `simulate` itself confirms."""
-        for start, kind, lost in self._fates:
-            if kind in kinds and (lost or not losing):
-                orbit = self._simulate(start)
-                if kind == "singular" and not orbit.outcome.cause:
-                    continue  # an overflow, not a pole
-                if orbit.outcome.kind == kind and not (
-                    losing and orbit.outcome.survivors == self.model.states
-                ):
-                    yield orbit
+    def ending_in(self, kinds: Sequence[str], losing: bool = False) -> Iterator[Simulation]:
+        """Only those that `simulate` itself confirms, and that leave no doubt."""
+        fates = (fate for fate in self._fates if fate.kind in kinds and (fate.lost or not losing))
+        for fate in islice(fates, _MOST_CONFIRMED):
+            self.hunt.budget.check()
+            orbit = self.simulate(fate.start)
+            keeps_all = orbit.outcome.survivors == self.model.states
+            if (
+                orbit.outcome.kind == fate.kind
+                and not (losing and keeps_all)
+                and self._is_clear(orbit)
+            ):
+                yield orbit
+
+    def _is_clear(self, orbit: Simulation) -> bool:
+        outcome = orbit.outcome
+        if outcome.kind == "singular":
+            return bool(outcome.cause)  # or it is an overflow, not a pole
+        if outcome.kind == "negative":
+            return self._crosses_zero(orbit)
+        if outcome.kind in ("chaos", "torus"):  # a slow spiral would keep its volume, nearly
+            exponents = outcome.lyapunov_exponents or (0,)
+            return min(exponents) < -_CLEAR_GAP * self._speed(orbit)
+        if outcome.kind == "cycle":
+            return self._is_attracting_cycle(orbit)
+        return True
+
+    def _path(self, orbit: Simulation) -> Floats:
+        return np.transpose([*orbit.values.values()])
+
+    def _speed(self, orbit: Simulation) -> float:
+        moves = np.abs(np.diff(self._path(orbit) / self._scales, axis=0)).sum()
+        return float(moves / orbit.times[-1])
+
+    def _crosses_zero(self, orbit: Simulation) -> bool:
+        """The rate must stay clearly negative as the state alone goes to 0, without a pole."""
+        state, end = orbit.outcome.cause or "", self._path(orbit)[-1]
+        if state not in self.model.states:
+            return False
+        point = dict(zip(self.model.states, end.tolist()))
+        rates = list(self.known.flow.rates.values())
+        near, at = (
+            self.hunt.at(rates, point | {state: x * self.hunt.scales[state]}) for x in (1e-9, 0)
+        )
+        k = self.model.states.index(state)
+        return bool(np.isfinite(at).all() and at[k] < 0 and near[k] < at[k] / 2)
+
+    def _is_attracting_cycle(self, orbit: Simulation) -> bool:
+        """A very slow spiral passes for a cycle. But then a nearby start gives another one."""
+        moved = {state: 0.93 * x for state, x in orbit.model.start.items()}
+        start = exact_start(self.known.planes, moved, 4)
+        if not self.known.starts.include(self.model, start):
+            return False
+        first, second = orbit.outcome, self.simulate(start).outcome
+        if not (first.extremes and second.extremes):
+            return False
+        ranges = np.array([*first.extremes.values()])
+        gaps = np.abs(ranges - [*second.extremes.values()])
+        return bool(
+            (gaps <= 1e-3 * np.ptp(ranges, axis=1, keepdims=True) + 1e-9 * np.abs(ranges)).all()
+        )
 
     def ending(self, *kinds: str) -> Witness | None:
-        for orbit in self.orbits(kinds):
+        for orbit in self.ending_in(kinds):
             return Witness(orbit.model.start, "numerical", f"the orbit {_ENDS[orbit.outcome.kind]}")
         return None
 
-    def where_positive(
-        self, expr: Expr, points: Floats, pinned: Mapping[str, Expr] | None = None
-    ) -> dict[str, float] | None:
-        """A short, allowed point at which ball arithmetic shows the expression to be positive."""
-        conditions = [c for a in self.model.assumptions for c in self.model.bound_conditions(a)]
-        chosen = points[self.search.values(substitute([expr], pinned or {}), points)[:, 0] > 0]
-        for point in sorted(chosen, key=lambda p: float(np.abs(np.log(np.abs(p) + 1e-3)).sum()))[
-            :40
-        ]:
-            exact = {s: number(Fraction(short(x))) for s, x in self._named(point).items()}
-            exact |= dict(zip(pinned or {}, substitute([*(pinned or {}).values()], exact)))
-            balls = {state: arb(rational(x.value)) for state, x in exact.items()}
-            inside = all(c.op == "num" and c.value for c in substitute(conditions, exact))
-            inside = inside and all(
-                x.value >= 0 or s in self.model.signed for s, x in exact.items()
-            )
-            if inside and ball(enclose([expr], balls)[0]) > 0:
-                return {state: float(x.value) for state, x in exact.items()}
-        return None
-
-    @cached_property
-    def anywhere(self) -> Floats:
-        box = domain(self.model, False)
-        with suppress(RejectedError):
-            box = domain(self.model, True)
-        return self.search.samples(as_floats(box))
-
-    def not_positive(self) -> Witness | None:
-        for state, rate in self.search.rates.items():
-            if state not in self.model.signed and (
-                point := self.where_positive(-rate, self.anywhere, {state: number(0)})
-            ):
-                return Witness(point, "proved", f"{state} is 0 and its rate is negative")
-        return self.ending("negative")
+    def not_bounded(self) -> Witness | None:
+        return self.ending("blow_up", "unbounded") or self.ending("singular")
 
     def breaks_assumptions(self) -> Witness | None:
-        with suppress(RejectedError):
-            for outward, edge in assumption_edges(self.model):
-                if point := self.where_positive(outward, self.anywhere, edge):
-                    return Witness(
-                        point, "proved", "the flow crosses the edge of the assumed region outwards"
-                    )
-        for start in self._starts[:10]:
-            if broken := self._simulate(start).violates:
+        for start in self.starts[:10]:
+            orbit = self.simulate(start)
+            broken = [a.text for a in self.model.assumptions if self._clearly_breaks(orbit, a.text)]
+            if broken:
                 return Witness(
-                    self._named(start), "numerical", f"the orbit comes to break {listing(broken)}"
+                    as_point(start), "numerical", f"the orbit comes to break {listing(broken)}"
                 )
         return None
 
-    def near(self, point: Equilibrium) -> dict[str, float] | None:
+    def _clearly_breaks(self, orbit: Simulation, text: str) -> bool:
+        assumption = next(a for a in self.model.assumptions if a.text == text)
+        for condition in self.model.bound_conditions(assumption):
+            if condition.args:
+                low, high = evaluate(condition.args, orbit.values)
+                usual = np.abs(evaluate(condition.args, self.hunt.scales)).sum()
+                if np.any(low - high > _CLEAR_GAP * (np.abs(low) + np.abs(high) + usual)):
+                    return True
+        return False
+
+    def near(self, point: Point) -> Point | None:
         """A positive start that `simulate` takes to this stable point."""
-        centre = np.array([*point.state.values()])
         for digits in (2, 4, 6, 9):
-            start = np.array(
-                [
-                    float(short(x, digits, -1)) if s in point.present else 10.0**-digits
-                    for s, x in point.state.items()
-                ]
-            )
-            if len(allowed(self.model, start[None])):
-                end = self._simulate(start).outcome.state
-                if end and np.allclose([*end.values()], centre, 1e-6, 1e-12):
-                    return self._named(start)
+            moved = {s: x or 10.0**-digits * self.hunt.scales[s] for s, x in point.items()}
+            start = exact_start(self.known.planes, moved, digits, -1)
+            if self.known.starts.include(self.model, start):
+                end = self.simulate(start).outcome.state
+                if end and self._are_close(end, point, 1e-6):
+                    return as_point(start)
         return None
 
+    def _are_close(self, a: Point, b: Point, tolerance: float) -> bool:
+        first, second = (np.array([*point.values()]) / self._scales for point in (a, b))
+        return bool(np.allclose(first, second, tolerance, 1e-3 * tolerance))
+
     def not_permanent(self) -> Witness | None:
-        for point in self.stable:
-            if (lost := [s for s in self.model.states if s not in point.present]) and (
-                start := self.near(point)
-            ):
-                return Witness(start, "proved", f"a stable equilibrium lacks {listing(lost)}")
-        if orbit := next(
-            self.orbits(("equilibrium", "cycle", "chaos", "torus"), losing=True), None
-        ):
+        for orbit in self.ending_in(("equilibrium", "cycle", "chaos", "torus"), losing=True):
             lost = [s for s in self.model.states if s not in (orbit.outcome.survivors or ())]
             return Witness(orbit.model.start, "numerical", f"{verb(lost, 'dies', 'die')} out")
         return self.ending("heteroclinic", "negative")
 
+    def _is_at_rest(self, point: Point) -> bool:
+        """An orbit that merely creeps may be taken for one at rest; a root of the rates may not."""
+        if any(self._are_close(point, listed, 1e-5) for listed in self.hunt.points):
+            return True
+        if not all(point[state] for state in self.known.flow.populations):
+            inner = [s for s, x in point.items() if x or s in self.model.signed]
+            rates = [self.known.flow.on_face(inner).rates[state] for state in inner]
+            return not self.hunt.at(rates, point).any()
+        return False
+
     def not_globally_stable(self) -> Witness | None:
-        starts = [start for point in self.stable[:4] if (start := self.near(point))]
-        if len(starts) > 1:
-            return Witness(starts[0], "proved", "two equilibria are stable", starts[1])
         if found := self.ending(*_ENDS):
             return found
-        interior = [
-            p for p in self.inside if p.present == self.model.states and p.evidence == "proved"
-        ]
-        for point in interior:
-            others = [q.state for q in interior if q is not point] + [
-                s for s in starts if point not in self.stable
-            ]
-            if others:
-                return Witness(
-                    point.state,
-                    "proved",
-                    "this start is itself an equilibrium, and the other start ends elsewhere",
-                    others[0],
-                )
-        ends = [
-            (o.model.start, [*(o.outcome.state or {}).values()])
-            for o, _ in zip(self.orbits(["equilibrium"]), range(6))
-        ]
+        orbits = (
+            o for o in self.ending_in(["equilibrium"]) if self._is_at_rest(o.outcome.state or {})
+        )
+        ends = [(orbit.model.start, orbit.outcome.state or {}) for orbit in orbits]
         for start, end in ends:
-            if not np.allclose(end, ends[0][1], 1e-3, 1e-6):
-                return Witness(
-                    ends[0][0],
-                    "numerical",
-                    "the two starts come to rest at different points",
-                    start,
-                )
-        return None
-
-    def not_lyapunov(self, function: Expr) -> Witness | None:
-        centres = [np.array([*p.state.values()]) for p in self.inside]
-        around = [c * np.random.default_rng(0).lognormal(0, 0.3, (500, len(c))) for c in centres]
-        points = np.vstack([self.anywhere, *around])
-        points = points[np.isfinite(self.search.values([function], points)[:, 0])]
-        if point := self.where_positive(along([function], self.search.rates)[0], points):
-            return Witness(point, "proved", "V' is positive here")
-        levels = self.search.values([function], np.array(centres))[:, 0] if centres else np.empty(0)
-        if (
-            len(finite := levels[np.isfinite(levels)])
-            and self.equilibria.complete == "everywhere"
-            and not self.equilibria.continua
-        ):
-            lowest = number(float(finite.min() - 1e-9 * (1 + abs(finite.min()))))
-            if point := self.where_positive(lowest - function, points):
-                return Witness(point, "numerical", "V is lower here than at any equilibrium")
+            if not self._are_close(end, ends[0][1], 1e-3):
+                reason = "the two starts come to rest at different points"
+                return Witness(ends[0][0], "numerical", reason, start)
         return None

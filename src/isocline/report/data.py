@@ -40,7 +40,8 @@ def _convert(value: Any) -> Any:
     if isinstance(value, Model):
         return _describe(value)
     if is_dataclass(value):
-        parts = {f.name: getattr(value, f.name) for f in fields(value) if f.name != "model"}
+        shown = (f for f in fields(value) if f.name != "model" and f.metadata.get("json", True))
+        parts = {f.name: getattr(value, f.name) for f in shown}
         return {k: _convert(v) for k, v in parts.items() if v is not None and k[0] != "_"}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist() if value.dtype.kind in "iub" else _convert(value.tolist())

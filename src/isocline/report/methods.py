@@ -70,9 +70,9 @@ _METHODS = {
         "Mathematical Biosciences 180, 29–48.",
     ),
     "proofs": (
-        "Certificates of global properties were sought by linear programming, and accepted "
-        "by exact tests of the signs of Bernstein coefficients. Permanence rests on average "
-        "Lyapunov functions (Garay and Hofbauer, 2003).",
+        "Certificates of global properties were sought by linear programming, and checked in "
+        "exact arithmetic, by the signs of Bernstein coefficients or the inequality of the means. "
+        "Persistence rests on average Lyapunov functions (Garay and Hofbauer, 2003).",
         "Garay, B. M. and Hofbauer, J. (2003). Robust permanence for ecological differential "
         "equations, minimax, and discretizations. SIAM Journal on Mathematical Analysis 34, "
         "1007–1039.",

@@ -17,7 +17,8 @@ from isocline.equilibria.numbers import rational
 from isocline.equilibria.polynomials import Poly, as_fractions, is_rational, ring
 from isocline.model.budget import Budget
 from isocline.model.expr import Expr
-from isocline.proofs.checker.signs import Range, ends_of, polynomial_is_positive
+from isocline.proofs.checker.bernstein import polynomial_is_positive
+from isocline.proofs.checker.ranges import Range, ends_of
 
 _BITS = 70
 

@@ -1,0 +1,139 @@
+"""Claims about the equilibria at one set of parameter values."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+from isocline.claims.digits import all_match, exact_digits
+from isocline.claims.reading import Claim
+from isocline.claims.results import Judgement, attempted
+from isocline.equilibria.results import Equilibria, Equilibrium
+from isocline.equilibria.search import find_equilibria
+from isocline.model.budget import Budget
+from isocline.model.expr import Expr
+from isocline.model.faces import Face
+from isocline.model.model import Model
+from isocline.model.phrases import listing, point
+from isocline.model.state_space import state_space
+from isocline.proofs.checker.local import Kind, LocalStatement
+from isocline.proofs.checker.planes import Plane
+from isocline.proofs.checker.verdicts import Checker
+
+_COMMAND = ("equilibria",)
+_WORK_TO_DECIDE = 10_000
+
+
+def planes_for(claim: Claim, model: Model) -> tuple[Plane, ...]:
+    """Those of the state space, unless the claim's own point lies off them."""
+    planes = tuple(Plane(dict(p.weights), p.level) for p in state_space(model).planes)
+    if claim.state is None:
+        return planes
+    ends = dict(zip(model.states, map(exact_digits, claim.state)))
+    for plane in planes:
+        parts = [sorted([w * ends[s].closed, w * ends[s].open]) for s, w in plane.weights.items()]
+        if not sum(low for low, _ in parts) <= plane.level <= sum(high for _, high in parts):
+            return ()
+    return planes
+
+
+def equilibria_for(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Equilibria:
+    """With every state in each, even where the planes leave fewer to solve for."""
+    if not planes_for(claim, model):
+        face = Face.of(model, claim.present) if hasty and claim.present is not None else None
+        return find_equilibria(model, budget, not hasty, face)
+    space = state_space(model)
+    found = find_equilibria(space.reduced, budget, beyond_box=not hasty)
+    points, continua = [], []
+    for own in found.equilibria:
+        state = space.whole(own.state)
+        if all(x >= 0 for name, x in state.items() if name not in model.signed):
+            points.append(replace(own, state=state, present=_present(model, state)))
+    for continuum in found.continua:
+        example = space.whole(continuum.example)
+        continua.append(replace(continuum, example=example, present=_present(model, example)))
+    return replace(found, equilibria=tuple(points), continua=tuple(continua), notes=space.sentences)
+
+
+def _present(model: Model, state: dict[str, float]) -> tuple[str, ...]:
+    return tuple(name for name, x in state.items() if x or name in model.signed)
+
+
+def meant(claim: Claim, points: Sequence[Equilibrium]) -> list[Equilibrium]:
+    return [
+        p
+        for p in points
+        if claim.present in (None, p.present)
+        and (
+            claim.state is None
+            or all_match(claim.state, p.state.values(), 1e-15 if p.evidence == "proved" else 1e-9)
+        )
+    ]
+
+
+def _described(points: Sequence[Equilibrium]) -> str:
+    return "; ".join(f"{point(p.state)} ({p.stability})" for p in points[:4])
+
+
+def about_equilibria(claim: Claim, found: Equilibria) -> Judgement:
+    """From floating-point results. `decided` has the last word."""
+    candidates = meant(claim, found.equilibria)
+    fitting = [p for p in candidates if claim.says in ("equilibrium", p.stability)]
+    on_face = [c for c in found.continua if claim.present in (None, c.present) or c.ends]
+    open_question = claim.says != "equilibrium" and any(
+        p.stability == "undecided" for p in candidates
+    )
+    whole = found.complete != "unknown" and not on_face and not open_question
+    if fitting and (claim.count is None or (whole and len(fitting) == claim.count)):
+        return Judgement(True, f"There is {_described(fitting)}.", _COMMAND)
+    if claim.count is not None and len(fitting) > claim.count:
+        return Judgement(False, f"There are {len(fitting)}: {_described(fitting)}.", _COMMAND)
+    through = [c.example for c in on_face if claim.present in (None, c.present)]
+    if through and claim.says == "equilibrium" and claim.state is None and claim.count is None:
+        return Judgement(True, f"There is a continuum through {point(through[0])}.", _COMMAND)
+    if not whole:
+        text = f"The search for equilibria does not settle it. {_described(candidates)}"
+        return Judgement(None, text.strip(), _COMMAND)
+    if candidates:
+        such = "equilibrium is" if len(candidates) == 1 else "equilibria are"
+        text = f"The only such {such} {_described(candidates)}."
+    elif claim.state is not None and found.equilibria:
+        text = (
+            f"There is no such equilibrium. The nearest is {_described([_nearest(claim, found)])}."
+        )
+    else:
+        species = listing(claim.present or (), "no species")
+        text = f"There is no equilibrium with exactly {species} present."
+    return Judgement(claim.count == len(fitting), text, _COMMAND)
+
+
+def _nearest(claim: Claim, found: Equilibria) -> Equilibrium:
+    def distance(other: Equilibrium) -> float:
+        pairs = zip(other.state.values(), map(float, claim.state or ()))
+        return sum(abs(a - b) / (abs(a) + abs(b) + 1e-3) for a, b in pairs)
+
+    return min(found.equilibria, key=distance)
+
+
+def decided(
+    claim: Claim, model: Model, judgement: Judgement, budget: Budget, given: Sequence[Expr] = ()
+) -> Judgement:
+    """With the checker's decision, if it reaches one. `given` picks equilibria by their coordinates."""
+    statement = LocalStatement(
+        model,
+        cast(Kind, claim.says),
+        planes_for(claim, model),
+        claim.present,
+        None if claim.state is None else tuple(map(exact_digits, claim.state)),
+        tuple(given),
+        claim.count,
+        every=bool(given) and claim.count is None,
+    )
+    decision = attempted(
+        lambda: Checker(model).decide_locally(statement, budget.part(_WORK_TO_DECIDE))
+    )
+    if decision is None:
+        return judgement
+    found = judgement.found
+    if decision.holds != judgement.holds:
+        found = f"Exact arithmetic shows it to be {'true' if decision.holds else 'false'}."
+    return replace(judgement, holds=decision.holds, found=found, decision=decision)

@@ -1,0 +1,83 @@
+"""What a formula's form says about where it is defined, continuous and smooth.
+
+Operations are listed by what they are known to be, so that a new one counts as a jump.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from isocline.equilibria.numbers import Real, ball, enclose
+from isocline.model.expr import Expr, walk
+
+_ARITHMETIC = ("num", "name", "pi", "add", "sub", "mul", "div", "neg", "pow")
+_SMOOTH = (*_ARITHMETIC, "exp", "log", "moment", "sin", "cos", "tanh", "atan")
+_KINKS = ("min", "max")
+
+
+def has_jumps(roots: Sequence[Expr]) -> bool:
+    return any(part.op not in (*_SMOOTH, *_KINKS) for part in walk(roots))
+
+
+def has_kinks(roots: Sequence[Expr]) -> bool:
+    """Or jumps."""
+    return any(part.op not in _SMOOTH for part in walk(roots))
+
+
+def _fractional_powers(roots: Sequence[Expr]) -> list[Expr]:
+    return [p for p in walk(roots) if p.op == "pow" and p.args[1].integer is None]
+
+
+def must_be_positive(roots: Sequence[Expr]) -> list[Expr]:
+    """The arguments of logarithms, and the bases whose exponent is not a positive number."""
+    found = [part.args[0] for part in walk(roots) if part.op == "log"]
+    for base, exponent in (part.args for part in _fractional_powers(roots)):
+        if exponent.op != "num" or exponent.value < 0:
+            found.append(base)
+    return list(dict.fromkeys(found))
+
+
+def must_not_be_negative(roots: Sequence[Expr]) -> list[Expr]:
+    return list(dict.fromkeys(part.args[0] for part in _fractional_powers(roots)))
+
+
+def must_not_vanish(roots: Sequence[Expr]) -> list[Expr]:
+    found = [part.args[1] for part in walk(roots) if part.op == "div"]
+    found += [p.args[0] for p in walk(roots) if p.op == "pow" and (p.args[1].integer or 0) < 0]
+    return list(dict.fromkeys([*found, *must_be_positive(roots)]))
+
+
+def steep_bases(roots: Sequence[Expr]) -> list[Expr]:
+    """Where one of these is zero a slope is infinite, as that of sqrt(x) is."""
+    powers = (part.args for part in _fractional_powers(roots))
+    return [a for a, b in powers if a.names and not (b.op == "num" and b.value > 1)]
+
+
+def is_lipschitz(roots: Sequence[Expr]) -> bool:
+    """Locally, wherever the roots are defined; so orbits are unique."""
+    return not has_jumps(roots) and not steep_bases(roots)
+
+
+def is_defined_at(roots: Sequence[Expr], point: Mapping[str, Real]) -> bool:
+    """Defined, and continuous there: no switch is at its very edge."""
+    parts, pending = [], list(roots)
+    while pending:
+        part = pending.pop()
+        if part in parts:
+            continue
+        parts.append(part)
+        if part.op == "if":
+            low, high = part.args[0].args
+            gap = ball(enclose([high - low], point)[0])
+            if not (gap > 0 or gap < 0):
+                return False
+            pending += [low, high, part.args[1] if gap > 0 else part.args[2]]
+        elif part.op in (*_SMOOTH, *_KINKS):
+            pending += part.args
+        else:
+            return False
+    return all(ball(value).is_finite() for value in enclose(parts, point))
+
+
+def is_smooth_at(roots: Sequence[Expr], point: Mapping[str, Real]) -> bool:
+    edges = [p.args[0] - p.args[1] for p in walk(roots) if p.op in _KINKS]
+    values = map(ball, enclose([*edges, *must_not_be_negative(roots)], point))
+    return is_defined_at(roots, point) and all(value > 0 or value < 0 for value in values)

@@ -1,0 +1,94 @@
+"""The flow does not point out of the orthant, or of the assumed region (Nagumo's condition)."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from isocline.model.budget import Budget
+from isocline.model.expr import ZERO, Expr, substitute
+from isocline.model.log_rates import terms
+from isocline.model.per_capita import per_capita, vanishes_with
+from isocline.proofs.checker import continuity
+from isocline.proofs.checker.assumptions import box_within, linear_edges
+from isocline.proofs.checker.errors import require
+from isocline.proofs.checker.knowledge import Knowledge
+from isocline.proofs.checker.planes import Plane, solved, tightened, weighted_sum
+from isocline.proofs.checker.ranges import is_finite
+from isocline.proofs.checker.wording import Words
+
+# Any layer along a face will do, so take one that is thin in any units.
+_THIN_LAYER = (Fraction(0), Fraction(1, 10**60))
+
+
+@dataclass(frozen=True)
+class Positive:
+    assumed: bool = False
+
+    def check(self, known: Knowledge, budget: Budget) -> Knowledge:
+        require(not known.positive, "positivity is the first step")
+        require(known.starts.assumed or not self.assumed, "the statement has no assumptions")
+        edges = list(linear_edges(known.starts.conditions(known.model))) if self.assumed else []
+        domain = tightened(box_within(known.domain, edges), known.planes)
+        inside = replace(known, domain=domain, box=domain)
+        vanishing = [s for s in known.flow.populations if not _stays_positive(inside, s, budget)]
+        words: Words = ("Where a population is zero, its rate is not negative.",)
+        if self.assumed:
+            for edge in edges:
+                _check_edge(inside, edge, budget)
+            words = (
+                "Where a population is zero, and on each edge of the assumed region, the flow does "
+                "not point outwards (Nagumo's condition).",
+            )
+        return inside.learn(
+            words,
+            positive=True,
+            keeps_assumptions=self.assumed,
+            vanishing=frozenset(vanishing),
+            held=frozenset(state for state, span in domain.items() if is_finite(span)),
+        )
+
+
+def losses(known: Knowledge, state: str, budget: Budget) -> list[Expr]:
+    """The terms of the rate, with their signs, but for those that are gains while it is small."""
+    parts = (sign * term for sign, term in terms(known.flow.rates[state]))
+    layer = known.domain | {state: _THIN_LAYER}
+    return [part for part in parts if not known.flow.is_positive(part, layer, budget, strict=False)]
+
+
+def _stays_positive(known: Knowledge, state: str, budget: Budget) -> bool:
+    """False if it may reach 0, though not pass it. Raises if it may pass it."""
+    flow, rate = known.flow, known.flow.rates[state]
+    if flow.per_capita(state):
+        return True
+    if known.starts.boundary:
+        require(continuity.is_lipschitz(list(flow.rates.values())), "orbits may not be unique")
+    if all(per_capita(loss, state) for loss in losses(known, state, budget)):
+        return True
+    require(not continuity.has_jumps([rate]), "the rates jump")
+    poles = continuity.must_not_vanish([rate])
+    require(
+        not any(vanishes_with(p, state) for p in poles), f"the rate of {state} is undefined at 0"
+    )
+    at_zero = substitute([rate], {state: ZERO})[0]
+    inflow = flow.is_positive(at_zero, known.domain, budget, strict=False)
+    require(inflow, f"{state} may fall at 0")
+    steep = [b for b in continuity.steep_bases([rate]) if state in b.names]
+    steep = [base for base in steep if not known.shows(base, budget)]
+    # A root of the population itself is undefined beyond 0, so no orbit can go there.
+    own_roots = all(_is_multiple(base, state) for base in steep)
+    require(own_roots, f"the rate of {state} may have an infinite slope at 0")
+    return not steep
+
+
+def _is_multiple(base: Expr, state: str) -> bool:
+    slope = per_capita(base, state)
+    return slope is not None and slope.op == "num" and slope.value > 0
+
+
+def _check_edge(known: Knowledge, edge: Plane, budget: Budget) -> None:
+    rates = [known.flow.rates[state] for state in edge.weights]
+    require(not continuity.has_jumps(rates), "the rates jump")
+    outward = weighted_sum(edge.weights, known.flow.rates)
+    on_edge = substitute([outward], solved([edge], reversed(edge.weights)))[0]
+    strict = not continuity.is_lipschitz(rates)
+    inward = known.flow.is_positive(-on_edge, known.domain, budget, strict)
+    require(inward, "the flow may cross an assumption")

@@ -1,0 +1,3 @@
+"""The token without which no `Theorem` can be made. Only `verdicts` may import it."""
+
+SEAL = object()

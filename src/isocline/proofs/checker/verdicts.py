@@ -1,0 +1,127 @@
+"""The one place where a statement becomes a theorem."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import InitVar, dataclass, field
+
+from flint import ctx
+
+from isocline.conditions.scaling import check_substitution
+from isocline.equilibria.numbers import PRECISION
+from isocline.model.budget import Budget
+from isocline.model.errors import InputError
+from isocline.model.expr import Expr
+from isocline.model.model import Model
+from isocline.proofs.checker.conclusions import follows
+from isocline.proofs.checker.errors import RejectedError, require
+from isocline.proofs.checker.flow import Flow
+from isocline.proofs.checker.knowledge import Knowledge, Step, check_steps, first_knowledge
+from isocline.proofs.checker.local import LocalStatement, local_truth, meets
+from isocline.proofs.checker.ranges import Box
+from isocline.proofs.checker.seal import SEAL
+from isocline.proofs.checker.statements import Starts, Statement
+from isocline.proofs.checker.universal import (
+    Derivation,
+    UniversalStatement,
+    check_universal,
+    differs_somewhere,
+)
+from isocline.proofs.checker.wording import Words
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """That these formulas turn the model into the `reduced` one."""
+
+    model: Model = field(repr=False)
+    reduced: Model = field(repr=False)
+    texts: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Whether a statement `holds`, as the checker has verified."""
+
+    statement: Statement | LocalStatement | UniversalStatement | Substitution
+    holds: bool
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not SEAL:
+            raise TypeError("only the checker decides a statement")
+
+
+@dataclass(frozen=True)
+class Theorem(Decision):
+    """About orbits, with its proof. They end up in the `box`. It `holds` as its statement does."""
+
+    statement: Statement
+    steps: tuple[Step, ...]
+    proof: tuple[Words, ...] = field(repr=False)
+    box: Box = field(repr=False)
+
+
+@contextmanager
+def rigorously() -> Iterator[None]:
+    """With the precision that checks need. A step that makes no sense is rejected."""
+    try:
+        with ctx.workprec(PRECISION):
+            yield
+    except InputError as error:
+        raise RejectedError(f"a formula cannot be read: {error}") from None
+    except (LookupError, ValueError, ArithmeticError, StopIteration) as error:
+        raise RejectedError("it is malformed") from error
+
+
+class Checker:
+    """For one model. It remembers signs and roots, so a second check of a step is quick."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self._flow = model, Flow.of(model)
+
+    def start(self, starts: Starts) -> Knowledge:
+        with rigorously():
+            return first_knowledge(self.model, self._flow, starts)
+
+    def decide(self, statement: Statement, steps: Sequence[Step], budget: Budget) -> Theorem:
+        """Raises `RejectedError`, or `ExhaustedError`, unless the steps prove this very statement."""
+        require(statement.model is self.model, "the statement is about another model")
+        with rigorously():
+            known = check_steps(steps, self.start(statement.starts), budget)
+            require(follows(known, statement), "the certificate is for another statement")
+        return Theorem(statement, statement.holds, SEAL, tuple(steps), known.proof, known.box)
+
+    def decide_locally(self, statement: LocalStatement, budget: Budget) -> Decision:
+        """It needs no certificate: the equilibria are found afresh."""
+        require(statement.model is self.model, "the statement is about another model")
+        self.start(Starts(planes=statement.planes))
+        with rigorously():
+            holds = local_truth(statement, self._flow, budget)
+        if holds is None:
+            raise RejectedError("the equilibria do not settle it")
+        return Decision(statement, holds, SEAL)
+
+
+def decide_for_all(
+    statement: UniversalStatement, derivation: Derivation, budget: Budget
+) -> Decision:
+    with rigorously():
+        if differs_somewhere(statement, budget):
+            return Decision(statement, False, SEAL)
+        check_universal(statement, derivation, budget)
+    return Decision(statement, True, SEAL)
+
+
+def decide_counterexample(failure: Decision, given: Sequence[Expr]) -> Decision:
+    """The same failure, if its model's values meet these conditions on the parameters."""
+    with rigorously():
+        met = not failure.holds and meets(failure.statement.model, given, {})
+    require(met, "the conditions may not hold")
+    return failure
+
+
+def decide_substitution(statement: Substitution) -> Decision:
+    found = check_substitution(statement.model, statement.reduced, statement.texts)
+    if found.valid is None or found.evidence != "proved":
+        raise RejectedError(found.reason)
+    return Decision(statement, found.valid, SEAL)
