@@ -1,3 +1,4 @@
+import random
 from decimal import Decimal
 
 import pytest
@@ -110,7 +111,7 @@ def judged(model, claim, folder):
     (folder / "claims.toml").write_text(
         'model = "model.txt"\n[[claim]]\n' + claim.replace("; ", "\n")
     )
-    (verdict,) = check(folder / "claims.toml", time_limit=8).claims
+    (verdict,) = check(folder / "claims.toml").claims
     return verdict
 
 
@@ -167,3 +168,90 @@ def test_claims_that_invite_a_wrong_verdict(model, claim, verdicts, tmp_path):
 def test_a_refutation_that_needs_a_sampled_case_is_not_called_proved(claim, evidence, tmp_path):
     verdict = judged(LOGISTIC, ENTRY + claim, tmp_path)
     assert (verdict.verdict, verdict.evidence) == ("refuted", evidence)
+
+
+POWER = "S' = A - d S - b S I^p; I' = b S I^p - g I; A = 1, d = 0.1, b = 0.5, g = 0.3, p = 2"
+PREY = "x' = r x (1 - x/K) - a x y; y' = a x y - d y; r = 1, K = 10, a = 1, d = 1"
+SIMPLEX = (
+    "m = y (a - 1/1000) - c; x' = x (-c - m); y' = y (a - 1/1000 - c - m); a = 1, c = 1\n"
+    "assume x + y = 1\nx(0) = 0.5"
+)
+ALLEE = "x' = x (x - 0.2) (1 - x)\nassume x >= 0.5"
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"),
+    [
+        (
+            "x' = x (1 - x - y - z); y' = y (1 - x - y - z); z' = z (2 - x - y - z)",
+            'says = "globally_stable"; state = "(31.4, 15.9, 26.5)"',
+        ),
+        (ALLEE, 'says = "globally_stable"; state = "(0)"'),
+        (ALLEE, 'says = "globally_stable"; state = "(1)"'),
+        (ALLEE, 'says = "permanent"'),
+        (
+            "F' = b sqrt(F M) - d1 F - F^2; M' = b sqrt(F M) - d2 M - M^2; b = 1, d1 = 0.05, d2 = 5",
+            'says = "stable"; present = []; given = ["b < d2"]',
+        ),
+        ("x' = x (x + m) (1 - x); m = -0.2", 'says = "unstable"; present = []; given = ["m < 0"]'),
+        (
+            "x' = x (x + m) (1 - x); m = 0.2",
+            'says = "stable"; present = []; given = ["m < 0", "m > 1"]',
+        ),
+        (
+            "x' = x (x + m) (1 - x); m = 0.2",
+            'says = "root"; of = "x"; present = ["x"]; polynomial = "x - 1"; over = "m = -0.5:-0.1"',
+        ),
+        ("x' = x (x - (a - b)^2); a = 1, b = 2", 'says = "stable"; present = []; given = []'),
+        ("x' = x (1 - x/K); K = 5e-13", 'says = "stable"; state = "(0)"'),
+        (
+            "x' = x (1 - x) (2 - x) (3 - x) (1 + abs(x - 3))",
+            'says = "stable"; present = ["x"]; count = 1',
+        ),
+        (POWER, 'says = "root"; of = "S"; present = ["S"]; polynomial = "S + A/d"'),
+        (PREY, ENTRY + '"r/(K - x)"; present = ["x"]'),
+        (PREY, 'says = "root"; of = "x"; present = ["x", "y"]; polynomial = "1/(a x - d)"'),
+        (SIMPLEX, 'says = "unstable"; present = ["x"]; given = []'),
+        ("x' = -a (x^2)^(1/3); a = 1", 'says = "positive"; given = []'),
+    ],
+)
+def test_a_false_claim_is_never_confirmed(model, claim, tmp_path):
+    assert judged(model, claim, tmp_path).verdict != "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"),
+    [
+        (ALLEE, 'says = "globally_stable"; state = "(1)"; assumed = true'),
+        ("x' = x (1 - x/K); K = 5e-13", 'says = "stable"; state = "(5e-13)"'),
+        ("x' = x (x + m) (1 - x); m = -0.2", 'says = "stable"; present = []; given = ["m < 0"]'),
+        (
+            POWER,
+            'says = "root"; of = "S"; present = ["S"]; polynomial = "S - A/d"; set = { p = 2 }',
+        ),
+        (PREY, 'says = "stable"; present = ["x", "y"]; given = ["d < a K"]'),
+        (SIMPLEX, 'says = "stable"; state = "(0, 1)"'),
+    ],
+)
+def test_a_true_claim_is_proved(model, claim, tmp_path):
+    verdict = judged(model, claim, tmp_path)
+    assert (verdict.verdict, verdict.evidence) == ("confirmed", "proved")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_true_claim_changed_in_one_place_is_not_confirmed(seed, tmp_path):
+    """The predator-prey model rests at x = d/a, y = r (1 - d/(a K))/a, which attracts everything."""
+    rng = random.Random(seed)
+    r, a, d = (rng.randint(1, 9) for _ in range(3))
+    point = [d / a, r * (1 - d / (10 * a)) / a]
+    true = {"model": f"{PREY.split('; r =')[0]}; r = {r}, K = 10, a = {a}, d = {d}", "point": point}
+    changes = [
+        {"point": [1.01 * point[0], point[1]]},
+        {"point": [10, 0]},
+        {"model": true["model"].replace("- d y", "+ d y")},
+        {"model": true["model"].replace("K = 10", "K = 11")},
+    ]
+    for change, confirmed in (({}, True), (rng.choice(changes), False)):
+        model, (x, y) = (true | change).values()
+        claim = f'says = "globally_stable"; state = "({x:.5e}, {y:.5e})"'
+        assert (judged(model, claim, tmp_path).verdict == "confirmed") == confirmed

@@ -14,9 +14,11 @@ from isocline.model.budget import Budget, ExhaustedError
 from isocline.proofs.checker.certificates import fingerprint, read_certificate
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.invasion import FaceEvidence, Group
+from isocline.proofs.checker.means import Form, Means, Multiple
 from isocline.proofs.checker.methods.blow_up import BlowUp
 from isocline.proofs.checker.methods.box_lyapunov import BoxLyapunov
 from isocline.proofs.checker.methods.comparison import Comparison, Move
+from isocline.proofs.checker.methods.compound import Compound
 from isocline.proofs.checker.methods.dulac import Dulac
 from isocline.proofs.checker.methods.ellipsoid import Ellipsoid
 from isocline.proofs.checker.methods.examples import Crossing, Example, Outflow, Reached, Repeller
@@ -56,10 +58,86 @@ def boxed(states):
 BISTABLE = "x' = x (1 - x - 2 y); y' = y (1 - y - 2 x)"
 COEXISTING = "x' = x (1 - x - y/2); y' = y (1 - y - x/2)"
 ALLEE = "x' = x (x - 1) (2 - x)"
+IDENTITY = ((F(1), F(0), F(0)), (F(0), F(1), F(0)), (F(0), F(0), F(1)))
+CASCADE = [
+    Positive(),
+    *(SumBound(ones(s), F(k), F(1), {s: k + F(1, 2)}) for k, s in enumerate("xyz", 2)),
+    Existence(),
+    Inflow(("x", "y", "z")),
+]
 THIRDS = {"x": 1 / 3, "y": 1 / 3}
 # Each ends with a step whose conclusion is false, and gives words of the reason.
 FALSE_STEPS = [
     ("x' = -1", [Positive()], "may fall at 0"),
+    ("x' = -sqrt(abs(x))", [Positive()], "infinite slope"),
+    (
+        "x' = x ((1 - x)/(1 + y^(-1/2)) - max(x - 1, 0)); y' = y (x - 1/4 - y)",
+        [
+            Positive(),
+            SumBound(ones("x"), F(2), F(1), {"x": F(3)}),
+            SumBound(ones("y"), F(4), F(1), {"y": F(5)}),
+            Existence(),
+            Comparison((Move("x", "above", F(1, 2)),)),
+        ],
+        "y may vanish",
+    ),
+    (
+        "u' = -v - u w; v' = u - v w; z' = -z; w = (u^2 + v^2 - 1) (u^2 + v^2 - 4)\nsigned u, v",
+        [
+            Positive(),
+            SumBound(ones("uvz"), F(100), F(1), dict.fromkeys("uvz", F(101))),
+            Existence(),
+            LimitPlane(Plane(ones("z"), F(0))),
+            PoincareBendixson(dict.fromkeys("uvz", 0.0), ("u", "v")),
+        ],
+        "not on the boundary",
+    ),
+    (
+        f"{BISTABLE}; z' = -z",
+        [
+            *boxed("xyz"),
+            LimitPlane(Plane(ones("z"), F(0))),
+            Volterra(
+                {"x": 1.0, "y": 0.0, "z": 0.0},
+                (Term("x", "quadratic"), Term("y", "linear")),
+                ("1 + z",),
+                Means((Multiple(0, {"y": 1, "z": -1}, 2.0),)),
+                in_limit=True,
+            ),
+        ],
+        "divides by an absent",
+    ),
+    (
+        BISTABLE,
+        [
+            *boxed("xy"),
+            Volterra(
+                THIRDS,
+                (Term("x", "volterra"), Term("y", "volterra")),
+                means=Means(
+                    forms=(Form({}, {"x": 1, "y": 1}, 0.5), Form({}, {"x": 1, "y": -1}, -1 / 6))
+                ),
+            ),
+        ],
+        "negative|positive",
+    ),
+    (
+        # Goodwin's loop has a cycle, as its exponent is above 16.
+        "x' = 2/(1 + z^20) - x; y' = x - y; z' = y - z",
+        [
+            *CASCADE,
+            Compound(dict.fromkeys("xyz", 1.0), ("x", "y", "z"), IDENTITY),
+        ],
+        "may not be stable",
+    ),
+    (
+        "x' = 2/(1 + z^12) - x; y' = x - y; z' = y - z",  # in this norm areas grow near z = 1
+        [
+            *CASCADE,
+            Compound(dict.fromkeys("xyz", 1.0), ("x", "y", "z"), IDENTITY),
+        ],
+        "may not shrink",
+    ),
     ("x' = x (2 - x)\nassume x <= 1", [Positive(True)], "may cross"),
     ("x' = x", [Positive(), SumBound(ones("x"), F(9), F(1), {"x": F(10)})], "may exceed"),
     ("x' = 9 - x", [Positive(), SumBound(ones("x"), F(9), F(1), {"x": F(8)})], "too low"),
@@ -209,6 +287,15 @@ def test_nothing_false_is_accepted(name):
     assert not is_accepted(false, moved)
     for _ in range(40):
         assert not is_accepted(false, broken := damaged(moved, rng)), broken
+
+
+def test_a_ray_without_its_origin_has_no_boundary_to_attract():
+    checker = Checker(parse("x' = x (1 - x); y' = y (1 - y)"))
+    known = checker.start(Starts(planes=(Plane({"x": F(1), "y": F(-1)}, F(0)),)))
+    groups, floor = (Group(("x",)), Group(("y",))), Floor(ones("xy"), F(1, 10), F(1, 10))
+    step = AttractingBoundary(tuple(boxed("xy")), groups, (), floor)
+    with pytest.raises(RejectedError, match="no boundary"):
+        step.check(Example(ones("xy")).check(known, Budget()), Budget())
 
 
 def test_a_plane_must_be_invariant():

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 from textbook import KNOWN
 
-from isocline import parse, prove, verify
+from isocline import load, parse, prove, simulate, verify
 from isocline.model import printing
 from isocline.model.expr import number, substitute, symbol
 from isocline.model.state_space import state_space
@@ -94,3 +94,35 @@ def test_a_proof_reads_as_a_paper_would_have_it():
     text = " ".join(repr(prove(model_of("virus", 2))).split())
     assert "g(m) = m - 1 - log(m)" in text and "LaSalle" in text
     assert "g(x*y_e*v/(x_e*y*v_e))" in text
+
+
+def test_a_food_web_whose_matrix_is_not_diagonally_dominant():
+    """The matrix is -I - 0.6 (all ones - I) plus a skew part, so its symmetric part is definite."""
+    rng, n = random.Random(1), 5
+    skew = {(i, j): rng.randint(-3, 3) / 10 for i in range(n) for j in range(i)}
+    lines = []
+    for i in range(n):
+        effects = {j: 0.6 + skew.get((i, j), 0) - skew.get((j, i), 0) for j in range(n) if j != i}
+        terms = "".join(f" + {c:.1f}*(1 - x{j})" for j, c in effects.items())
+        lines.append(f"x{i}' = x{i}*(1 - x{i}{terms})")
+    stable = findings(parse("\n".join(lines)))["globally_stable"]
+    assert stable.verdict == "proved"
+    assert list(stable.certificate["equilibrium"].values()) == [1] * n
+
+
+def test_a_chain_with_ivlev_responses_by_the_compound_matrix():
+    model = parse(
+        "x' = x (1 - x) - y (1 - exp(-x))/2; y' = y (1.5 - y - exp(-x)) - z (1 - exp(-y))/2; "
+        "z' = z (1.5 - z - exp(-y))"
+    )
+    certificate = findings(model)["globally_stable"].certificate
+    assert certificate["method"] == "compound"
+    assert simulate(model).outcome.state == pytest.approx(certificate["equilibrium"])
+
+
+@pytest.mark.parametrize(
+    "name", ["refuge-food-chain", "stage-structured-refuge", "mutualism-amensalism"]
+)
+def test_no_question_on_the_papers_models_is_left_open(name):
+    found = findings(load(name))
+    assert {found[p].verdict for p in ("bounded", "permanent", "globally_stable")} == {"refuted"}

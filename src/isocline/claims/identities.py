@@ -37,7 +37,10 @@ def _vanishes_generally(algebra: Algebra, gap: Expr, entry: Entry | None) -> boo
     whole = substitute([gap], entry.state)[0] if entry else gap
     if whole.size > _LARGEST_PROOF:
         return False
-    top = algebra.ratio(whole)[0]
+    try:
+        top = algebra.ratio(whole)[0]
+    except ZeroDivisionError:  # the printed formula is undefined there
+        return False
     known = list(entry.equations or ()) if entry else []
     if entry and entry.polynomial:
         x = symbol(entry.polynomial.variable)
@@ -72,7 +75,7 @@ def _compared(
     noise = 1e-10 * float(np.abs(parts).sum())
     for name, x in at.items():
         moved = evaluate([true, claimed], at | {name: x * (1 + (1e-8 if name in state else 1e-12))})
-        noise += abs(moved[0] - ours) + abs(moved[1] - theirs)
+        noise += abs(float(moved[0]) - ours) + abs(float(moved[1]) - theirs)
     return ours, theirs, noise
 
 
@@ -98,7 +101,7 @@ def judge_identity(claim: Claim, budget: Budget) -> Judgement:
     if proved and (claim.present is None or entries):
         return Judgement(True, _IDENTITY, _COMMAND, decision)
     tested, failure = _sampled(claim, true, budget.part(_WORK_FOR_SAMPLES))
-    if proved and tested:
+    if proved and tested and not failure:
         return Judgement(True, _IDENTITY, _COMMAND, decision)
     if failure:
         return replace(failure, found=f"{right} {failure.found}".strip(), decision=decision)

@@ -52,6 +52,7 @@ class Hunt:
     scales: Point
     on_continua: Sequence[Point] = ()
     cut_short: bool = False
+    failed: set[object] = field(default_factory=set)  # searches that are not worth repeating
     faces: dict[object, Proof] = field(default_factory=dict)  # proofs about faces, for reuse
 
     @contextmanager

@@ -10,20 +10,28 @@ from isocline.model.budget import Budget
 
 Limits = Sequence[tuple[float | None, float | None]]
 
-_WORK_PER_PROGRAM, _WORK_PER_ENTRY, _WORK_PER_ITERATION = 3, 0.0012, 0.05
+_WORK_PER_PROGRAM, _WORK_PER_ENTRY, _WORK_PER_ITERATION = 3, 0.0012, 0.03
+_ENTRIES_THAT_DOUBLE_AN_ITERATION = 3000
 _MOST_ITERATIONS = 5000
 _ROWS_AT_ONCE = 150  # of many sampled rows few bind, so they are added as they are broken
 
 
-def minimise(cost: Any, limits: Limits, budget: Budget, **constraints: Any) -> Floats | None:
-    """The constraints are SciPy's: A_ub, b_ub, A_eq and b_eq."""
+def solved_program(cost: Any, limits: Limits, budget: Budget, **constraints: Any) -> Any:
+    """SciPy's result, or None. The constraints are its own: A_ub, b_ub, A_eq and b_eq."""
     from scipy.optimize import linprog
 
     entries = sum(matrix.size for key, matrix in constraints.items() if key.startswith("A"))
     budget.spend(_WORK_PER_PROGRAM + _WORK_PER_ENTRY * entries)
     found = linprog(cost, bounds=limits, options={"maxiter": _MOST_ITERATIONS}, **constraints)
-    budget.charge(_WORK_PER_ITERATION * found.nit)
-    return found.x if found.status == 0 else None
+    budget.charge(
+        _WORK_PER_ITERATION * found.nit * (1 + entries / _ENTRIES_THAT_DOUBLE_AN_ITERATION)
+    )
+    return found if found.status == 0 else None
+
+
+def minimise(cost: Any, limits: Limits, budget: Budget, **constraints: Any) -> Floats | None:
+    found = solved_program(cost, limits, budget, **constraints)
+    return None if found is None else np.asarray(found.x, float)
 
 
 def minimise_over_samples(
@@ -56,7 +64,7 @@ def widest_margin(
 
 
 def best_additions(
-    base: Floats, extra: Floats, budget: Budget, signed: Any = True
+    base: Floats, extra: Floats, budget: Budget, signed: Any = True, least_margin: float = 1e-9
 ) -> Floats | None:
     """Small multiples of the `extra` columns that make `base` positive. Some may not be `signed`."""
     count = extra.shape[1]
@@ -70,7 +78,7 @@ def best_additions(
         (0.0, 1e3 if s else 0.0) for s in np.broadcast_to(signed, count)
     ]
     best = widest_margin(both / norms[:, None], base / size / norms, limits, budget, 1e-5)
-    if best is None or best[1] <= 1e-9:
+    if best is None or best[1] <= least_margin:
         return None
     factors: Floats = (best[0][:count] - best[0][count:]) * size / scale
     return factors

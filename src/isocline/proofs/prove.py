@@ -33,7 +33,8 @@ T = TypeVar("T")
 _SMALL, _MEDIUM, _LARGE = 600, 1500, 3000
 _WORK_FOR_A_REGION, _MOST_STATES_FOR_EFFORT = 6000, 4  # with more, its check seldom ends
 _WORK_TO_DECIDE = 6000  # most signs are remembered from the search
-_ATTRACTION: tuple[Goal, ...] = ("limit", "persist", "attract")
+_PERSISTENCE: tuple[Goal, ...] = ("limit", "persist", "attract")
+_ATTRACTION: tuple[Goal, ...] = ("limit", "attract", "persist")
 
 
 def prove(
@@ -218,7 +219,11 @@ class _Prover:
                 tried = "bounds were found, but not a proof that orbits keep clear of the poles"
         self.escape = self.attempt(_LARGE, self.against.blow_up)
         if not self.refuted("bounded", self.escape):
-            self.unproved("bounded", self.orbits.not_bounded, tried)
+            turns_negative = "positive" in self.findings and self.findings["positive"].witness
+            search = (
+                self.orbits.not_bounded_beyond_zero if turns_negative else self.orbits.not_bounded
+            )
+            self.unproved("bounded", search, tried)
 
     def advanced(self, goals: Sequence[Goal], done: strategy.Test, work: float) -> Proof | None:
         """The proof taken further, if orbits are bounded."""
@@ -238,7 +243,7 @@ class _Prover:
         if any(self.refuted("permanent", self.attempt(_MEDIUM, search)) for search in searches):
             return
         tried = "nothing, since boundedness must be proved first"
-        if proof := self.advanced(_ATTRACTION, _is_decided, _LARGE):
+        if proof := self.advanced(_PERSISTENCE, _is_decided, _LARGE):
             if _is_permanent(proof.known) and self.proved(
                 "permanent", self.shortest(proof, _is_permanent)
             ):

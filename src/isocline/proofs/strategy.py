@@ -16,7 +16,7 @@ from isocline.proofs.searches.comparison import tightened
 Search = Callable[[Knowledge, Hunt], Iterator[Step]]
 Test = Callable[[Knowledge], bool]
 
-_WORK_PER_SEARCH = 2500
+_WORK_PER_SEARCH = 1200
 _MOST_OFFERS = 12  # steps that one search may put to the checker
 _ROUNDS_OF_COMPARISON = (1, 3, 9)
 _WORK_PER_SHORTER_PROOF = 250
@@ -31,17 +31,30 @@ def _search_of(method: Method) -> Search:
 
 
 def _progress(known: Knowledge) -> object:
-    return known.held, known.persistent, known.pinned, known.limit_planes
+    return known.held, known.persistent, known.pinned, len(known.planes), len(known.limit_planes)
 
 
 def _next_step(proof: Proof, goals: Sequence[Goal], hunt: Hunt) -> Proof | None:
     for method in (method for goal in goals for method in METHODS if method.goal == goal):
         hunt.budget.check()
+        known = proof.known
+        attempt = (
+            method.name,
+            known.flow,
+            known.starts.assumed,
+            known.starts.boundary,
+            _progress(known),
+            method.uses_box and tuple(known.box.items()),
+        )
+        if attempt in hunt.failed:
+            continue
         with hunt.effort(_WORK_PER_SEARCH), suppress(RejectedError), rigorously():
             for step in islice(_search_of(method)(proof.known, hunt), _MOST_OFFERS):
                 longer = hunt.extended(proof, step)
                 if longer and _progress(longer.known) != _progress(proof.known):
                     return longer
+        if not hunt.budget.exhausted:
+            hunt.failed.add(attempt)
     return None
 
 

@@ -107,7 +107,7 @@ class Transfers:
         return sorted({rate for rate in drains if rate > 0})
 
     def balanced(self, group: Sequence[str]) -> Iterator[Row]:
-        """Positive weights that cancel the transfers: first those under which the sum decays evenly."""
+        """Positive weights that cancel the transfers: ones, or those that make the decay even."""
         transfers = self.mixed(self.nonlinear, group)
         ones = dict.fromkeys(group, Fraction(1))
         matrix = fmpq_mat(
@@ -119,7 +119,7 @@ class Transfers:
             even = [self.linear[s] | {s: self.linear[s].get(s, Fraction(0)) - rate} for s in group]
             found.append(cancelling([*transfers, *even], ones))
         if not any(sum(row.values()) for row in transfers):
-            found.append(ones)
+            found.insert(0, ones)
         found += [cancelling(transfers, ones), ones]
         for k, weights in enumerate(found):
             if weights and weights not in found[:k]:

@@ -1,7 +1,7 @@
 """Orbits as evidence against a property. It is numerical, so only clear cases count."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -163,6 +163,23 @@ class Orbits:
     def not_bounded(self) -> Witness | None:
         return self.ending("blow_up", "unbounded") or self.ending("singular")
 
+    def not_bounded_beyond_zero(self) -> Witness | None:
+        """`simulate` ends an orbit where a population turns negative, but the equations go on."""
+        if found := self.not_bounded():
+            return found
+        signed = replace(self.model, signed=frozenset(self.model.states))
+        for fate in islice(
+            (fate for fate in self._fates if fate.kind == "negative"), _MOST_CONFIRMED
+        ):
+            effort = self.hunt.budget.part(_WORK_PER_ORBIT)
+            outcome = simulate(signed.with_values(start=fate.start), budget=effort).outcome
+            if outcome.kind in ("blow_up", "unbounded") or (
+                outcome.kind == "singular" and outcome.cause
+            ):
+                reason = f"with its states allowed to be negative, the orbit {_ENDS[outcome.kind]}"
+                return Witness(as_point(fate.start), "numerical", reason)
+        return None
+
     def breaks_assumptions(self) -> Witness | None:
         for start in self.starts[:10]:
             orbit = self.simulate(start)
@@ -202,7 +219,7 @@ class Orbits:
         for orbit in self.ending_in(("equilibrium", "cycle", "chaos", "torus"), losing=True):
             lost = [s for s in self.model.states if s not in (orbit.outcome.survivors or ())]
             return Witness(orbit.model.start, "numerical", f"{verb(lost, 'dies', 'die')} out")
-        return self.ending("heteroclinic", "negative")
+        return self.ending("heteroclinic", "negative") or self.not_bounded()
 
     def _is_at_rest(self, point: Point) -> bool:
         """An orbit that merely creeps may be taken for one at rest; a root of the rates may not."""
@@ -217,6 +234,8 @@ class Orbits:
     def not_globally_stable(self) -> Witness | None:
         if found := self.ending(*_ENDS):
             return found
+        if self.hunt.target(self.known) is not None and self.stable:  # no other rest is listed
+            return None
         orbits = (
             o for o in self.ending_in(["equilibrium"]) if self._is_at_rest(o.outcome.state or {})
         )

@@ -1,6 +1,6 @@
 """Global properties as theorems, with proofs that a referee can follow."""
 
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from isocline.model import phrases
 from isocline.model.phrases import listing
 from isocline.proofs.checker.methods.ellipsoid import Ellipsoid
 from isocline.proofs.checker.verdicts import Theorem
-from isocline.proofs.checker.wording import Words
+from isocline.proofs.checker.wording import BREAK, Words
 from isocline.proofs.results import Finding, Proofs, Witness
 from isocline.report import style
 from isocline.report.document import Block, Formula, Paragraph, Picture, Section
@@ -53,8 +53,9 @@ def _claim(finding: Finding) -> str:
     return claim
 
 
-def _paragraph(words: Words) -> Paragraph:
-    return Paragraph(tuple(w if isinstance(w, str) else Formula(w) for w in words))
+def _paragraphs(words: Words) -> list[Block]:
+    runs = (run for is_break, run in groupby(words, lambda word: word == BREAK) if not is_break)
+    return [Paragraph(tuple(w if isinstance(w, str) else Formula(w) for w in run)) for run in runs]
 
 
 def _shown(witness: Witness, proved: bool) -> Paragraph:
@@ -89,7 +90,7 @@ def _proof(theorem: Theorem, told: dict[Words, str]) -> list[Block]:
     if cited:
         steps.insert(0, (f"We use what was shown under {listing(cited)}.",))
     first, *rest = steps
-    return [_paragraph(("Proof. ", *first)), *map(_paragraph, rest)]
+    return [block for words in (("Proof. ", *first), *rest) for block in _paragraphs(words)]
 
 
 def _blocks_of(finding: Finding, told: dict[Words, str]) -> list[Block]:

@@ -6,7 +6,9 @@ Operations are listed by what they are known to be, so that a new one counts as 
 from collections.abc import Mapping, Sequence
 
 from isocline.equilibria.numbers import Real, ball, enclose
+from isocline.equilibria.polynomials import is_rational
 from isocline.model.expr import Expr, walk
+from isocline.model.per_capita import per_capita
 
 _ARITHMETIC = ("num", "name", "pi", "add", "sub", "mul", "div", "neg", "pow")
 _SMOOTH = (*_ARITHMETIC, "exp", "log", "moment", "sin", "cos", "tanh", "atan")
@@ -39,10 +41,23 @@ def must_not_be_negative(roots: Sequence[Expr]) -> list[Expr]:
     return list(dict.fromkeys(part.args[0] for part in _fractional_powers(roots)))
 
 
+def poles(roots: Sequence[Expr]) -> list[Expr]:
+    """Where one of these is zero, the roots are surely undefined."""
+    found = [part.args[-1] for part in walk(roots) if part.op in ("div", "log")]
+    powers = (part.args for part in walk(roots) if part.op == "pow")
+    found += [base for base, exponent in powers if exponent.op == "num" and exponent.value < 0]
+    return list(dict.fromkeys(found))
+
+
 def must_not_vanish(roots: Sequence[Expr]) -> list[Expr]:
-    found = [part.args[1] for part in walk(roots) if part.op == "div"]
-    found += [p.args[0] for p in walk(roots) if p.op == "pow" and (p.args[1].integer or 0) < 0]
-    return list(dict.fromkeys([*found, *must_be_positive(roots)]))
+    """The poles, and the bases that may be poles."""
+    return list(dict.fromkeys([*poles(roots), *must_be_positive(roots)]))
+
+
+def is_multiple_of(base: Expr, state: str) -> Expr | None:
+    """The factor c in base = c x. If c > 0, a root of the base is undefined where x < 0."""
+    factor = per_capita(base, state) if is_rational([base]) else None
+    return None if factor is None or state in factor.names else factor
 
 
 def steep_bases(roots: Sequence[Expr]) -> list[Expr]:

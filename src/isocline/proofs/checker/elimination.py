@@ -5,21 +5,40 @@ from collections.abc import Sequence
 from isocline.conditions.algebra import Algebra
 from isocline.equilibria.polynomials import Poly, coefficients
 from isocline.model.expr import Expr
-from isocline.proofs.checker.continuity import must_not_vanish
+from isocline.proofs.checker.errors import require
 
 
-def vanishes_on(
-    algebra: Algebra, formula: Expr, equations: Sequence[Expr], unknowns: Sequence[str]
-) -> bool:
-    """Where all are defined. A part that is not rational counts as one more free variable."""
-    goal, *polys = (algebra.ratio(expr)[0] for expr in (formula, *equations))
-    poles = [algebra.ratio(pole)[0] for pole in must_not_vanish([formula, *equations])]
-    variables = [algebra.index(name) for name in unknowns]
-    nonzero = [
-        *poles,
-        *(algebra.ring.gen(k) for k, name in zip(variables, unknowns) if name in algebra.positive),
-    ]
-    return _follows(algebra, goal, polys, nonzero, variables)
+class Solutions:
+    """The points at which the equations hold, and none of the `poles` is zero.
+
+    A part that is not rational counts as one more free variable.
+    """
+
+    def __init__(
+        self,
+        algebra: Algebra,
+        equations: Sequence[Expr],
+        poles: Sequence[Expr],
+        unknowns: Sequence[str],
+    ) -> None:
+        self.algebra, self.variables = algebra, [algebra.index(name) for name in unknowns]
+        self.equations = [algebra.ratio(equation)[0] for equation in equations]
+        self.nonzero = [algebra.ratio(pole)[0] for pole in poles]
+        require(not any(poly.is_zero() for poly in self.nonzero), "the rates are undefined there")
+        positive = (k for k, name in zip(self.variables, unknowns) if name in algebra.positive)
+        self.nonzero += map(algebra.ring.gen, positive)
+
+    def zero(self, formula: Expr) -> bool:
+        """Whether its numerator is zero at all of them."""
+        goal = self.algebra.ratio(formula)[0]
+        return _follows(self.algebra, goal, self.equations, self.nonzero, self.variables)
+
+    def never_zero(self, formula: Expr) -> bool:
+        top = self.algebra.ratio(formula)[0]
+        equations = [top, *self.equations]
+        return not top.is_zero() and _follows(
+            self.algebra, self.algebra.one, equations, self.nonzero, self.variables
+        )
 
 
 def _doubtful_factors(algebra: Algebra, poly: Poly, nonzero: Sequence[Poly]) -> list[Poly]:

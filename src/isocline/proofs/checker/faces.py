@@ -42,7 +42,7 @@ class Boundary:
         words = self._opening()
         for present in boundary_faces(known, self.groups, budget):
             words += self._check_face(known, present, budget)
-        return words
+        return (*words, wording.BREAK)
 
     @property
     def sizes(self) -> list[Expr]:
@@ -57,11 +57,15 @@ class Boundary:
     def _check_face(self, known: Knowledge, present: tuple[str, ...], budget: Budget) -> Words:
         evidence, flow = self._evidence_for(present), known.flow
         face = check_steps(evidence.steps, known.on_face(present), budget)
-        where: Words = (" With nothing present,",)
+        where: Words = (wording.BREAK, "With nothing present,")
         if present:
-            where = (" With only ", *wording.names(present), " present,")
-        if face.proof:
-            where = (*where, " we argue as follows. ", *_run_together(face.proof), " So there")
+            where = (wording.BREAK, "With only ", *wording.names(present), " present,")
+        if (
+            len(present) == 1 and face.centre and not face.extinct
+        ):  # too plain to need its proof told
+            where = (*where, " orbits tend to ", *wording.point(face.centre.floats), ", where")
+        elif face.proof:
+            where = (*where[:-1], " present: ", *_run_together(face.proof), " So there")
         if face.extinct:
             return (*where, " no orbit stays.")
         rates = list(invasion_rates(flow, self.groups, present, evidence.vector))
@@ -106,7 +110,7 @@ class Boundary:
 def _antiderivative(known: Knowledge, evidence: FaceEvidence) -> Expr:
     used = {state: c for state, c in evidence.multipliers.items() if c}
     logs = {state: node("log", (symbol(state),)) for state in used}
-    return weighted_sum(used, logs) + known.flow.formula(evidence.potential)
+    return weighted_sum(used, logs, known.flow.formula(evidence.potential))
 
 
 def _run_together(proof: Sequence[Words]) -> Words:

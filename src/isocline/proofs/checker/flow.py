@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from isocline.equilibria.roots import FaceRoots, roots_on
@@ -14,13 +14,19 @@ from isocline.model.expr import ZERO, Expr, substitute
 from isocline.model.faces import Face
 from isocline.model.grammar import Scope, parse_formula
 from isocline.model.model import Model
-from isocline.model.per_capita import per_capita
+from isocline.model.per_capita import per_capita, vanishes_with
+from isocline.proofs.checker.continuity import must_not_vanish
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.radial import is_positive_definite
 from isocline.proofs.checker.ranges import Range, ends_of
 from isocline.proofs.checker.signs import is_positive
 
 _WORK_PER_FACE = 2500  # for its equilibria
+
+
+@lru_cache(maxsize=1024)
+def _has_own_pole(growth: Expr, state: str) -> bool:
+    return any(vanishes_with(part, state) for part in must_not_vanish([growth]))
 
 
 class Flow:
@@ -60,7 +66,8 @@ class Flow:
         return self.part([state for state in self.states if state in present], absent)
 
     def per_capita(self, state: str) -> Expr | None:
-        return None if state in self.signed else per_capita(self.rates[state], state)
+        growth = None if state in self.signed else per_capita(self.rates[state], state)
+        return None if growth is None or _has_own_pole(growth, state) else growth
 
     def removal_order(self, last: Collection[str] = ()) -> list[str]:
         """For planes to solve for. A state with a per-capita rate is worth keeping, for its face."""

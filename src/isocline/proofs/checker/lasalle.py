@@ -81,6 +81,9 @@ class InvariantSet:
     def _equations(self) -> Iterator[Laurent]:
         """A quantity that is constant on the set has no rate of change."""
         yield from self.ratios.identities
+        for _, monomial, line in self.terms.forms:
+            if all(power < 0 for power in self._loose(monomial).values()):
+                yield line
         for state in self.settled:
             if state in self.rates:
                 yield self.rates[state]

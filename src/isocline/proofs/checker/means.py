@@ -1,8 +1,9 @@
 """Show that a sum of monomials is not positive, by the inequality of the means.
 
 With g(m) = m - 1 - ln m, which is never negative, the sum is written as minus a sum of terms k g(m),
-of squares q m (r - 1)^2, and of monomials that hold an absent population. A certificate gives the
-constants in floating point. They are then corrected, so that what should cancel cancels exactly.
+of squares q m (r - 1)^2, of squared linear forms, and of monomials that hold an absent population.
+A certificate gives the constants in floating point. They are then corrected, so that what should
+cancel cancels exactly.
 """
 
 import math
@@ -38,23 +39,41 @@ class Square:
 
 
 @dataclass(frozen=True)
+class Form:
+    """A monomial times the square of a sum of slopes, each times a ratio's distance from rest."""
+
+    monomial: dict[str, int]
+    slopes: dict[str, float]
+    factor: float
+
+
+@dataclass(frozen=True)
 class Means:
     multiples: tuple[Multiple, ...] = ()
     squares: tuple[Square, ...] = ()
+    forms: tuple[Form, ...] = ()
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """Every constant in the three kinds of term is positive."""
+    """Every constant in the four kinds of term is positive."""
 
     weights: list[Algebraic]
     means: Laurent
     squares: list[tuple[Algebraic, Monomial, Monomial]]
+    forms: list[tuple[Algebraic, Monomial, Laurent]]
     absent: Laurent
 
 
 def square_of(monomial: Monomial, ratio: Monomial, one: Any) -> Laurent:
     return {monomial: one, times(monomial, ratio): -2 * one, times(monomial, ratio, 2): one}
+
+
+def distance(ratios: Ratios, name: str) -> dict[Monomial, int]:
+    """From the equilibrium."""
+    unit = ratios.unit(name)
+    require(any(unit), "a form holds a constant")
+    return {unit: 1} if name in ratios.absent else {unit: 1, ratios.constant: -1}
 
 
 def balance_rows(ratios: Ratios, columns: Sequence[Laurent]) -> list[list[tuple[int, Any]]]:
@@ -79,6 +98,15 @@ def decomposed(
         require(any(ratio) and not ratios.has_absent(ratio), "a square is not of a ratio")
         columns.append(square_of(monomial, ratio, ratios.one))
         guesses.append(square.factor)
+    lines = []
+    for form in means.forms:
+        slopes = ((name, ratios.exact(slope)) for name, slope in form.slopes.items())
+        line = collected(
+            (m, slope * c) for n, slope in slopes for m, c in distance(ratios, n).items()
+        )
+        lines.append((ratios.monomial(form.monomial), line))
+        columns.append(shifted(ratios.product(line, line), lines[-1][0]))
+        guesses.append(form.factor)
     signed = len(columns)
     for multiple in means.multiples:
         require(0 <= multiple.part < len(ratios.identities), "a part is unknown")
@@ -97,6 +125,7 @@ def decomposed(
         factors[: len(weighed)],
         {m: c for m, c in total.items() if not ratios.has_absent(m)},
         [(q, m, r) for q, (m, r) in zip(factors[len(weighed) :], shapes) if not is_zero(q)],
+        [(q, m, x) for q, (m, x) in zip(factors[signed - len(lines) :], lines) if not is_zero(q)],
         {m: c for m, c in total.items() if ratios.has_absent(m)},
     )
 

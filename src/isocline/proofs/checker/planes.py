@@ -12,9 +12,11 @@ from isocline.proofs.checker.errors import require
 from isocline.proofs.checker.ranges import Box, enclosure, fraction_of, intersection
 
 
-def weighted_sum(weights: Mapping[str, Fraction], parts: Mapping[str, Expr] | None = None) -> Expr:
+def weighted_sum(
+    weights: Mapping[str, Fraction], parts: Mapping[str, Expr] | None = None, start: Expr = ZERO
+) -> Expr:
     """Of the states themselves, or of each one's part."""
-    total = ZERO
+    total = start
     for state, weight in weights.items():
         term = number(abs(weight)) * (symbol(state) if parts is None else parts[state])
         total = total + term if weight > 0 else total - term

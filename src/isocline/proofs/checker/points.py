@@ -13,6 +13,7 @@ from isocline.equilibria.roots import EXACT_ZERO
 from isocline.model.budget import Budget
 from isocline.model.expr import Expr, number, symbol
 from isocline.model.faces import Face
+from isocline.proofs.checker.continuity import is_defined_at
 from isocline.proofs.checker.errors import RejectedError, require
 from isocline.proofs.checker.flow import Flow
 from isocline.proofs.checker.planes import Plane, solved
@@ -107,6 +108,8 @@ def rest_point(
         raise RejectedError(
             "there is no such equilibrium" if not matching else "two equilibria fit"
         )
+    defined = not planes or is_defined_at(list(flow.rates.values()), matching[0].values)
+    require(defined, "the rates are undefined at the equilibrium")
     return matching[0]
 
 

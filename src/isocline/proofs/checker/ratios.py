@@ -105,6 +105,9 @@ class Ratios:
     def monomial(self, powers: Mapping[str, int]) -> Monomial:
         require(powers.keys() <= set(self.names), "a monomial holds an unknown name")
         require(all(abs(k) <= _HIGHEST_POWER for k in powers.values()), "a power is too high")
+        require(
+            all(powers.get(s, 0) >= 0 for s in self.absent), "it divides by an absent population"
+        )
         return tuple(0 if name in self.fixed else powers.get(name, 0) for name in self.names)
 
     def powers(self, monomial: Monomial) -> dict[str, int]:

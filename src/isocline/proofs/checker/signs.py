@@ -66,7 +66,8 @@ def is_positive(
 ) -> bool:
     """Wherever in the box it is defined, and none of the polynomials `unless` is positive.
 
-    If `strict`, that holds too in the limit at any point of the box where it is not defined.
+    If `strict`, that holds too in the limit at a pole, as long as its parts that are not rational
+    stay bounded.
     """
     budget.spend(_WORK_PER_OPERATION * min(expr.size, 5000))
     form = quotients([expr, *unless], list(box))

@@ -31,8 +31,8 @@ _WORDS: dict[Property, tuple[str, str]] = {
         "some orbit is not bounded, or does not exist for all time",
     ),
     "permanent": (
-        "all populations end up above one positive floor",
-        "the populations do not all end up above one positive floor",
+        "orbits are bounded, and all populations end up above one positive floor",
+        "it is false that orbits are bounded with all populations above one positive floor",
     ),
     "globally_stable": ("{point} attracts every orbit", "{point} does not attract every orbit"),
     "region_of_attraction": ("{point} attracts the ellipsoid that the certificate gives", ""),

@@ -19,8 +19,9 @@ from isocline.model.faces import Face
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
+from isocline.model.state_space import state_space
 from isocline.proofs.checker import continuity
-from isocline.proofs.checker.elimination import vanishes_on
+from isocline.proofs.checker.elimination import Solutions
 from isocline.proofs.checker.errors import require
 from isocline.proofs.checker.local import meets
 from isocline.proofs.checker.points import exact_point
@@ -34,8 +35,8 @@ class UniversalStatement:
 
     `equilibrium`, `stable` and `unstable` say that one with just `present` exists and is so. If
     `given` names a state, they say instead that each one which meets it is so.
-    `vanishes` says that the `formula` is 0 wherever it is defined: at each such equilibrium, or
-    without `present`, at every point.
+    `vanishes` says that the `formula` is defined and 0 at each such equilibrium; or without
+    `present`, that it is 0 wherever it is defined.
     """
 
     model: Model = field(repr=False)
@@ -127,6 +128,7 @@ def check_universal(statement: UniversalStatement, derivation: Derivation, budge
         require(_vanishes(facts), "the formula may not vanish")
         return
     require(statement.present is not None, "no equilibrium is named")
+    require(not state_space(model).planes, "the state space is not the whole orthant")
     face = Face.of(model, statement.present or ())
     place = {state: ZERO if state in face.absent else symbol(state) for state in model.states}
     if statement.presupposes:
@@ -193,11 +195,9 @@ def _check_exists(facts: _Facts, face: Face, place: Mapping[str, Expr]) -> None:
 def _check_only(facts: _Facts, face: Face, place: Mapping[str, Expr]) -> None:
     """Any equilibrium on the face is at this place. So its coordinates there are positive."""
     facts.need_regular(list(place.values()), {}, smooth=False)
-    equations = face.equations(facts.model, facts.model.rates)
-    require(not continuity.has_jumps(equations), "the rates jump")
+    solutions = _solutions(facts, face)
     for state in face.present:
-        gap = symbol(state) - place[state]
-        require(vanishes_on(facts.algebra(), gap, equations, face.present), "it may lie elsewhere")
+        require(solutions.zero(symbol(state) - place[state]), "it may lie elsewhere")
     populations = (state for state in face.present if state not in facts.model.signed)
     facts.given += [node("lt", (ZERO, place[state])) for state in populations]
 
@@ -236,12 +236,22 @@ def _vanishes(facts: _Facts) -> bool:
     if statement.present is None:
         return facts.is_zero(statement.formula)
     face = Face.of(model, statement.present)
+    solutions = _solutions(facts, face)
+    for part in walk([statement.formula]):
+        if part.op in ("div", "log", "pow"):
+            first, *_, last = face.restrict([*part.args, part.args[-1]])
+            harmless = part.op == "pow" and facts.is_positive(last)
+            pole = first if part.op == "pow" else last
+            require(harmless or solutions.never_zero(pole), f"{part} may be undefined there")
     formula = face.restrict([statement.formula])[0]
-    if facts.is_zero(formula):
-        return True
-    equations = face.equations(model, model.rates)
-    require(not continuity.has_jumps(equations), "the rates jump")
-    return vanishes_on(facts.algebra(), formula, equations, face.present)
+    return facts.is_zero(formula) or solutions.zero(formula)
+
+
+def _solutions(facts: _Facts, face: Face) -> Solutions:
+    model = facts.model
+    require(not continuity.has_jumps(model.rates), "the rates jump")
+    poles = face.restrict(continuity.poles(model.rates))
+    return Solutions(facts.algebra(), face.equations(model, model.rates), poles, face.present)
 
 
 def differs_somewhere(statement: UniversalStatement, budget: Budget) -> bool:
@@ -261,6 +271,10 @@ def _keeps_sign(facts: _Facts, state: str) -> bool:
     risky = [part.args[-1] for part in parts if part.op in ("div", "log")]
     powers = (part.args for part in parts if part.op == "pow")
     risky += [base for base, power in powers if possible_signs([power], signs)[0] != POSITIVE]
+    for base in continuity.steep_bases([rate]):  # an orbit might leave 0 the wrong way
+        factor = continuity.is_multiple_of(base, state)
+        if factor is None or not possible_signs([factor], signs)[0] <= NOT_NEGATIVE:
+            risky.append(base)
     risky = [part for part in risky if state in part.names]
     edge, *others = possible_signs(substitute([rate, *risky], {state: ZERO}), signs)
     continuous = not continuity.has_jumps([rate]) or per_capita(rate, state) is not None

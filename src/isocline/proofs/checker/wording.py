@@ -1,6 +1,7 @@
 """A check says in words what it has verified, so that a printed proof is the one that was checked."""
 
 from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
 
 from isocline.model.expr import Expr, node, number, symbol
@@ -9,7 +10,7 @@ from isocline.proofs.checker.ranges import Range
 Math = tuple[Expr | str, ...]  # expressions, with signs such as "=" between them
 Words = tuple[str | Math, ...]
 
-_SHORT_FRACTION = 10_000
+BREAK = "\n"  # as a word, it starts a new paragraph
 
 
 def rate_of(name: str) -> Expr:
@@ -25,11 +26,10 @@ def rounded(value: float) -> Expr:
     return number(Fraction(f"{value:.5g}"))
 
 
-def readable(value: Fraction) -> Expr:
-    """Exactly if that is short, and otherwise to five digits."""
-    if max(abs(value.numerator), value.denominator) < _SHORT_FRACTION:
-        return number(value)
-    return rounded(float(value))
+def ceiling(value: Fraction) -> Expr:
+    """Rounded up to five digits."""
+    with localcontext(prec=5, rounding=ROUND_CEILING):
+        return number(Fraction(Decimal(value.numerator) / value.denominator))
 
 
 def joined(items: Iterable[Math], last: str = " and ") -> Words:

@@ -26,7 +26,8 @@ def offers(known: Knowledge, hunt: Hunt, text: str, point: Point) -> Iterator[Gi
         ratios = Ratios(aimed, parts, False, hunt.budget)
         halves: list[Means | None] = []
         for half in (decline, outward):
-            solution = solve(ratios, [ratios.of(-half)], [[0]], hunt.budget, with_squares=True)
+            solution = solve(ratios, [ratios.of(-half)], [[0]], hunt.budget, "squares")
+            solution = solution or solve(ratios, [ratios.of(-half)], [[0]], hunt.budget, "forms")
             halves.append(solution.means if solution else None)
         if any(halves):
             step = replace(plain, parts=tuple(map(printing.text, parts)))

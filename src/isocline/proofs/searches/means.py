@@ -1,26 +1,25 @@
 """Weights, squares and multiples with which a sum of monomials has no positive coefficient."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
 from isocline.equilibria.numbers import ball
 from isocline.equilibria.polynomials import irreducible_factors, is_rational
-from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.expr import Expr
 from isocline.proofs.checker.continuity import must_not_vanish
 from isocline.proofs.checker.knowledge import Knowledge
-from isocline.proofs.checker.means import Means, Multiple, Square, balance_rows, square_of
+from isocline.proofs.checker.means import Form, Means, Multiple, Square, square_of
 from isocline.proofs.checker.ratios import Laurent, Monomial, Ratios, shifted, times
 from isocline.proofs.checker.signs import quotients
-from isocline.proofs.programs import minimise
+from isocline.proofs.searches.forms import quadratic_support, with_forms
+from isocline.proofs.searches.monomial_program import Program
 
+Tools = Literal["means", "squares", "forms"]  # each with those before it
 _MOST_COLUMNS = 6000
-_WORK_PER_COLUMN = 0.03
-_TIGHT = 1e-7  # the program's tolerance
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def solve(
     weighed: Sequence[Laurent],
     needed: Sequence[Sequence[int]],
     budget: Budget,
-    with_squares: bool,
+    tools: Tools,
     strictest: bool = False,
 ) -> Solution | None:
     """In each `needed` set of columns some weight is positive.
@@ -82,107 +81,35 @@ def solve(
     The solution has few extra terms; or if `strictest`, as many negative terms as can be had.
     """
     support = list(dict.fromkeys([ratios.constant, *(m for column in weighed for m in column)]))
+    squares = _squares(ratios, support) if tools != "means" else []
+    if tools == "forms":
+        support = list(dict.fromkeys([*support, *quadratic_support(ratios, support)]))
     multiples = _multiples(ratios, support)
+    if len(squares) + len(multiples) > _MOST_COLUMNS:
+        return None
     identities = [as_floats(identity) for identity in ratios.identities]
-    free = [shifted(identities[part], monomial) for part, monomial in multiples]
-    squares = _squares(ratios, support) if with_squares else []
-    columns = [*map(as_floats, weighed), *(square_of(m, r, 1.0) for m, r in squares), *free]
-    if len(columns) > _MOST_COLUMNS:
+    program = Program(
+        ratios,
+        [*map(as_floats, weighed)],
+        [square_of(monomial, ratio, 1.0) for monomial, ratio in squares],
+        [shifted(identities[part], monomial) for part, monomial in multiples],
+        needed,
+    )
+    forms: list[Form] | None = []
+    if tools == "forms":
+        forms, program = with_forms(program, support, budget)
+    found = None if forms is None else program.solution(budget, strictest)
+    if forms is None or found is None:
         return None
-    budget.spend(_WORK_PER_COLUMN * len(columns))
-    sizes = np.array([max(map(abs, column.values()), default=1.0) for column in columns])
-    ceilings, balances = (m @ sparse.diags(1 / sizes) for m in _matrices(ratios, columns))
-    program = _Program(ceilings.tocsr(), balances.tocsr(), len(weighed), len(squares), needed)
-    found = program.solution(budget, strictest)
-    if found is None:
-        return None
-    found = program.refined(found) / sizes
     found /= next(weight for weight in found if weight)
-    weights, of_squares, of_multiples = np.split(found, [len(weighed), len(weighed) + len(squares)])
+    ends = np.cumsum([len(weighed), len(squares), len(forms)])
+    weights, of_squares, of_forms, of_multiples = (part.tolist() for part in np.split(found, ends))
     powers = ratios.powers
     return Solution(
-        weights.tolist(),
+        weights,
         Means(
-            tuple(
-                Multiple(k, powers(m), float(c)) for (k, m), c in zip(multiples, of_multiples) if c
-            ),
-            tuple(
-                Square(powers(m), powers(r), float(c))
-                for (m, r), c in zip(squares, of_squares)
-                if c
-            ),
+            tuple(Multiple(k, powers(m), c) for (k, m), c in zip(multiples, of_multiples) if c),
+            tuple(Square(powers(m), powers(r), c) for (m, r), c in zip(squares, of_squares) if c),
+            tuple(replace(form, factor=c) for form, c in zip(forms, of_forms) if c),
         ),
     )
-
-
-def _matrices(ratios: Ratios, columns: Sequence[Laurent]) -> tuple[sparse.coo_array, ...]:
-    """Rows that must not be positive, and rows that must be zero."""
-    by_monomial: dict[Monomial, list[tuple[int, float]]] = {}
-    for k, column in enumerate(columns):
-        for monomial, c in column.items():
-            if any(monomial):
-                by_monomial.setdefault(monomial, []).append((k, c))
-    found = []
-    for rows in (list(by_monomial.values()), balance_rows(ratios, columns)):
-        entries = [(c, i, k) for i, row in enumerate(rows) for k, c in row] or [(0.0, 0, 0)]
-        values, *place = zip(*entries)
-        matrix = sparse.coo_array((values, tuple(place)), shape=(len(rows) or 1, len(columns)))
-        matrix.sum_duplicates()
-        found.append(matrix)
-    return tuple(found)
-
-
-@dataclass(frozen=True)
-class _Program:
-    """The columns are the weights, the squares, and then the multiples, which may be negative."""
-
-    ceilings: sparse.csr_array
-    balances: sparse.csr_array
-    weights: int
-    squares: int
-    needed: Sequence[Sequence[int]]
-
-    def solution(self, budget: Budget, strictest: bool) -> Floats | None:
-        count, signed = self.ceilings.shape[1], self.weights + self.squares
-        split = sparse.hstack([sparse.identity(count), -sparse.identity(count).tocsc()[:, signed:]])
-        floors = np.zeros((len(self.needed), count))
-        for row, members in zip(floors, self.needed):
-            row[list(members)] = -1
-        upper = sparse.vstack([self.ceilings, sparse.csr_array(floors)]) @ split
-        equal = self.balances @ split
-        cost = np.ones(split.shape[1])
-        cost[: self.weights] = 1e-3
-        tops = np.append(np.zeros(self.ceilings.shape[0]), -np.ones(len(floors)))
-        limits = [(0.0, 1e7)] * len(cost)
-        if strictest:  # a reward for each term, up to a small size
-            own = -sparse.identity(count).tocsr()[self.weights : signed] @ split
-            rewarded = sparse.identity(upper.shape[0] + self.squares).tocsc()
-            keep = [
-                k
-                for k in range(rewarded.shape[0])
-                if not 0 <= k - self.ceilings.shape[0] < len(floors)
-            ]
-            upper = sparse.hstack([sparse.vstack([upper, own]), rewarded[:, keep]])
-            equal = sparse.hstack([equal, sparse.csr_array((equal.shape[0], len(keep)))])
-            tops = np.append(tops, np.zeros(self.squares))
-            cost, limits = (
-                np.append(1e-3 * cost, -np.ones(len(keep))),
-                limits + [(0.0, 1.0)] * len(keep),
-            )
-        zeros = np.zeros(equal.shape[0])
-        found = minimise(cost, limits, budget, A_ub=upper, b_ub=tops, A_eq=equal, b_eq=zeros)
-        return None if found is None else split @ found[: split.shape[1]]
-
-    def refined(self, found: Floats) -> Floats:
-        """So that what cancels does so to the last digits."""
-        found = np.where(np.abs(found) > 1e-11 * np.abs(found).max(), found, 0)
-        used = np.flatnonzero(found)
-        ceilings = self.ceilings[:, used].toarray() * found[used]
-        tight = ceilings.sum(axis=1) > -_TIGHT * np.abs(ceilings).sum(axis=1)
-        rows = np.vstack([ceilings[tight], self.balances[:, used].toarray() * found[used]])
-        norms = np.abs(rows).sum(axis=1)
-        rows = rows[norms > 1e-13 * norms.max()]
-        if len(rows):
-            rows /= np.abs(rows).sum(axis=1, keepdims=True)
-            found[used] *= 1 - np.linalg.lstsq(rows, rows.sum(axis=1), rcond=1e-11)[0]
-        return found

@@ -34,7 +34,7 @@ def open_groups(known: Knowledge, transfers: Transfers) -> list[tuple[str, ...]]
     """Sets of states to sum, each of which holds one with no bound."""
     loose = tuple(state for state in known.flow.states if state not in known.held)
     linked = transfers.components
-    groups = [*linked, *(tuple(s for s in group if s in loose) for group in linked)]
+    groups = [*(tuple(s for s in group if s in loose) for group in linked), *linked]
     groups += [*transfers.encounters, known.flow.states, loose, *((state,) for state in loose)]
     return [group for group in dict.fromkeys(groups) if set(group) & set(loose)]
 
@@ -89,6 +89,8 @@ def _best_rate(
         return None
     usual = float(hunt.at([total], hunt.scales)[0])
     rates = transfers.decay_rates({s: w for s, w in weights.items() if s not in known.flow.signed})
+    own = (transfers.linear.get(state, {}).get(state, 0) for state in weights)
+    rates += [Fraction(growth) for growth in own if growth > 0]  # a logistic curve's slope at K
     speed = float(np.median(turnover[~far] / (sizes[~far] + usual))) or 1.0
     best = None
     for mu in [*rates, *(short(speed * 3.0**k, 1) for k in range(4, -14, -1))]:

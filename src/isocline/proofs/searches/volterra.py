@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from isocline.equilibria.polynomials import is_rational
 from isocline.model import printing
@@ -12,20 +13,31 @@ from isocline.proofs.checker.methods.volterra import Kind, Term, Volterra, conve
 from isocline.proofs.checker.planes import weighted_sum
 from isocline.proofs.checker.ratios import Laurent, Ratios
 from isocline.proofs.hunt import Hunt, Proof
-from isocline.proofs.searches.means import parts_of, solve
+from isocline.proofs.searches.means import Tools, parts_of, solve
 from isocline.proofs.structure import Transfers
 
 _ALL_KINDS: tuple[Kind, ...] = ("volterra", "quadratic", "inverse")
 
 
+class _Style(NamedTuple):
+    rich: bool  # with every kind of term, and terms for totals
+    tools: tuple[Tools, ...]
+
+
 def find_volterra(known: Knowledge, hunt: Hunt) -> Iterator[Volterra]:
+    styles = [
+        _Style(False, ("means", "squares")),
+        _Style(True, ("squares",)),
+        _Style(False, ("forms",)),
+    ]
     rates = list(known.flow.rates.values())
     if (target := hunt.target(known)) is None or not is_rational(rates):
         return
     known.need_regular(hunt.budget)
     aimed = known.aimed_at(target, hunt.budget)
     limited = bool(known.pinned or known.limit_planes)
-    for rich in (False, True):
+    for style in styles:
+        rich = style.rich
         for in_limit in (False, True) if limited else (False,):
             parts = parts_of(aimed, rates, in_limit) + (_totals(aimed) if rich else [])
             parts = list(dict.fromkeys(parts))
@@ -34,7 +46,7 @@ def find_volterra(known: Knowledge, hunt: Hunt) -> Iterator[Volterra]:
                 ratios = Ratios(aimed, parts, in_limit, hunt.budget)
             except RejectedError:
                 continue
-            yield from _functions(aimed, hunt, ratios, step, rich)
+            yield from _functions(aimed, hunt, ratios, step, style)
 
 
 def _totals(known: Knowledge) -> list[Expr]:
@@ -80,9 +92,9 @@ def _terms(
 
 
 def _functions(
-    known: Knowledge, hunt: Hunt, ratios: Ratios, step: Volterra, rich: bool
+    known: Knowledge, hunt: Hunt, ratios: Ratios, step: Volterra, style: _Style
 ) -> Iterator[Volterra]:
-    rates = convertible_rates(known, ratios)
+    rates, rich = convertible_rates(known, ratios), style.rich
     for core in _cores(ratios, rates):
         if not set(core) <= rates.keys() or not set(core) & set(known.free):
             continue
@@ -91,10 +103,10 @@ def _functions(
         needed = [[k for k, term in enumerate(terms) if term.name == state] for state in core]
         if rich:  # a total's term, or a plane, may stand for one state's
             needed = [list(range(len(terms)))]
-        for with_squares in (True,) if rich else (False, True):
+        for tools in style.tools:
             found = []
             for strictest in (True,) if rich else (False, True):
-                solution = solve(ratios, columns, needed, hunt.budget, with_squares, strictest)
+                solution = solve(ratios, columns, needed, hunt.budget, tools, strictest)
                 if solution is None:
                     break
                 weighted = tuple(replace(t, weight=w) for t, w in zip(terms, solution.weights) if w)

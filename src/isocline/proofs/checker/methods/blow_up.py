@@ -23,7 +23,7 @@ class BlowUp:
     def check(self, known: Knowledge, budget: Budget) -> Knowledge:
         flow = known.flow
         box = {state: self.region[state] for state in flow.states}
-        in_range = min(self.kappa, *self.weights.values()) > 0 and sum(self.weights.values()) == 1
+        in_range = min([self.kappa, *self.weights.values()]) > 0 and sum(self.weights.values()) == 1
         require(in_range, "the constants are out of range")
         require(all(box[s][1] is None for s in self.weights), "the region must be open to infinity")
         require(known.starts.include(known.model, self.start), "the start is not allowed")

@@ -11,7 +11,8 @@ from isocline.proofs.checker.continuity import has_jumps
 from isocline.proofs.checker.errors import require
 from isocline.proofs.checker.knowledge import Knowledge
 from isocline.proofs.checker.planes import tightened
-from isocline.proofs.checker.ranges import Range
+from isocline.proofs.checker.ranges import Range, enclosure, is_finite
+from isocline.proofs.checker.signs import quotients
 
 _MOST_MOVES_TOLD = 6
 
@@ -32,6 +33,9 @@ class Move:
         rate = growth or known.flow.rates[state]
         require(known.positive and not has_jumps([rate]), "the rates jump")
         require(rate.names | {state} <= known.held, f"the rate of {state} has no bound")
+        # A part that grows without bound near a pole could let the rate fade to 0 there.
+        atoms = quotients([rate], known.flow.states).atoms
+        known.need_defined([a for a in atoms if not is_finite(enclosure(a, known.box))], budget)
         if self.side == "below":
             known.need(-rate, budget, f"{state} may not fall so far", within={state: (level, high)})
             span: Range = low, level

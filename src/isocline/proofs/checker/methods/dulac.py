@@ -49,13 +49,14 @@ class Dulac:
         part, others = known.subsystem(self.states)
         known.need_smooth(list(part.rates.values()), budget)
         need_only_equilibrium(known, part, others, budget)
-        spread, function = divergence(part), ONE
+        spread, top, bottom = divergence(part), ONE, ONE
         for text, power in self.powers.items():
             factor = part.formula(text)
             require(is_rational([factor]), "a factor of the Dulac function is not rational")
             known.need_defined([ONE / factor], budget, "the Dulac function")
             spread = spread + number(power) * relative_change(part, factor)
-            function = function * factor ** number(power)
+            size = factor ** number(abs(power))
+            top, bottom = (top * size, bottom) if power > 0 else (top, bottom * size)
         known.need(-spread, budget, "the divergence may be positive", strict=False)
         # It is analytic, so unless it is zero everywhere it is zero on no open set.
         if is_rational([spread]):
@@ -70,7 +71,7 @@ class Dulac:
             " the only equilibrium in the region is ",
             *wording.point({state: floats[state] for state in self.states}),
             ". With the vector field multiplied by ",
-            (symbol(known.flow.letter("BDG")), "=", function),
+            (symbol(known.flow.letter("BDG")), "=", top / bottom),
             ", its divergence is nowhere positive there, and is not identically zero. By Dulac's "
             "criterion there is no cycle or loop, so the Poincaré–Bendixson theorem leaves only "
             "the equilibrium.",

@@ -41,6 +41,15 @@ def _need_starts_near(known: Knowledge, point: Mapping[str, Real]) -> None:
         require(ball(room) > 0 or on_flat_edge, "the point breaks an assumption")
 
 
+def _need_continuous_rates(known: Knowledge, point: Mapping[str, Real], budget: Budget) -> None:
+    """At the point, and at the positive starts near it."""
+    rates = list(known.flow.rates.values())
+    require(continuity.is_defined_at(rates, point), "the rates are undefined")
+    for base in continuity.must_not_be_negative(rates):
+        clear = ball(enclose([base], point)[0]) > 0
+        require(clear or known.shows(base, budget, strict=False), "a root may be undefined nearby")
+
+
 def _point_on_planes(known: Knowledge, point: Mapping[str, Fraction]) -> dict[str, Real]:
     require(set(point) == set(known.flow.states), "the point does not fit the states")
     require(all(plane.where(point).level == 0 for plane in known.planes), "it is off the planes")
@@ -68,7 +77,7 @@ class Outflow:
         flow, point = known.flow, _point_on_planes(known, self.point)
         require(self.state in flow.populations and not self.point[self.state], "it is not zero")
         _need_starts_near(known, point)
-        require(continuity.is_defined_at([*flow.rates.values()], point), "the rates are undefined")
+        _need_continuous_rates(known, point, budget)
         rate = ball(enclose([flow.rates[self.state]], point)[0])
         require(rate < 0, "the rate may not be negative")
         words = (
@@ -91,7 +100,7 @@ class Crossing:
         flow, point = known.flow, _point_on_planes(known, self.point)
         if not known.starts.include(known.model, self.point):
             _need_starts_near(known, point)
-        require(continuity.is_defined_at([*flow.rates.values()], point), "the rates are undefined")
+        _need_continuous_rates(known, point, budget)
         for condition in _conditions(known):
             low, high = condition.args
             if not is_zero(_room(condition, point)):

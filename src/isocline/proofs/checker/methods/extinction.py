@@ -28,7 +28,7 @@ class Extinction:
     def check(self, known: Knowledge, budget: Budget) -> Knowledge:
         known.need_regular(budget)
         _check_absent_from_centre(known, list(self.weights))
-        require(min(self.kappa, *self.weights.values()) > 0, "a constant is not positive")
+        require(min([self.kappa, *self.weights.values()]) > 0, "a constant is not positive")
         require(1 <= self.power <= 4, "the power is out of range")
         total, state = weighted_sum(self.weights), next(iter(self.weights))
         growth = known.flow.per_capita(state) if len(self.weights) == 1 else None
@@ -77,7 +77,7 @@ class Exclusion:
         logs = {state: node("log", (symbol(state),)) for state in powers}
         words = (
             "Let ",
-            (symbol(name), "=", weighted_sum(powers, logs) + weighted_sum(self.potential)),
+            (symbol(name), "=", weighted_sum(self.potential, start=weighted_sum(powers, logs))),
             ". In the end ",
             (wording.rate_of(name), "<", ZERO),
             " uniformly. The other terms are bounded below, so ",

@@ -23,4 +23,4 @@ class FallingSum:
         require(not has_jumps([change]), "the rates jump")
         require(flow.is_positive(-change, known.domain, budget, strict=False), "the sum may grow")
         words = ("The sum ", (weighted_sum(self.weights),), " never grows.")
-        return known.learn(words, held=known.held | self.weights.keys())
+        return known.learn(words, held=known.held.union(self.weights))

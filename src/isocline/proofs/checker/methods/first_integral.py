@@ -31,7 +31,7 @@ class FirstIntegral:
             self.linear.keys() == self.logarithmic.keys() == set(flow.states), "a state is left out"
         )
         require(
-            min(*self.linear.values(), *self.logarithmic.values()) > 0, "a weight is not positive"
+            min([*self.linear.values(), *self.logarithmic.values()]) > 0, "a weight is not positive"
         )
         growth = {state: flow.growth(state) for state in flow.states}
         change = weighted_sum(self.linear, flow.rates) - weighted_sum(self.logarithmic, growth)

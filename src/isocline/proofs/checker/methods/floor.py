@@ -47,14 +47,14 @@ class Floor:
         require(not known.vanishing, "a population may reach 0 in finite time")
         require(self.weights.keys() <= set(flow.populations), "only populations persist")
         require(
-            min(self.level, self.kappa, *self.weights.values()) > 0, "a constant is not positive"
+            min([self.level, self.kappa, *self.weights.values()]) > 0, "a constant is not positive"
         )
         require(0 <= self.power <= 4, "the power is out of range")
         require(all(is_finite(known.box[s]) for s in self.potential), "U has no bound")
         total = weighted_sum(self.weights)
         rise = relative_growth(known, self.weights) + weighted_sum(self.potential, flow.rates)
         for share in self.shares:
-            require(min(share.power, *share.total.values()) > 0, "a constant is not positive")
+            require(min([share.power, *share.total.values()]) > 0, "a constant is not positive")
             holds_it = self.weights.keys() <= share.total.keys() <= set(flow.populations)
             require(
                 holds_it and all(is_finite(known.box[s]) for s in share.total), "U has no bound"
@@ -78,18 +78,27 @@ class Floor:
 
     def _words(self, known: Knowledge, total: Expr) -> wording.Words:
         name = known.flow.letter("QUW")
-        function = node("log", (total,)) + weighted_sum(self.potential)
+        function = weighted_sum(self.potential, start=node("log", (total,)))
         for share in self.shares:
             function += number(share.power) * node("log", (total / weighted_sum(share.total),))
-        bounded_part = bool(self.potential or self.shares)
+        least = number(self.kappa) * total**self.power
+        condition = ("While ", (total, "<=", number(self.level)))
+        ending = ((total,), " ends up above a positive floor.")
+        if not (self.potential or self.shares):
+            return (
+                *condition,
+                " its relative growth rate is at least ",
+                (least,),
+                ", so ",
+                *ending,
+            )
         return (
             "Let ",
             (symbol(name), "=", function),
-            ". While ",
-            (total, "<=", number(self.level)),
+            ". ",
+            *condition,
             ", we have ",
-            (wording.rate_of(name), ">=", number(self.kappa) * total**self.power),
-            ". The other terms are bounded above, so " if bounded_part else ", so ",
-            (total,),
-            " ends up above a positive floor.",
+            (wording.rate_of(name), ">=", least),
+            ". The other terms are bounded above, so ",
+            *ending,
         )

@@ -25,7 +25,7 @@ class Persistence:
         boundary = Boundary(self.groups, self.faces, 1)
         words = (
             *boundary.check(known, budget),
-            " So that part of the boundary repels on average, and ",
+            "So that part of the boundary repels on average, and ",
             *wording.joined((size,) for size in boundary.sizes),
             " persists" if len(self.groups) == 1 else " persist",
             " (Garay and Hofbauer, 2003).",
@@ -63,18 +63,20 @@ class AttractingBoundary:
             require(len(group.states) == 1, "a group is more than one population")
             flow.growth(group.states[0])
         whole = {group.states[0] for group in self.groups} == set(flow.states)
-        roomy = len(solved(known.planes, flow.states)) < len(flow.states)
-        require(not known.planes or (whole and roomy), "the planes may not reach the boundary")
+        dimension = len(flow.states) - len(solved(known.planes, flow.states))
+        require(
+            not known.planes or (whole and dimension > 0), "the planes may not reach the boundary"
+        )
         bounded = check_steps(self.bound, with_boundary(known), budget)
         require(not bounded.persistent and not bounded.pinned, "the bound leaves out the boundary")
         bounded = for_positive_starts(bounded)
         if self.floor:
             require(whole and self.floor.weights.keys() == set(flow.states), "the floor is partial")
-            require(len(flow.states) > 1, "without the origin there is no boundary")
+            require(dimension > 1, "without the origin there is no boundary")
             bounded.need_regular(budget)  # so its inequality holds on the boundary too
             bounded = self.floor.check(bounded, budget)
         words = (
             *Boundary(self.groups, self.faces, -1).check(bounded, budget),
-            " So the boundary attracts on average, and orbits that start near it tend to it.",
+            "So the boundary attracts on average, and orbits that start near it tend to it.",
         )
         return replace(known, proof=(*known.proof, *bounded.proof)).refute(words, "permanent")

@@ -37,9 +37,8 @@ class PoincareBendixson:
             )
             return known.pin(words, self.states)
         known.need_smooth(list(part.rates.values()), budget)
-        on_edge = [
-            s for s in (*self.states, *others) if s in known.free and s not in known.flow.signed
-        ]
+        moving = (*self.states, *(state for state, value in others.items() if value.names))
+        on_edge = [state for state in moving if state not in known.flow.signed]
         require(any(map(centre.is_zero, on_edge)), "the equilibrium is not on the boundary")
         local = RestPoint({state: centre.values[state] for state in self.states}, part).described()
         stable = (local.stability, local.evidence) == ("stable", "proved")

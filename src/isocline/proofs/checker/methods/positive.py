@@ -74,14 +74,10 @@ def _stays_positive(known: Knowledge, state: str, budget: Budget) -> bool:
     steep = [b for b in continuity.steep_bases([rate]) if state in b.names]
     steep = [base for base in steep if not known.shows(base, budget)]
     # A root of the population itself is undefined beyond 0, so no orbit can go there.
-    own_roots = all(_is_multiple(base, state) for base in steep)
+    factors = (continuity.is_multiple_of(base, state) for base in steep)
+    own_roots = all(c is not None and c.op == "num" and c.value > 0 for c in factors)
     require(own_roots, f"the rate of {state} may have an infinite slope at 0")
     return not steep
-
-
-def _is_multiple(base: Expr, state: str) -> bool:
-    slope = per_capita(base, state)
-    return slope is not None and slope.op == "num" and slope.value > 0
 
 
 def _check_edge(known: Knowledge, edge: Plane, budget: Budget) -> None:

@@ -32,7 +32,7 @@ class SumBound:
     def check(self, known: Knowledge, budget: Budget) -> Knowledge:
         flow = known.flow
         require(known.positive and not known.bounded, "this step is out of place")
-        require(min(self.rho, self.mu, *self.weights.values()) > 0, "a constant is not positive")
+        require(min([self.rho, self.mu, *self.weights.values()]) > 0, "a constant is not positive")
         total = weighted_sum(self.weights, {state: size_of(known, state) for state in self.weights})
         change = flow.change_of(total)
         require(not has_jumps([change]), "the rates jump")
@@ -53,7 +53,7 @@ class SumBound:
         return known.learn(
             self._words(known, total, cascade, bool(above)),
             box=tightened(box, known.planes),
-            held=known.held | self.weights.keys(),
+            held=known.held.union(self.weights),
         )
 
     def _above_the_bound(self, known: Knowledge) -> dict[str, Range]:
@@ -65,7 +65,7 @@ class SumBound:
 
     def _words(self, known: Knowledge, total: Expr, cascade: bool, single: bool) -> wording.Words:
         name = total.value if total.op == "name" else known.flow.letter("WUQ")
-        limit = wording.readable(self.rho / self.mu)
+        limit = wording.ceiling(self.rho / self.mu)
         line = number(self.rho) - number(self.mu) * symbol(name)
         opening: wording.Words = ()
         if total.op != "name":

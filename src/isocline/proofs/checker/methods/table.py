@@ -8,6 +8,7 @@ from isocline.proofs.checker.methods import (
     blow_up,
     box_lyapunov,
     comparison,
+    compound,
     dulac,
     ellipsoid,
     examples,
@@ -42,6 +43,7 @@ class Method:
     record: type[Step]
     goal: Goal | None = None
     tried: str = ""
+    uses_box: bool = True  # so it is worth another try when the box has shrunk
 
 
 METHODS = (
@@ -56,7 +58,7 @@ METHODS = (
     Method("inflow", inflow.Inflow, "persist", "inflows"),
     Method("persistence", persistence.Persistence, "persist", "mean rates of invasion"),
     Method("settling", settling.Settling, "attract", "states that settle one by one"),
-    Method("volterra", volterra.Volterra, "attract", "Volterra functions"),
+    Method("volterra", volterra.Volterra, "attract", "Volterra functions", uses_box=False),
     Method("depletion", extinction.Depletion, "attract", "bounded totals that only gain"),
     Method("extinction", extinction.Extinction, "attract", "sums that decay"),
     Method("exclusion", extinction.Exclusion, "attract", "competitive exclusion"),
@@ -68,6 +70,7 @@ METHODS = (
     ),
     Method("dulac", dulac.Dulac, "attract", "Dulac functions"),
     Method("lyapunov", box_lyapunov.BoxLyapunov, "attract", "Lyapunov functions on a box"),
+    Method("compound", compound.Compound, "attract", "the second additive compound"),
     Method("ellipsoid", ellipsoid.Ellipsoid),
     Method("given_function", given_function.GivenFunction),
     Method("rising", given_function.Rising),

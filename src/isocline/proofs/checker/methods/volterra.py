@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from isocline.equilibria.numbers import Algebraic, ball, is_zero
+from isocline.equilibria.numbers import Algebraic, ball, is_zero, sign
 from isocline.model.budget import Budget
 from isocline.model.expr import ONE, ZERO, Expr, node, symbol
 from isocline.proofs.checker import wording
@@ -157,6 +157,14 @@ class Writer:
     def _summands(self, found: Decomposition) -> Iterator[Expr]:
         for c, monomial, ratio in found.squares:
             yield self.constant(c) * self.monomial(monomial) * (self.monomial(ratio) - 1) ** 2
+        for c, monomial, line in found.forms:
+            total = ZERO
+            for unit, slope in line.items():
+                if any(unit):
+                    step = self.monomial(unit) - (0 if self.ratios.has_absent(unit) else 1)
+                    size = self.constant(slope * sign(slope))
+                    total = total + size * step if sign(slope) > 0 else total - size * step
+            yield self.constant(c) * self.monomial(monomial) * total**2
         for monomial, c in found.means.items():
             yield self.constant(c) * self.g(self.monomial(monomial))
         for monomial, c in found.absent.items():
