@@ -234,8 +234,9 @@ class Orbits:
     def not_globally_stable(self) -> Witness | None:
         if found := self.ending(*_ENDS):
             return found
-        if self.hunt.target(self.known) is not None and self.stable:  # no other rest is listed
-            return None
+        alike = len({fate.lost for fate in self._fates if fate.kind == "equilibrium"}) < 2
+        if alike and self.stable and self.hunt.target(self.known) is not None:
+            return None  # no other place of rest is listed, and none was seen
         orbits = (
             o for o in self.ending_in(["equilibrium"]) if self._is_at_rest(o.outcome.state or {})
         )
