@@ -10,7 +10,7 @@ from isocline.model.expr import ZERO, Expr, symbol
 from isocline.model.log_rates import signed_sum
 from isocline.model.model import Model
 from isocline.model.phrases import listing
-from isocline.report import model_section, words
+from isocline.report import model_section, reproduction_section, words
 from isocline.report.document import (
     Block,
     Bullets,
@@ -154,17 +154,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
             Paragraph("where"),
             Display([formula(name, "=", value) for name, value in entry._parts]),
         ]
-    for number in entry.reproduction_numbers:
-        value = f", now {phrases.figure(number.value or 0)}."
-        found.append(
-            Paragraph(
-                (
-                    f"The basic reproduction number of {listing(number.invaders)} is ",
-                    formula(number.formula),
-                    value,
-                )
-            )
-        )
+    found += reproduction_section.of_entry(entry)
     if entry._short_hopf:
         found.append(
             Paragraph(
