@@ -1,7 +1,7 @@
 """Run each analysis in turn. One that fails leaves a note, and the rest stand."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeVar
 
@@ -42,27 +42,31 @@ _PROOFS_WORK = 15_000
 _FORMULAS_WORK = 20_000
 _SWEEPS_WORK, _MOST_SWEEPS_WORK = 2_000, 30_000  # for each state; and in all
 _HARD_SWEEPS = 3  # so many in a row may use all that they are given, and leave some
+_ONLY_ALGEBRA = (
+    "This report has only what follows from the equations alone. Give every parameter a value, in "
+    "the model or with --set, for orbits, bifurcations and pictures too."
+)
 T = TypeVar("T")
 Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A part is None if its step failed; `notes` then says why."""
+    """A part is None if its step failed, or needs values that are missing; `notes` then says why."""
 
     model: Model = field(repr=False)
-    equilibria: Equilibria | None
-    conserved: Conserved | None
-    simulation: Simulation | None
-    attractors: Attractors | None
-    bifurcations: tuple[Sweep, ...]
-    elasticities: dict[str, dict[str, float]] | None
-    elasticities_at: dict[str, float] | None
-    proofs: Proofs | None
-    conditions: Conditions | None
-    scaling: Scaling | None
-    notes: tuple[str, ...]
-    _portrait: Portrait | None = field(repr=False)
+    equilibria: Equilibria | None = None
+    conserved: Conserved | None = None
+    simulation: Simulation | None = None
+    attractors: Attractors | None = None
+    bifurcations: tuple[Sweep, ...] = ()
+    elasticities: dict[str, dict[str, float]] | None = None
+    elasticities_at: dict[str, float] | None = None
+    proofs: Proofs | None = None
+    conditions: Conditions | None = None
+    scaling: Scaling | None = None
+    notes: tuple[str, ...] = ()
+    _portrait: Portrait | None = field(default=None, repr=False)
 
     @property
     def _equilibria_within(self) -> Equilibria | None:
@@ -91,8 +95,32 @@ class _Steps:
 
 
 def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
-    budget, space = Budget(seconds), state_space(model)
-    steps = _Steps(progress, budget)
+    steps = _Steps(progress, Budget(seconds))
+    if model.missing:
+        steps.notes += [*model.missing_notes, _ONLY_ALGEBRA]
+        found = _with_algebra(Analysis(model), steps)
+    else:
+        found = _with_algebra(_at_values(model, steps), steps)
+        found = replace(found, bifurcations=tuple(_sweep_all(state_space(model), steps)))
+    if steps.budget.timed_out:
+        steps.notes.append(
+            "The time limit cut the analysis short, so another run may conclude more."
+        )
+    return replace(found, notes=tuple(steps.notes))
+
+
+def _with_algebra(found: Analysis, steps: _Steps) -> Analysis:
+    """The parts that need no values."""
+    model, budget = found.model, steps.budget
+    formulas = steps.run(
+        "Deriving formulas", lambda: conditions_within(model, budget.part(_FORMULAS_WORK))
+    )
+    scaling = steps.run("Scaling the model", lambda: nondimensionalize(model.without_equalities()))
+    return replace(found, conditions=formulas, scaling=scaling)
+
+
+def _at_values(model: Model, steps: _Steps) -> Analysis:
+    budget, space = steps.budget, state_space(model)
     equilibria = steps.run(
         "Finding equilibria", lambda: find_equilibria(model, budget.part(_EQUILIBRIA_WORK))
     )
@@ -117,29 +145,16 @@ def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
     proofs = steps.run(
         "Searching for proofs", lambda: prove(model, budget.part(_PROOFS_WORK), None, equilibria)
     )
-    formulas = steps.run(
-        "Deriving formulas", lambda: conditions_within(model, budget.part(_FORMULAS_WORK))
-    )
-    scaling = steps.run("Scaling the model", lambda: nondimensionalize(model.without_equalities()))
-    sweeps = _sweep_all(space, budget, steps)
-    if budget.timed_out:
-        steps.notes.append(
-            "The time limit cut the analysis short, so another run may conclude more."
-        )
     return Analysis(
         model,
         equilibria,
         conserved,
         orbit,
         fates,
-        tuple(sweeps),
-        shifts,
-        rest.state if rest and shifts else None,
-        proofs,
-        formulas,
-        scaling,
-        tuple(steps.notes),
-        picture,
+        elasticities=shifts,
+        elasticities_at=rest.state if rest and shifts else None,
+        proofs=proofs,
+        _portrait=picture,
     )
 
 
@@ -157,7 +172,7 @@ def _main_equilibrium(found: Equilibria | None, orbit: Simulation | None) -> Equ
     return stable[-1] if stable else None
 
 
-def _sweep_all(space: StateSpace, budget: Budget, steps: _Steps) -> list[Sweep]:
+def _sweep_all(space: StateSpace, steps: _Steps) -> list[Sweep]:
     model, rates = space.with_levels, space.reduced.rates
     names = [name for name in model.parameters if any(name in rate.names for rate in rates)]
     undoing = {name: undone for name in names if (undone := space.undone_by(name))}
@@ -168,7 +183,7 @@ def _sweep_all(space: StateSpace, budget: Budget, steps: _Steps) -> list[Sweep]:
             f"do not keep {listing(lost)}."
         )
     names = [name for name in names if name not in undoing]
-    budget = budget.part(min(_SWEEPS_WORK * len(model.states), _MOST_SWEEPS_WORK))
+    budget = steps.budget.part(min(_SWEEPS_WORK * len(model.states), _MOST_SWEEPS_WORK))
     sweeps = []
     for k, name in enumerate(names):
         if budget.exhausted:

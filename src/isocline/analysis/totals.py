@@ -146,7 +146,7 @@ def conditions_within(model: Model, budget: Budget) -> Conditions:
     """Formulas hold for all values, so only planes that do may be used."""
     space = state_space(model, model.parameters)
     found = derive_conditions(space.reduced, budget)
-    notes = []
+    notes = [*model.missing_notes, *space.hints] if model.missing else []
     if space.planes:
         used = listing(f"{p.total} = {p.name}" if p.name else p.named for p in space.planes)
         notes.append(f"The formulas use {used}; Jacobians are in {listing(space.reduced.states)}.")

@@ -66,9 +66,13 @@ class Analysis(Result, engine.Analysis):
 def analyze(
     model: ModelLike, *, time_limit: float = TIME_LIMIT, progress: Progress = silent
 ) -> Analysis:
-    """Run every analysis, for `time_limit` seconds at most. `progress` hears each step's name."""
-    model, seconds = as_model(model), checked_seconds(time_limit)
-    compile_once(engine.COMPILED_MODULES, announce)
+    """Run every analysis, for `time_limit` seconds at most. `progress` hears each step's name.
+
+    If values are missing, only the algebra is done.
+    """
+    model, seconds = as_model(model, needs_values=False), checked_seconds(time_limit)
+    modules = ["isocline.equilibria.pruning"] if model.missing else engine.COMPILED_MODULES
+    compile_once(modules, announce)
     found = engine.analyze(model, seconds, progress)
     parts: dict[str, Any] = {
         name: kind._of(part) for name, kind in _PARTS.items() if (part := getattr(found, name))

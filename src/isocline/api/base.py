@@ -4,6 +4,7 @@ import json
 import math
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any, Self
 from isocline.formats.files import write_text
 from isocline.formats.loading import load
 from isocline.model import limits
-from isocline.model.errors import InputError
+from isocline.model.errors import InputError, located
 from isocline.model.model import Model
 from isocline.report.data import as_json, csv_text
 from isocline.report.document import Block, Section
@@ -60,8 +61,21 @@ class Result:
         return html.fragment(self._blocks())
 
 
-def as_model(model: ModelLike) -> Model:
-    return model if isinstance(model, Model) else load(model)
+def as_model(model: ModelLike, *, needs_values: bool = True) -> Model:
+    """A caller that needs no values shows the user the model's `missing_notes`."""
+    if isinstance(model, Model):
+        return model.with_all_values() if needs_values else model
+    found = load(model)
+    with located(os.fspath(model)):
+        return as_model(found, needs_values=needs_values)
+
+
+def as_noted_model(model: ModelLike) -> Model:
+    """For work that needs no values, and whose result has no notes of its own."""
+    found = as_model(model, needs_values=False)
+    for note in found.missing_notes:
+        warnings.warn(note, stacklevel=3)
+    return found
 
 
 def checked_seconds(time_limit: float) -> float:

@@ -11,6 +11,7 @@ from isocline.api.base import (
     Result,
     announce,
     as_model,
+    as_noted_model,
     checked_seconds,
 )
 from isocline.conditions import results, scaling
@@ -50,8 +51,11 @@ class Scaling(Result, scaling.Scaling):
 
 def derive_conditions(model: ModelLike, *, time_limit: float = TIME_LIMIT) -> Conditions:
     """Derive the equilibria, their existence and stability, and thresholds, as formulas."""
-    model, seconds = as_model(model), checked_seconds(time_limit)
-    if not is_rational(model.bound_rates) or len(model.states) > 4:
+    model, seconds = as_model(model, needs_values=False), checked_seconds(time_limit)
+    if (
+        not is_rational(model.rates if model.missing else model.bound_rates)
+        or len(model.states) > 4
+    ):
         compile_once(["isocline.equilibria.pruning"], announce)
     return Conditions._of(conditions_within(model, Budget(seconds)))
 
@@ -70,8 +74,7 @@ def nondimensionalize(
         raise InputError(
             "a substitution can be checked only against the model that it should give."
         )
+    model = as_noted_model(model)
     if into is None:
-        return Scaling._of(scaling.nondimensionalize(as_model(model).without_equalities()))
-    return Scaling._of(
-        scaling.check_substitution(as_model(model), as_model(into), substitution or {})
-    )
+        return Scaling._of(scaling.nondimensionalize(model.without_equalities()))
+    return Scaling._of(scaling.check_substitution(model, as_noted_model(into), substitution or {}))

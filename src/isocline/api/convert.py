@@ -3,13 +3,13 @@
 import warnings
 from pathlib import Path
 
-from isocline.api.base import ModelLike, PathLike, as_model
+from isocline.api.base import ModelLike, PathLike, as_noted_model
 from isocline.formats.writing import save_model
 
 
 def convert(model: ModelLike, path: PathLike) -> Path:
     """Write the model to a new .toml, .txt, .ode, .xml or .sbml file."""
-    model, suffix = as_model(model), Path(path).suffix.lower()
+    model, suffix = as_noted_model(model), Path(path).suffix.lower()
     saved = save_model(model, Path(path))
     kinds = {
         "scenarios": model.scenarios and suffix != ".toml",

@@ -157,7 +157,8 @@ def setting_of(
         options = {
             key: {**getattr(model.scenarios[scenario], key), **options[key]} for key in options
         }
-    return model.with_values(options["set"], start=options["start"]), source, options
+    model = model.with_values(options["set"], start=options["start"])
+    return model.with_all_values(), source, options
 
 
 def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Claim:

@@ -162,7 +162,7 @@ def explore(arguments: Namespace) -> None:
     from isocline.explorer.server import serve
     from isocline.kernels.warm_up import compile_once
 
-    model = options.model_from(arguments)
+    model = options.model_from(arguments).with_all_values()
     compile_once(COMPILED_MODULES, announce)
     serve(model, arguments.port, not arguments.no_browser)
 

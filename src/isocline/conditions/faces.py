@@ -18,6 +18,7 @@ from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol, walk
 from isocline.model.faces import NODE_WORK, Face, denominators
 from isocline.model.model import Model
 from isocline.model.per_capita import without_factor
+from isocline.model.samples import is_at_most_one, is_taken_as_positive
 from isocline.model.spectra import blocks
 
 _LARGEST_BLOCK, _LONGEST_FORMULA = 6, 300_000
@@ -26,13 +27,9 @@ _LONGEST_COORDINATE = 60  # operations; a longer one is not written out or exami
 
 def assumed_signs(model: Model) -> tuple[list[str], list[str]]:
     """The parameters taken as positive, and those taken as shares: in 1 - p, with a range in [0, 1]."""
-    parts, found = set(walk(model.rates)), model.parameters
-    positives = [name for name, p in found.items() if min(p.value, *p.range or (0,)) >= 0]
-    shares = [
-        n
-        for n in positives
-        if ONE - symbol(n) in parts and max(found[n].value, *found[n].range or (2,)) <= 1
-    ]
+    parts = set(walk(model.rates))
+    positives = [name for name in model.parameters if is_taken_as_positive(model, name)]
+    shares = [n for n in positives if ONE - symbol(n) in parts and is_at_most_one(model, n)]
     return positives, shares
 
 

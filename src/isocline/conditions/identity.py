@@ -41,7 +41,9 @@ class Identities:
         positives, self._shares = assumed_signs(model)
         populations = [state for state in model.states if state not in model.signed]
         self._positive = {*positives, *populations, *extra}
-        self._sizes = dict.fromkeys(extra, 1) | model.values | model.start
+        self._sizes = (
+            dict.fromkeys([*extra, *model.states, *model.missing], 1) | model.values | model.start
+        )
         self._rules = [model.expand(c) for a in model.assumptions for c in a.conditions]
         rng = random.Random(0)
         self.samples = [self._sample(rng, s) for s in _SPREADS for _ in range(_SAMPLES)]

@@ -16,6 +16,7 @@ from isocline.model.evaluate import evaluate
 from isocline.model.expr import ONE, ZERO, Expr, fold, number, substitute, symbol
 from isocline.model.grammar import parse_formula
 from isocline.model.model import Assumption, Model, Parameter
+from isocline.model.samples import is_taken_as_positive
 
 _Weights = dict[str, Fraction]  # a dimension, as powers of the names' own
 
@@ -55,14 +56,13 @@ def nondimensionalize(model: Model) -> Scaling:
     }
     change = dict.fromkeys(units, ONE) | {old: symbol(new) for old, new in renamed.items()}
     parameters = {
-        new: model.parameters[old]
-        if new == old
-        else Parameter(model.constant(printing.text(scaled[old])), None, printing.text(scaled[old]))
+        new: model.parameters[old] if new == old else _group(model, scaled[old])
         for old, new in renamed.items()
     }
     starts = {
         s: number(Fraction(f"{evaluate([scaled[s]], model.values | model.start)[0]:.12g}"))
-        for s in model.states
+        for s in model.start
+        if not model.lacks_values_for(scaled[s])
     }
     conditions = [
         c
@@ -83,6 +83,19 @@ def nondimensionalize(model: Model) -> Scaling:
         new: scaled[old] for old, new in renamed.items()
     }
     return _checked(model, reduced.checked(), substitution, units)
+
+
+def _group(model: Model, formula: Expr) -> Parameter:
+    value = None if model.lacks_values_for(formula) else model.constant(formula)
+    return Parameter(value, None, printing.text(formula))
+
+
+def _possible_units(model: Model) -> list[str]:
+    return [
+        name
+        for name, parameter in model.parameters.items()
+        if (is_taken_as_positive(model, name) if parameter.given is None else parameter.given > 0)
+    ]
 
 
 def _symmetries(model: Model, names: Sequence[str]) -> dict[str, list[object]]:
@@ -116,7 +129,7 @@ def _symmetries(model: Model, names: Sequence[str]) -> dict[str, list[object]]:
         [[rational(Fraction(c.get(name, 0))) for name in names] for c in [{}, *constraints]]
     )
     basis, size = table.numer_denom()[0].nullspace()
-    usable = [i for i, name in enumerate(names) if model.values.get(name, 0) > 0]
+    usable = [names.index(name) for name in _possible_units(model)]
     columns: list[int] = []
     for k in range(size if usable else 0):
         if fmpq_mat([[basis[i, j] for j in [*columns, k]] for i in usable]).rank() > len(columns):
@@ -127,7 +140,7 @@ def _symmetries(model: Model, names: Sequence[str]) -> dict[str, list[object]]:
 def _choose_units(model: Model, symmetries: Mapping[str, list[object]]) -> tuple[str, ...]:
     """The choice that gives the simplest substitution, with whole powers if possible."""
     size = len(next(iter(symmetries.values())))
-    usable = [name for name, value in model.values.items() if value > 0 and any(symmetries[name])]
+    usable = [name for name in _possible_units(model) if any(symmetries[name])]
     greedy: list[str] = []
     for name in usable:
         if fmpq_mat([symmetries[n] for n in [*greedy, name]]).rank() > len(greedy):

@@ -85,7 +85,7 @@ class Editor:
 
     def _try(self, read: Callable[[], Model], typed: bool = False) -> None:
         try:
-            model = read()
+            model = read().with_all_values()
         except isocline.InputError as error:
             self.error.text = str(error)
             return

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from html import escape
 from itertools import count
 
@@ -12,6 +12,7 @@ from isocline.model.model import Model
 from isocline.model.names import spelt_out
 
 _LONGEST_XPP_FORMULA = 300  # XPP drops the rest of a long line
+_MATH = '<math xmlns="http://www.w3.org/1998/Math/MathML">'
 _SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^", "lt": "<", "le": "<="}
 _TAGS = {
     "add": "plus",
@@ -83,6 +84,8 @@ def xpp_text(model: Model) -> str:
     ]
     lines += [*fixed, *(f"{names[state]}'={rate}" for state, rate in zip(model.states, rates))]
     lines += [f"par {names[name]}={value!r}" for name, value in model.values.items()]
+    # XPP would take a bare "par a" for 0. This way it stops at the unknown name.
+    lines += [f"# par {names[name]}=?" for name in model.missing]
     lines += [f"init {names[state]}={value!r}" for state, value in model.start.items()]
     return "\n".join(
         [*lines, "@ bound=1e30, meth=qualrk, tol=1e-9, total=100, maxstor=100000", "done", ""]
@@ -111,22 +114,30 @@ def sbml_text(model: Model) -> str:
     def attribute(text: str) -> str:
         return escape("".join(letter if letter.isprintable() else " " for letter in text))
 
+    def known(key: str, values: Mapping[str, float], name: str) -> str:
+        return f'{key}="{values[name]!r}" ' if name in values else ""
+
+    values, start = model.values, model.start
+    open_starts = {s: model.expand(f) for s, f in model.start_formulas.items() if s not in start}
     species = 'compartment="habitat" hasOnlySubstanceUnits="true" boundaryCondition="false"'
     lists = {
         "Compartments": ['<compartment id="habitat" size="1" constant="true"/>'],
         "Species": [
             f'<species id="{names[s]}" name="{attribute(s)}" '
-            f'initialAmount="{x!r}" {species} constant="false"/>'
-            for s, x in model.start.items()
+            f'{known("initialAmount", start, s)}{species} constant="false"/>'
+            for s in model.states
         ],
         "Parameters": [
             f'<parameter id="{names[n]}" name="{attribute(model.parameters[n].about or n)}" '
-            f'value="{v!r}" constant="true"/>'
-            for n, v in model.values.items()
+            f'{known("value", values, n)}constant="true"/>'
+            for n in model.parameters
+        ],
+        "InitialAssignments": [
+            f'<initialAssignment symbol="{names[s]}">{_MATH}{formula}</math></initialAssignment>'
+            for s, formula in zip(open_starts, fold([*open_starts.values()], visit))
         ],
         "Rules": [
-            f'<rateRule variable="{names[s]}">'
-            f'<math xmlns="http://www.w3.org/1998/Math/MathML">{rate}</math></rateRule>'
+            f'<rateRule variable="{names[s]}">{_MATH}{rate}</math></rateRule>'
             for s, rate in zip(model.states, fold(model.rates, visit))
         ],
     }

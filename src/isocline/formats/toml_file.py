@@ -10,7 +10,7 @@ from isocline.formats import powers_of_e, table_values
 from isocline.formats.decoding import note_hidden_lines
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError, located, pointing, unknown_name
-from isocline.model.model import Model, Scenario
+from isocline.model.model import NO_VALUE, Model, Scenario
 
 _SECTIONS = (
     "title source assume signed equations definitions parameters start scenarios format".split()
@@ -95,10 +95,9 @@ def _entry(table: str, key: str, value: Any, place: str) -> Entry:
             raise InputError(f"'{key}' belongs at the top of the file, above the first table.")
         if table == "parameters" and isinstance(value, dict):
             check_keys(value, ("value", "range", "about"), "key")
-            if "value" not in value:
-                raise InputError("the parameter has no 'value'.")
             span = expect(value, "range", list, []) if "range" in value else None
-            return Entry(key, value["value"], place, (), span, expect(value, "about", str, ""))
+            about = expect(value, "about", str, "")
+            return Entry(key, value.get("value", NO_VALUE), place, (), span, about)
         head = re.fullmatch(r"([^()]+)\(([^()]+)\)\s*", key)
         if table == "definitions" and head:
             return Entry(

@@ -74,7 +74,7 @@ def plain_text(model: Model) -> str:
     lines.append("")
     for name, parameter in model.parameters.items():
         about = f"  # {' '.join(parameter.about.split())}" if parameter.about else ""
-        lines.append(f"{name} = {printing.exact_text(parameter.value)}{about}")
+        lines.append(f"{name} = {parameter.text}{about}")
     lines += ["", *(f"{s}(0) = {_written(e, model)}" for s, e in model.start_formulas.items())]
     return "\n".join(lines).strip() + "\n"
 
@@ -106,7 +106,7 @@ def _inline(values: Mapping[str, Value]) -> str:
 
 
 def _parameter(parameter: Parameter) -> str:
-    value = _value(printing.exact_text(parameter.value))
+    value = _value(parameter.text)
     parts = [f"value = {value}"]
     if parameter.range:
         low, high = (_value(printing.exact_text(end)) for end in parameter.range)

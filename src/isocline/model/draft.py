@@ -1,17 +1,19 @@
 """What a file reader collects, and the checks that turn it into a model."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from isocline.model import limits
+from isocline.model import limits, undeclared
 from isocline.model.definitions import Definition, Expander
 from isocline.model.equalities import parse_equality
-from isocline.model.errors import InputError, located, unknown_name
+from isocline.model.errors import InputError, located, suggestion, unknown_name
 from isocline.model.expr import walk
-from isocline.model.grammar import FUNCTIONS, NAME, Scope, parse_inequalities
+from isocline.model.grammar import FUNCTIONS, NAME, UNRESERVED, Scope, names_in, parse_inequalities
 from isocline.model.model import (
+    NO_VALUE,
     Assumption,
     Model,
     Parameter,
@@ -33,6 +35,14 @@ class Entry:
     range: Sequence[Value] | None = None
     about: str = ""
 
+    @property
+    def uses(self) -> list[str]:
+        """The names in a typed value, other than its arguments."""
+        if not isinstance(self.value, str):
+            return []
+        sides = self.value.split("=")  # of an assumption
+        return [n for side in sides for n in names_in(side) if n not in self.arguments]
+
 
 @dataclass
 class Draft:
@@ -45,9 +55,47 @@ class Draft:
     signed: list[str] = field(default_factory=list)
     title: str = ""
     source: str = ""
+    clocks: list[str] = field(default_factory=lambda: ["t", "time"])  # never taken for parameters
+
+    def undeclared(self) -> list[Entry]:
+        """A parameter without a value for each new name, at the place of its first use."""
+        entries = [*self.equations, *self.definitions, *self.parameters]
+        taken = {*(e.name for e in entries), *FUNCTIONS, *UNRESERVED, *self.clocks, "pi", "π"}
+        equalities = [e for e in self.assume if not re.search("[<>≤≥]", str(e.value))]
+        found: dict[str, Entry] = {}
+        for entry in (*entries, *self.starts, *equalities):
+            for name in entry.uses:
+                if name not in taken:
+                    found.setdefault(name, Entry(name, NO_VALUE, entry.place))
+        return list(found.values())
 
     def finish(self) -> Model:
-        self._check_names()
+        new = self.undeclared()
+        whole = replace(self, parameters=[*self.parameters, *new])
+        whole._check_names()
+        if new:
+            self._check_spelling(new)
+        model = whole._model({entry.name for entry in new})
+        if new and any(part.op == "pi" for part in walk(model.rates)):
+            warnings.warn(
+                "pi is read as 3.14159... If it is a parameter, declare it as pi = ?", stacklevel=2
+            )
+        return model
+
+    def _check_spelling(self, new: Sequence[Entry]) -> None:
+        """A new name is a slip if it is much like one that is given and never used."""
+        given = [*self.parameters, *self.definitions]
+        used = {n for e in (*self.equations, *given, *self.starts, *self.assume) for n in e.uses}
+        unused = [entry.name for entry in given if entry.name not in used]
+        for entry in new:
+            if meant := undeclared.look_alike(entry.name, unused):
+                hint = suggestion(entry.name, [meant]) or f" Did you mean '{meant}'?"
+                raise InputError(
+                    f"{entry.place}: '{entry.name}' is not defined, and '{meant}' is not used.{hint} "
+                    f"If it is another parameter, give it a value, or declare it as {entry.name} = ?"
+                )
+
+    def _model(self, new: Collection[str]) -> Model:
         entries = [*self.equations, *self.parameters, *self.definitions]
         scope = Scope(
             dict.fromkeys(e.name for e in entries if not e.arguments),
@@ -57,11 +105,19 @@ class Draft:
                 for e in (*self.parameters, *self.definitions)
                 if isinstance(e.value, str)
             },
+            new,
+            [entry.name for entry in self.equations],
         )
+        open_names = {e.name for e in self.parameters if str(e.value).strip() == NO_VALUE}
         parameters, definitions, formulas = {}, {}, {}
-        for entry in entries:
+        for entry in (e for e in entries if e.name not in open_names):
             local = (
-                Scope([*scope.names, *entry.arguments], scope.functions)
+                Scope(
+                    [*scope.names, *entry.arguments],
+                    scope.functions,
+                    undeclared=set(new) - set(entry.arguments),
+                    states=[*scope.states, *entry.arguments],
+                )
                 if entry.arguments
                 else scope
             )
@@ -71,7 +127,9 @@ class Draft:
             definitions[entry.name] = Definition(formulas[entry.name], entry.arguments)
         for entry in self.parameters:
             with located(entry.place):
-                if value := _as_parameter(entry, Definition(formulas[entry.name])):
+                if entry.name in open_names:
+                    parameters[entry.name] = Parameter(None, _range(entry), entry.about)
+                elif value := _as_parameter(entry, Definition(formulas[entry.name])):
                     parameters[entry.name] = value
                 else:
                     definitions[entry.name] = Definition(formulas[entry.name])
@@ -142,18 +200,20 @@ def _as_parameter(entry: Entry, formula: Definition) -> Parameter | None:
     """The parameter, unless its value is a formula that must stay one to stay exact."""
     if formula.body.names or any(part.op == "call" for part in walk([formula.body])):
         return None
-    plain = Expander({})
-    value = plain.expand(formula.body)
+    value = Expander({}).expand(formula.body)
     exact = constant_value(value)
     if value.op != "num":
         return None
-    span: tuple[Fraction, Fraction] | None = None
-    if entry.range is not None:
-        ends = [constant_value(plain.expand(read_value(end, Scope()))) for end in entry.range]
-        if len(ends) != 2 or ends[0] >= ends[1]:
-            raise InputError("a range is [low, high], with low below high.")
-        span = ends[0], ends[1]
-    return Parameter(exact, span, entry.about)
+    return Parameter(exact, _range(entry), entry.about)
+
+
+def _range(entry: Entry) -> tuple[Fraction, Fraction] | None:
+    if entry.range is None:
+        return None
+    ends = [constant_value(Expander({}).expand(read_value(end, Scope()))) for end in entry.range]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError("a range is [low, high], with low below high.")
+    return ends[0], ends[1]
 
 
 def _check_scenario(model: Model, scenario: Scenario) -> None:

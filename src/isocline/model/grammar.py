@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, reduce
@@ -11,7 +12,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
-from isocline.model import limits
+from isocline.model import limits, undeclared
 from isocline.model.errors import InputError, pointing, suggestion
 from isocline.model.expr import Expr, node, number, symbol
 
@@ -58,11 +59,16 @@ COMMA: ","
 
 @dataclass(frozen=True)
 class Scope:
-    """The names that a formula may use; `functions` gives each one's number of arguments."""
+    """The names that a formula may use; `functions` gives each one's number of arguments.
+
+    Those of the names that are `undeclared` are taken for parameters, where that is the only reading.
+    """
 
     names: Collection[str] = ()
     functions: Mapping[str, int] = field(default_factory=dict)
     mentions: Mapping[str, Collection[str]] = field(default_factory=dict)  # by each definition
+    undeclared: Collection[str] = ()
+    states: Collection[str] = ()
 
     def depends(self, name: str, on: str) -> bool:
         reached, waiting = set[str](), [name]
@@ -82,6 +88,16 @@ def parse_inequalities(text: str, scope: Scope) -> list[Expr]:
     """The comparisons in `a < b <= c`, as `lt` and `le` nodes."""
     reader = _Reader(text, scope)
     return reader.comparisons(reader.tree())
+
+
+def names_in(text: str) -> list[str]:
+    """As far as the text can be read. Parsing it will report any fault."""
+    found = []
+    with suppress(UnexpectedCharacters):
+        for token in _parser().lex(text[: limits.MAX_FORMULA_LENGTH].translate(SIGNS)):
+            if token.type == "NAME":
+                found.append(str(token))
+    return found
 
 
 def parse_number(text: str) -> Fraction:
@@ -134,6 +150,9 @@ class _Reader:
             raise self.two_readings(
                 f"{found[1]}.{found[2]}", f"{found[1]}*{found[2]}", found.end(1)
             )
+        undeclared.check_uses(
+            self.text, tokens, self.scope.undeclared, self.scope.names, self.scope.states
+        )
         parser: Any = _parser().parse_interactive()
         try:
             for before, token in zip([None, *tokens], tokens):
@@ -333,22 +352,12 @@ class _Reader:
             return node("pi")
         if name == "t":
             raise self.error("the rates may not depend on time t: forcing is not supported.", token)
-        if pieces := _split(name, self.scope.names):
+        if pieces := undeclared.split(name, self.scope.names):
             hint = f" It has two readings: write {'*'.join(pieces)}, or give '{name}' a value."
         elif name == "e":
             hint = " For the exponential, write exp(...)."
-        elif name.lower() in ("heav", "heaviside", "step", "sign", "sgn"):
-            hint = " For a step, write if(x > 0, 1, 0)."
+        elif name.lower() in undeclared.STEPS:
+            hint = undeclared.FOR_A_STEP
         else:
             hint = suggestion(name, [*self.scope.names, *self.functions])
         raise self.error(f"'{name}' is not defined.{hint or ' Give it a value.'}", token)
-
-
-def _split(word: str, names: Collection[str]) -> list[str]:
-    """`word` as declared names written together, or nothing."""
-    ways: dict[int, list[str]] = {0: []}
-    for end in range(1, min(len(word), 40) + 1):
-        start = next((s for s in ways if word[s:end] in names), None)
-        if start is not None:
-            ways[end] = [*ways[start], word[start:end]]
-    return ways.get(len(word), [])

@@ -63,7 +63,13 @@ def is_state_space(flat: Flat, form: Linear, removed: str, total: str | None) ->
 
 
 def missed(model: Model) -> list[str]:
-    """Shares of 1 and totals that the equations keep at all values, and the start is not on."""
+    """Those of the planes kept at all values that the start is not on."""
+    kept = kept_at_all_values(model)
+    return [text for text in kept if not is_on(*model.plane_of(kept[text]), model.exact_start)]
+
+
+def kept_at_all_values(model: Model) -> dict[str, Linear]:
+    """Shares of 1 and totals, each by its equation."""
     flat = Flat(dict(zip(model.states, model.rates)))
     states = [state for state in model.states if state not in model.signed]
     groups = _groups(states) if len(states) <= _MOST_FOR_HINTS else _largest_groups(states)
@@ -76,12 +82,11 @@ def missed(model: Model) -> list[str]:
             for total in states
             if total not in group
         ]
-    return [
-        text
+    return {
+        text: form
         for text, form, total in shapes
         if is_state_space(flat, form, list(form.weights)[-1], total)
-        and not is_on(*model.plane_of(form), model.exact_start)
-    ]
+    }
 
 
 def _largest_groups(states: Sequence[str]) -> list[tuple[str, ...]]:

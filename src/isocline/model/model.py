@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
-from isocline.model import printing
+from isocline.model import printing, undeclared
 from isocline.model.definitions import Definition, Expander, check_operation
 from isocline.model.equalities import Equality, as_linear, completed, is_on
 from isocline.model.errors import InputError, located, unknown_name
@@ -19,13 +19,26 @@ from isocline.model.grammar import Scope, parse_formula
 from isocline.model.phrases import point
 
 Value = int | float | Fraction | str | Expr
+NO_VALUE = "?"  # in a file
 
 
 @dataclass(frozen=True)
 class Parameter:
-    value: Fraction
+    """`given` is None if it has no value. Nothing ever stands in for one."""
+
+    given: Fraction | None
     range: tuple[Fraction, Fraction] | None = None
     about: str = ""
+
+    @property
+    def value(self) -> Fraction:
+        if self.given is None:
+            raise InputError("this needs a value for every parameter.")
+        return self.given
+
+    @property
+    def text(self) -> str:
+        return NO_VALUE if self.given is None else printing.exact_text(self.given)
 
 
 @dataclass(frozen=True)
@@ -45,10 +58,10 @@ class Assumption:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """Differential equations with values for their parameters.
+    """Differential equations, with any values that their parameters have.
 
     Get one from `load` or `parse`. The public attributes are `title`, `source`, `states`,
-    `values` and `start`; `with_values` gives a changed copy.
+    `values`, `missing` and `start`; `with_values` gives a changed copy.
     """
 
     equations: Mapping[str, Expr]
@@ -66,15 +79,48 @@ class Model:
     def states(self) -> tuple[str, ...]:
         return tuple(self.equations)
 
+    @cached_property
+    def missing(self) -> tuple[str, ...]:
+        """The parameters that have no value."""
+        return tuple(name for name, p in self.parameters.items() if p.given is None)
+
     @property
     def values(self) -> dict[str, float]:
-        """The value of each parameter."""
-        return {name: to_float(parameter.value) for name, parameter in self.parameters.items()}
+        """The value of each parameter that has one."""
+        return {name: to_float(value.value) for name, value in self.exact_values.items()}
+
+    @cached_property
+    def exact_values(self) -> Mapping[str, Expr]:
+        return {n: number(p.given) for n, p in self.parameters.items() if p.given is not None}
 
     @property
     def start(self) -> dict[str, float]:
-        """The starting value of each state: if none is given, 1, or one on the assumed planes."""
-        return {state: float(value) for state, value in self.exact_start.items()}
+        """The starting value of each state: if none is given, 1, or one on the assumed planes.
+
+        While values are `missing`, it holds only the starts that are given and need none of those.
+        """
+        return {state: float(value) for state, value in self.known_start.items()}
+
+    @property
+    def missing_notes(self) -> tuple[str, ...]:
+        """What was taken for a parameter, so that a misspelt name is seen."""
+        if not self.missing:
+            return ()
+        return (
+            f"Taken as parameters without values: {', '.join(self.missing)}. "
+            f"Check that none is misspelt.{undeclared.hints(self.missing, self.scope().names)}",
+        )
+
+    def with_all_values(self) -> Model:
+        """The model itself, for work that needs numbers."""
+        if self.missing:
+            raise InputError(
+                f"{undeclared.have_no_values(self.missing)}, and this needs numbers."
+                f"{undeclared.hints(self.missing, self.scope().names)} Give values in the model, "
+                f"as in {self.missing[0]} = ..., or with --set (in Python, with_values). Without "
+                "them you can still derive formulas, with 'conditions' or 'analyze'."
+            )
+        return self
 
     def with_values(
         self,
@@ -102,7 +148,12 @@ class Model:
                         read_value(value, self.scope(*arguments)), arguments
                     )
                 else:
-                    parameters[name] = replace(parameters[name], value=self.constant(value))
+                    # A formula reads the old values, and the new where there were none.
+                    supplied = {other: parameters[other] for other in self.missing}
+                    known = self
+                    if supplied and isinstance(value, str):
+                        known = replace(self, parameters={**self.parameters, **supplied})
+                    parameters[name] = replace(parameters[name], given=known.constant(value))
         starts = dict(self.start_formulas)
         for name, value in (start or {}).items():
             if name not in self.states:
@@ -130,7 +181,14 @@ class Model:
 
     def bind(self, roots: list[Expr]) -> list[Expr]:
         """Put in the parameters' exact values."""
-        return substitute(roots, {name: number(p.value) for name, p in self.parameters.items()})
+        if self.lacks_values_for(*roots):
+            self.with_all_values()
+        return substitute(roots, self.exact_values)
+
+    def lacks_values_for(self, *formulas: Expr) -> bool:
+        if not self.missing:
+            return False
+        return any(self.expand(formula).names.intersection(self.missing) for formula in formulas)
 
     @property
     def removed_populations(self) -> tuple[Expr, ...]:
@@ -154,7 +212,7 @@ class Model:
         """With the start that they gave."""
         if not self.equalities:
             return self
-        starts = {state: number(value) for state, value in self.exact_start.items()}
+        starts = {state: number(value) for state, value in self.known_start.items()}
         return replace(self, equalities=(), start_formulas={**starts, **self.start_formulas})
 
     def plane_of(self, form: Linear) -> tuple[dict[str, Fraction], Fraction]:
@@ -181,10 +239,13 @@ class Model:
     @cached_property
     def bound_rates(self) -> tuple[Expr, ...]:
         """Each state's rate of change, in the states alone."""
+        return self.with_all_values()._rates_at_values
 
+    @cached_property
+    def _rates_at_values(self) -> tuple[Expr, ...]:
         def visit(current: Expr, args: list[Expr]) -> Expr:
-            if current.op == "name" and current.value in self.parameters:
-                return number(self.parameters[current.value].value)
+            if current.op == "name":
+                return self.exact_values.get(current.value, current)
             check_operation(current.op, args)
             return build(current.op, *args, value=current.value)
 
@@ -199,7 +260,7 @@ class Model:
 
     def checked(self) -> Model:
         """The model itself, once its rates and starts are known to make sense."""
-        _ = self.bound_rates
+        _ = self._rates_at_values
         self._check_equalities()
         for state, value in self.start.items():
             if value < 0 and state not in self.signed:
@@ -210,9 +271,8 @@ class Model:
         return self
 
     def _check_equalities(self) -> None:
-        values = {name: number(p.value) for name, p in self.parameters.items()}
-        forms = [form.bound(values) for form in self.assumed_forms]
-        flat = Flat(dict(zip(self.states, self.bound_rates)))
+        forms = [form.bound(self.exact_values) for form in self.assumed_forms]
+        flat = Flat(dict(zip(self.states, self._rates_at_values)))
         for equality, form in zip(self.equalities, forms):
             with located(f"assume {equality.text}"):
                 if not form.weights:
@@ -228,10 +288,12 @@ class Model:
                         "the equations do not keep this: where it holds, the rates of its two "
                         "sides do not cancel."
                     )
-                self._check_start_on(*self.plane_of(form))
+                has_start = form.weights.keys() <= self.known_start.keys()
+                if has_start and not self.lacks_values_for(form.formula):
+                    self._check_start_on(*self.plane_of(form))
 
     def _check_start_on(self, weights: Mapping[str, Fraction], level: Fraction) -> None:
-        start = self.exact_start
+        start = self.known_start
         if not is_on(weights, level, start):
             shown = point({state: float(start[state]) for state in weights}, 15)
             raise InputError(
@@ -248,10 +310,17 @@ class Model:
 
     @cached_property
     def exact_start(self) -> Mapping[str, Fraction]:
+        return self.with_all_values().known_start
+
+    @cached_property
+    def known_start(self) -> Mapping[str, Fraction]:
         start = {}
         for state, formula in self.start_formulas.items():
             with located(f"start of {state}"):
-                start[state] = constant_value(self.bind([self.expand(formula)])[0])
+                if not self.lacks_values_for(formula):
+                    start[state] = constant_value(self.bind([self.expand(formula)])[0])
+        if self.missing:
+            return {state: start[state] for state in self.states if state in start}
         if self.equalities:
             start |= completed([self.plane_of(form) for form in self.assumed_forms], start)
         return {state: start.get(state, Fraction(1)) for state in self.states}
@@ -260,7 +329,7 @@ class Model:
         lines = [f"{state}' = {printing.text(rate)}" for state, rate in self.equations.items()]
         for name, definition in self.definitions.items():
             lines.append(f"{definition.head(name)} = {printing.text(definition.body)}")
-        values = [f"{n} = {printing.exact_text(p.value)}" for n, p in self.parameters.items()]
+        values = [f"{n} = {p.text}" for n, p in self.parameters.items()]
         return "\n".join([*lines, ", ".join(values)]).strip()
 
     def _repr_latex_(self) -> str:

@@ -45,11 +45,10 @@ class Plane:
 
     A plane may be kept only where those before it hold. `form` is 0 on it at any values of the
     parameters; `name` is the new parameter that holds a conserved total's level; `typed` is an
-    assumption in the user's words.
+    assumption in the user's words. `at_values` is None if a value that it needs is missing.
     """
 
-    weights: Mapping[str, Fraction]
-    level: Fraction
+    at_values: tuple[Mapping[str, Fraction], Fraction] | None
     removed: str
     kind: Kind
     form: Linear = field(repr=False)
@@ -57,14 +56,34 @@ class Plane:
     typed: str | None = field(default=None, compare=False)
 
     @property
+    def weights(self) -> Mapping[str, Fraction]:
+        return self._numbers[0]
+
+    @property
+    def level(self) -> Fraction:
+        return self._numbers[1]
+
+    @property
+    def _numbers(self) -> tuple[Mapping[str, Fraction], Fraction]:
+        if self.at_values is None:
+            raise InputError(f"{self} needs values that the model does not give.")
+        return self.at_values
+
+    @property
     def total(self) -> Expr:
+        if self.at_values is None:
+            return Linear(self.form.weights).formula
         return Linear({state: number(weight) for state, weight in self.weights.items()}).formula
 
     @property
     def named(self) -> str:
+        if self.at_values is None:
+            return self.typed or str(self)
         return f"{self} (called {self.name})" if self.name else self.typed or str(self)
 
     def __str__(self) -> str:
+        if self.at_values is None:
+            return f"{self.total} = {-self.form.constant}"
         if self.level == 0 and len(self.weights) > 1:
             weights = Linear({state: number(weight) for state, weight in self.weights.items()})
             return f"{self.removed} = {weights.solved_for(self.removed).formula}"
@@ -108,6 +127,11 @@ class StateSpace:
         """For a start that misses a plane which the equations seem to be written for."""
         if any(plane.kind != "conserved" for plane in self.planes):
             return ()
+        if self.model.missing:
+            return tuple(
+                f"The equations would keep {plane}. If that is meant, add the line: assume {plane}"
+                for plane in invariant_planes.kept_at_all_values(self.model)
+            )
         return tuple(
             f"The equations would keep {plane}, but the start does not have this. If it is meant "
             f"to, add the line: assume {plane}"
@@ -172,8 +196,11 @@ class StateSpace:
 
 
 def state_space(model: Model, varied: Collection[str] = ()) -> StateSpace:
-    """The planes that hold at the model's values, whatever those of the `varied` parameters."""
-    return _state_space(model, frozenset(varied))
+    """The planes that hold at the model's values, whatever those of the `varied` parameters.
+
+    Those without values count as varied.
+    """
+    return _state_space(model, frozenset([*varied, *model.missing]))
 
 
 @lru_cache(maxsize=64)
@@ -202,7 +229,7 @@ def _as_sums(basis: Sequence[Sequence[Fraction]]) -> list[list[Fraction]]:
 class _Search:
     def __init__(self, model: Model, varied: frozenset[str]) -> None:
         self.model, self.varied = model, varied
-        self.fixed = {n: number(p.value) for n, p in model.parameters.items() if n not in varied}
+        self.fixed = {n: value for n, value in model.exact_values.items() if n not in varied}
         self.flat = Flat(dict(zip(model.states, substitute(model.rates, self.fixed))))
         self.written = self.flat  # the same, with the parameters of the planes left as names
         self.planes: list[Plane] = []
@@ -213,13 +240,19 @@ class _Search:
     def removable(self, form: Linear) -> str | None:
         """None if the planes so far imply this one, or it would leave no state."""
         weights = self.flat.restricted(form.bound(self.fixed)).weights
-        held = [s for s in self.order if s in weights and self.model.constant(weights[s])]
+        held = [s for s in self.order if s in weights and not self.is_zero(weights[s])]
         return held[-1] if held and len(self.flat.kept) > 1 else None
+
+    def is_zero(self, weight: Expr) -> bool:
+        if self.model.lacks_values_for(weight):
+            return self.flat.vanishes([weight])
+        return not self.model.constant(weight)
 
     def add(self, form: Linear, removed: str, kind: Kind, typed: str | None = None) -> None:
         self.flat = self.flat.cut(form.bound(self.fixed), removed)
         self.written = self.written.cut(form, removed)
-        self.planes.append(Plane(*self.model.plane_of(form), removed, kind, form, typed=typed))
+        at_values = None if self.model.lacks_values_for(form.formula) else self.model.plane_of(form)
+        self.planes.append(Plane(at_values, removed, kind, form, typed=typed))
 
     def add_assumed(self) -> None:
         forms = self.model.assumed_forms
@@ -237,7 +270,7 @@ class _Search:
         """The varied parameters that, each by itself, take the flow off an assumed plane."""
         found = []
         for name in sorted(self.varied):
-            others = {n: number(p.value) for n, p in self.model.parameters.items() if n != name}
+            others = {n: value for n, value in self.model.exact_values.items() if n != name}
             flat = Flat(
                 dict(zip(self.model.states, substitute(self.model.rates, others))),
                 {state: value.bound(others) for state, value in self.written.removed.items()},
@@ -247,8 +280,8 @@ class _Search:
         return found or sorted(self.varied)
 
     def add_invariant(self) -> None:
-        populations = [state for state in self.model.states if state not in self.model.signed]
-        start = self.model.exact_start
+        start = self.model.known_start
+        populations = [state for state in start if state not in self.model.signed]
         for form, total in invariant_planes.candidates(self.flat, populations, start):
             removed = self.removable(form)
             if removed and total in self.flat.restricted(form).weights:
@@ -275,10 +308,12 @@ class _Search:
             name = f"total{count}"
             while name in self.model.scope().names:
                 name += "_"
-            level = sum((w * self.model.exact_start[s] for s, w in weights.items()), Fraction(0))
+            start, at_values = self.model.known_start, None
+            if weights.keys() <= start.keys():
+                at_values = weights, sum((w * start[s] for s, w in weights.items()), Fraction(0))
             form = replace(total, constant=-symbol(name))
             self.written = self.written.cut(form, removed)
-            self.planes.append(Plane(weights, level, removed, "conserved", form, name))
+            self.planes.append(Plane(at_values, removed, "conserved", form, name))
 
     def reduced(self) -> Model:
         model, kept = self.model, self.written.kept
@@ -288,13 +323,17 @@ class _Search:
             for state, formula in removed.items()
             if state not in model.signed
         ]
-        levels = {plane.name: Parameter(plane.level) for plane in self.planes if plane.name}
+        levels = {
+            plane.name: Parameter(plane.level if plane.at_values else None)
+            for plane in self.planes
+            if plane.name
+        }
         return replace(
             model,
             equations={state: model.equations[state] for state in kept},
             parameters={**model.parameters, **levels},
             definitions={**model.definitions, **{s: Definition(f) for s, f in removed.items()}},
-            start_formulas={state: number(model.exact_start[state]) for state in kept},
+            start_formulas={s: number(x) for s, x in model.known_start.items() if s in kept},
             scenarios={},
             assumptions=(*model.assumptions, *signs),
             signed=model.signed & set(kept),

@@ -30,6 +30,7 @@ def _describe(model: Model) -> dict[str, Any]:
         "title": model.title,
         "equations": equations,
         "parameters": model.values,
+        **({"missing": list(model.missing)} if model.missing else {}),
         "start": model.start,
         "signed": [state for state in model.states if state in model.signed],
     }

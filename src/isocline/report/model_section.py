@@ -1,6 +1,5 @@
 """The model as it was understood."""
 
-from isocline.model import printing
 from isocline.model.expr import node, symbol
 from isocline.model.model import Model
 from isocline.model.phrases import listing
@@ -31,7 +30,7 @@ def blocks(model: Model) -> list[Block]:
     if model.parameters:
         columns = 3 if any(p.about for p in model.parameters.values()) else 2
         rows: list[list[Inline]] = [
-            [name(n), printing.exact_text(p.value), *[p.about][: columns - 2]]
+            [name(n), "not given" if p.given is None else p.text, *[p.about][: columns - 2]]
             for n, p in model.parameters.items()
         ]
         found.append(Table("Parameter values.", ["Parameter", "Value", "Meaning"][:columns], rows))
