@@ -57,16 +57,6 @@ def test_their_cubic_and_quintic(chain):
     ] == [3, 5]
 
 
-def test_abbreviated_formulas_equal_the_full_ones(chain):
-    entry = by_face(chain)["x", "y", "z"]
-    values = samples(chain.model)[0] | {"y": 3.0}
-    values |= {name.value: evaluate([value], values)[0] for name, value in entry._abbreviations}
-    assert entry._abbreviations
-    assert evaluate([*entry._printed.values()], values) == pytest.approx(
-        evaluate([*entry._printed], values)
-    )
-
-
 def test_textbook_thresholds():
     model = load("seir")
     (number,) = by_face(derive_conditions(model))[("S",)].reproduction_numbers

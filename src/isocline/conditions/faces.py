@@ -6,7 +6,6 @@ from math import factorial
 
 from isocline.conditions import linearisation as linear
 from isocline.conditions import thresholds
-from isocline.conditions.abbreviations import abbreviated
 from isocline.conditions.algebra import Algebra
 from isocline.conditions.inequalities import balanced, learn, positive
 from isocline.conditions.regularity import NoSlopeError, margins, smooth_models
@@ -110,11 +109,6 @@ class _Builder:
         if not short:
             self.parts, self.hopf = [], None
         state = self.state | sizes
-        roots, letter = (
-            [*state.values(), *solution.polynomial, *exists],
-            model.free_letter("kmnhBCD"),
-        )
-        printed, abbreviations = abbreviated(self.algebra, roots, model.parameters, letter)
         return Entry(
             (*self.face.present, *(name for name, size in sizes.items() if size is not ZERO)),
             state,
@@ -130,9 +124,7 @@ class _Builder:
             tuple(self.numbers),
             _short=tuple(short),
             _short_hopf=self.hopf,
-            _parts=tuple(self.parts),
-            _printed=dict(zip(roots, printed)),
-            _abbreviations=tuple(abbreviations),
+            _parts=linear.used_parts([*short, self.hopf or ZERO], self.parts),
             _never_stable=self.never_stable,
         )
 

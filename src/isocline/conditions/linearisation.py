@@ -88,6 +88,17 @@ def lienard_chipart(a: Sequence[Expr]) -> list[Expr]:
     )
 
 
+def used_parts(
+    formulas: Sequence[Expr], parts: Sequence[tuple[Expr, Expr]]
+) -> tuple[tuple[Expr, Expr], ...]:
+    """The named parts that the formulas need, each of which may use those before it."""
+    needed = {name for formula in formulas for name in formula.names}
+    for name, value in reversed(parts):
+        if name.value in needed:
+            needed |= value.names
+    return tuple(part for part in parts if part[0].value in needed)
+
+
 def expanded(expr: Expr, parts: Sequence[tuple[Expr, Expr]]) -> Expr:
     """Write out named parts, each of which may use those before it."""
     for name, value in reversed(parts):

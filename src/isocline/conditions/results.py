@@ -89,8 +89,6 @@ class Entry:
     _short: tuple[Expr, ...] = ()
     _short_hopf: Expr | None = None
     _parts: tuple[tuple[Expr, Expr], ...] = ()
-    _printed: dict[Expr, Expr] = field(default_factory=dict)  # with the abbreviations put in
-    _abbreviations: tuple[tuple[Expr, Expr], ...] = ()
     _never_stable: bool = False
     _degenerate_now: bool = False  # the search disagrees at the current values, and only there
 

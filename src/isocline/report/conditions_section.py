@@ -11,6 +11,7 @@ from isocline.model.log_rates import signed_sum
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.report import model_section, reproduction_section, words
+from isocline.report.abbreviating import abbreviated
 from isocline.report.document import (
     Block,
     Bullets,
@@ -54,7 +55,7 @@ def _matrix(model: Model, matrix: Matrix) -> Display:
 
 def _coordinates(model: Model, entry: Entry) -> list[Block]:
     given = [
-        formula(symbol(s), "=", entry._printed[v])
+        formula(symbol(s), "=", v)
         for s, v in entry.state.items()
         if (s in entry.present or s not in model.states) and v is not symbol(s)
     ]
@@ -70,12 +71,7 @@ def _coordinates(model: Model, entry: Entry) -> list[Block]:
         total = signed_sum([(1, name * x**power) for power, name in named.items()])
         found += [
             Paragraph(("Here ", formula(x), " is a root of ", formula(total, "=", ZERO), ", with")),
-            Display(
-                [
-                    formula(name, "=", entry._printed[values[degree - power]])
-                    for power, name in named.items()
-                ]
-            ),
+            Display([formula(name, "=", values[degree - power]) for power, name in named.items()]),
         ]
         if (changes := entry.polynomial.sign_changes) is not None:
             possible = " or ".join(map(str, range(changes, -1, -2)))
@@ -114,15 +110,10 @@ def _now(entry: Entry) -> str:
 
 def _entry(model: Model, entry: Entry) -> list[Block]:
     found, existing = _coordinates(model, entry), [i for i in entry.now if i.exists]
-    if entry._abbreviations:
-        found += [
-            Paragraph("The abbreviations are"),
-            Display([formula(name, "=", value) for name, value in entry._abbreviations]),
-        ]
     if entry.exists_if:
         found += [
             Paragraph("It exists if"),
-            _marked([entry._printed[c] for c in entry.exists_if], [i.exists_if for i in entry.now]),
+            _marked(entry.exists_if, [i.exists_if for i in entry.now]),
         ]
     if entry.is_continuum:
         return [
@@ -230,17 +221,19 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
         "the search for equilibria. The conditions for stability are necessary and sufficient "
         "wherever no eigenvalue lies on the imaginary axis."
     )
+    sections = [
+        Section("Non-zero entries of the Jacobian", [_matrix(model, found.jacobian)]),
+        *(
+            Section(f"The equilibrium with {_community(model, e)}", _entry(model, e))
+            for e in found.equilibria
+        ),
+    ]
     return [
         Paragraph(intro),
         *(Paragraph(note, warning=True) for note in found.notes),
-        Section("Non-zero entries of the Jacobian", [_matrix(model, found.jacobian)], folded),
         *(
-            Section(
-                f"The equilibrium with {_community(model, e)}",
-                _entry(model, e),
-                folded,
-            )
-            for e in found.equilibria
+            replace(block, folded=folded) if isinstance(block, Section) else block
+            for block in abbreviated(sections, model)
         ),
     ]
 

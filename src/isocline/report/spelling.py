@@ -19,15 +19,21 @@ from isocline.report.document import (
 
 def distinct_names(blocks: Sequence[Block]) -> AbstractContextManager[None]:
     """Inside this, no two names in the blocks' formulas are typeset alike."""
-    formulas = [p for text in _texts(blocks) for p in pieces(text) if isinstance(p, Formula)]
+    formulas = formulas_in(blocks)
     parts = [part for formula in formulas for part in formula.parts if not isinstance(part, str)]
     return telling_apart({name for part in parts for name in part.names})
 
 
-def _texts(blocks: Sequence[Block]) -> Iterator[Inline]:
+def formulas_in(blocks: Sequence[Block], folded: bool = True) -> list[Formula]:
+    """With or without those in `folded` sections."""
+    return [p for text in _texts(blocks, folded) for p in pieces(text) if isinstance(p, Formula)]
+
+
+def _texts(blocks: Sequence[Block], folded: bool) -> Iterator[Inline]:
     for block in blocks:
         if isinstance(block, Section):
-            yield from _texts(block.blocks)
+            if folded or not block.folded:
+                yield from _texts(block.blocks, folded)
         elif isinstance(block, Paragraph):
             yield block.text
         elif isinstance(block, Bullets):

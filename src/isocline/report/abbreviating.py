@@ -1,0 +1,106 @@
+"""One list of abbreviations for all the formulas of a part of a report."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from isocline.conditions.abbreviations import Abbreviations, recurring_sums
+from isocline.model.expr import Expr, symbol
+from isocline.model.model import Model
+from isocline.report import long_formulas
+from isocline.report.document import (
+    Block,
+    Bullets,
+    Display,
+    Formula,
+    Inline,
+    Paragraph,
+    Section,
+    Table,
+    formula,
+    pieces,
+)
+from isocline.report.spelling import formulas_in
+
+
+def abbreviated(blocks: Sequence[Block], model: Model) -> list[Block]:
+    """The blocks, after a list of the sums that are named in them.
+
+    A name must be used twice in what every reader sees: not in a folded section, nor in a formula
+    that is too long to print.
+    """
+    shown = formulas_in(blocks, folded=False)
+    roots = [p for f in shown for p in _parts(f) if p.size <= long_formulas.LONGEST_PRINTED]
+    letter = model.free_letter("kmnhKD")
+    sums = recurring_sums(roots, model.parameters)
+    while True:
+        names = {symbol(f"{letter}_{k}"): total for k, total in enumerate(sums, 1)}
+        short = Abbreviations(names)
+        uses = _uses(shown, short, names)
+        kept = [names[name] for name, count in uses.items() if count > 1]
+        if len(kept) == len(sums):
+            break
+        sums = kept
+    if not kept:
+        return list(blocks)
+    names = {symbol(f"{letter}_{k}"): total for k, total in enumerate(kept, 1)}
+    short = Abbreviations(names)
+    return [
+        Paragraph("The abbreviations are"),
+        Display([formula(name, "=", short.definition(name)) for name in names]),
+        *(_block(block, short) for block in blocks),
+    ]
+
+
+def _parts(line: Formula) -> list[Expr]:
+    return [part for part in line.parts if not isinstance(part, str)]
+
+
+def _uses(shown: Sequence[Formula], short: Abbreviations, names: dict[Expr, Expr]) -> Counter[Expr]:
+    """In the order of first use."""
+    uses: Counter[Expr] = Counter()
+
+    def count(expr: Expr) -> None:
+        for name in _leaves(expr):
+            if name in names:
+                if name not in uses:
+                    count(short.definition(name))
+                uses[name] += 1
+
+    for line in (_formula(line, short) for line in shown):
+        if long_formulas.length(line) <= long_formulas.LONGEST_PRINTED:
+            for part in _parts(line):
+                count(part)
+    return uses
+
+
+def _leaves(expr: Expr) -> Iterator[Expr]:
+    pending = [expr]
+    while pending:
+        part = pending.pop()
+        pending += reversed(part.args)
+        if not part.args:
+            yield part
+
+
+def _formula(line: Formula, short: Abbreviations) -> Formula:
+    return Formula(tuple(p if isinstance(p, str) else short.shortened(p) for p in line.parts))
+
+
+def _inline(text: Inline, short: Abbreviations) -> Inline:
+    new = tuple(p if isinstance(p, str) else _formula(p, short) for p in pieces(text))
+    return new if isinstance(text, tuple) else new[0]
+
+
+def _block(block: Block, short: Abbreviations) -> Block:
+    if isinstance(block, Section):
+        return replace(block, blocks=[_block(inner, short) for inner in block.blocks])
+    if isinstance(block, Paragraph):
+        return replace(block, text=_inline(block.text, short))
+    if isinstance(block, Bullets):
+        return Bullets([_inline(item, short) for item in block.items])
+    if isinstance(block, Display):
+        return Display([_formula(line, short) for line in block.formulas])
+    if isinstance(block, Table):
+        return replace(block, rows=[[_inline(cell, short) for cell in row] for row in block.rows])
+    return block
