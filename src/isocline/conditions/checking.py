@@ -96,7 +96,7 @@ def with_values(entry: Entry, search: Equilibria, present: tuple[str, ...]) -> E
     thresholds = [
         replace(t, value=float(ball(enclose([t.formula], parameters)[0])))
         for t in entry.thresholds
-        if _is_critical(entry, model, t, parameters, exists_now)
+        if is_critical(entry, model, t, parameters, exists_now)
     ]
     at = now[0].balls if now else parameters | dict.fromkeys(model.states, arb.nan())
     numbers = [
@@ -112,7 +112,7 @@ def with_values(entry: Entry, search: Equilibria, present: tuple[str, ...]) -> E
     )
 
 
-def _is_critical(
+def is_critical(
     entry: Entry, model: Model, threshold: Threshold, parameters: Values, exists_now: bool
 ) -> bool:
     """At an invasion threshold it is the invaders' leading eigenvalue that vanishes, and the

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from flint import ctx
 
-from isocline.conditions import checking, worker
+from isocline.conditions import checking, without_values, worker
 from isocline.conditions.faces import assumed_signs
 from isocline.conditions.results import Conditions, Entry
 from isocline.equilibria.numbers import PRECISION
@@ -20,6 +20,7 @@ from isocline.model.expr import ONE, ZERO, node, symbol
 from isocline.model.faces import Face, possible_faces
 from isocline.model.model import Model
 from isocline.model.phrases import point
+from isocline.model.samples import arbitrary_values
 
 _MOST_FACES = 512
 WORK = 25_000
@@ -38,16 +39,22 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
         notes.append("Not every combination of species could be listed, so some are left out.")
     faces.sort(key=lambda face: face.order(model))
     answers = worker.answers(model, [None, *faces[:_MOST_FACES]], budget.portion(_ALGEBRA_SHARE))
-    now, *others = (
+    others = [
         find_equilibria(varied, budget.portion(_SEARCH_SHARE), beyond_box=False)
         for varied in _variations(model, shares)
-    )
+    ]
+    if not others:
+        raise InputError("the rates are undefined at all the values tried. Give some values.")
+    now = None if model.missing else others.pop(0)
     entries: list[Entry] = []
     failed, degenerate = [], []
     with ctx.workprec(PRECISION):
         for face in (face for face in faces if face in answers):
             if not all(checking.agrees(answers[face], face.present, search) for search in others):
                 failed.append(face.present)
+                continue
+            if now is None:
+                entries += [without_values.in_general(e, model) for e in answers[face]]
                 continue
             if is_degenerate := not checking.agrees(answers[face], face.present, now):
                 degenerate.append(face.present)
@@ -72,12 +79,14 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
             f"The current values are a degenerate case for {_listed(degenerate)}, which the "
             "general formulas do not describe."
         )
-    if now.singular:
+    if now is None and any(entry.thresholds for entry in entries):
+        notes.append(without_values.THRESHOLDS_NOTE)
+    if now and now.singular:
         places = "; ".join(point(state, 5) for state in now.singular)
         notes.append(
             f"The rates are undefined at {places}. Orbits may end there, but no formulas apply."
         )
-    edges = [n for n in positives if model.values[n] == 0 or (n in shares and model.values[n] == 1)]
+    edges = [n for n in positives if model.values.get(n) in ((0, 1) if n in shares else (0,))]
     if edges:
         values = point({name: model.values[name] for name in edges})
         notes.append(f"The current values ({values}) lie outside what the formulas assume.")
@@ -97,12 +106,15 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
 
 
 def _variations(model: Model, shares: list[str]) -> Iterator[Model]:
-    """The model itself, then nearby and further ones, which are in general position."""
-    yield model
-    rng = random.Random(0)
+    """The model itself if it has all its values, then others, which are in general position."""
+    rng, starts = random.Random(0), dict.fromkeys(model.states, 1)
+    if not model.missing:
+        yield model
     for spread in (0.02, 0.5, 1.5):
-        values = {}
+        values = arbitrary_values(model, rng)
         for name, parameter in model.parameters.items():
+            if name in values:
+                continue
             factor = Fraction(f"{2.718 ** rng.uniform(-spread, spread):.3f}")
             value = parameter.value or Fraction(1, 20)
             odds = (
@@ -110,7 +122,7 @@ def _variations(model: Model, shares: list[str]) -> Iterator[Model]:
             )
             values[name] = Fraction(f"{float(odds):.4e}")
         with suppress(InputError):
-            yield model.with_values(values, start=dict.fromkeys(model.states, 1))
+            yield model.with_values(values, start=starts)
 
 
 def _listed(faces: list[tuple[str, ...]]) -> str:

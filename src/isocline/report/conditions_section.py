@@ -121,7 +121,10 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
             Paragraph("This is a continuum, so none of its points is asymptotically stable."),
         ]
     always = not (entry.exists_if or entry.unknowns)
-    found.append(Paragraph(f"It always exists. {_now(entry)}" if always else _now(entry)))
+    if not model.missing:
+        found.append(Paragraph(f"It always exists. {_now(entry)}" if always else _now(entry)))
+    elif always:
+        found.append(Paragraph("It always exists."))
     if not entry._never_stable and any(c.args == (ZERO, ZERO) for c in entry.stable_if):
         found.append(
             Paragraph(
@@ -165,7 +168,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
         text: tuple[str | Formula, ...] = (
             f"{what} is at ",
             formula(symbol(threshold.parameter), "=", threshold.formula),
-            f", now {phrases.figure(threshold.value or 0)}.",
+            "." if threshold.value is None else f", now {phrases.figure(threshold.value)}.",
         )
         if threshold.sotomayor:
             text += (

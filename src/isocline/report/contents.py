@@ -5,16 +5,20 @@ from isocline.report import (
     bifurcation_section,
     conditions_section,
     equilibria_section,
+    general_findings,
     map_section,
     methods,
     model_section,
     orbit_section,
     proofs_section,
 )
-from isocline.report.document import Block, Paragraph, Section, opening
+from isocline.report.document import Block, Bullets, Paragraph, Section, opening
 
 
 def summary(analysis: Analysis) -> list[Block]:
+    if analysis.model.missing:
+        warned = [Paragraph(note, warning=True) for note in analysis.notes]
+        return [Bullets(general_findings.findings(analysis)), *warned]
     findings: list[str] = []
     warnings: list[str] = []
     if analysis.conserved:
@@ -83,7 +87,7 @@ def whole_report(analysis: Analysis) -> list[Block]:
         ),
         Section(
             "Formulas",
-            conditions_section.blocks(analysis.conditions, folded=True)
+            conditions_section.blocks(analysis.conditions, folded=not analysis.model.missing)
             if analysis.conditions
             else [],
         ),

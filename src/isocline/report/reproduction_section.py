@@ -12,7 +12,7 @@ def of_entry(entry: Entry) -> list[Block]:
             (
                 f"The basic reproduction number of {listing(number.invaders)} is ",
                 formula(number.formula),
-                f", now {phrases.figure(number.value or 0)}.",
+                "." if number.value is None else f", now {phrases.figure(number.value)}.",
             )
         )
         for number in entry.reproduction_numbers
