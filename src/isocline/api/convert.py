@@ -18,4 +18,8 @@ def convert(model: ModelLike, path: PathLike) -> Path:
     }
     if lost := [kind for kind, is_lost in kinds.items() if is_lost]:
         warnings.warn(f"The {suffix} file leaves out the model's {', '.join(lost)}.", stacklevel=2)
+    if model.missing and suffix == ".ode":
+        warnings.warn(
+            "XPP needs values. Fill in each line '# par name=?', and remove its '#'.", stacklevel=2
+        )
     return saved

@@ -1,7 +1,9 @@
 """What the readers of other programs' files share."""
 
+import random
 import warnings
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
@@ -16,6 +18,9 @@ from isocline.model.grammar import FUNCTIONS, UNRESERVED
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.phrases import verb
+from isocline.model.samples import arbitrary_values
+
+_VALUES_TRIED = 20  # a sign that is even odds then survives once in a million
 
 
 def refused(what: str) -> Expr:
@@ -76,7 +81,7 @@ def finish(draft: Draft) -> Model:
     _check_spellings(draft)
     draft.signed = [entry.name for entry in draft.equations]
     model = draft.finish()
-    signed = _signed_states(model)
+    signed = _signed_at_all_values(model) if model.missing else _signed_states(model)
     if signed:
         names = [state for state in model.states if state in signed]
         warnings.warn(
@@ -98,6 +103,15 @@ def _check_spellings(draft: Draft) -> None:
             raise InputError(
                 f"{entry.place}: '{entry.name}' is also a function that this model uses. Rename it."
             )
+
+
+def _signed_at_all_values(model: Model) -> set[str]:
+    """One that only some values would take through 0, as p > 1 in (1 - p) b, is a population."""
+    rng, signed = random.Random(0), set(model.states)
+    for _ in range(_VALUES_TRIED):
+        with suppress(InputError):
+            signed &= _signed_states(model.with_values(arbitrary_values(model, rng)))
+    return signed
 
 
 def _signed_states(model: Model) -> set[str]:

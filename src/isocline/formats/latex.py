@@ -5,9 +5,10 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from isocline.formats import pasted
-from isocline.formats.latex_doubts import check_subscripts, check_words
+from isocline.formats.latex_doubts import check_subscripts, check_words, factors_of
 from isocline.model import limits
 from isocline.model.errors import InputError, located
 from isocline.model.grammar import FUNCTIONS, NAME
@@ -22,6 +23,8 @@ _NOISE = re.compile(
     r"|\\(?:left|right|[bB]igg?[lr]?|displaystyle|hfill|eqno|nonumber|notag|q?quad)(?![A-Za-z])"
     r"|\\[,;:! \[\]()]|[$&~]"
 )
+# A keyword, an equation's number, or a name such as e_1.
+_OTHER_E = re.compile(r"^\s*(?:assume|signed)|\(\s*[\d.]+e\)|e(?=\s*_)")
 _SIGNS = {
     r"\cdot": "*",
     r"\times": "*",
@@ -79,12 +82,20 @@ def _context_of(pieces: list[tuple[bool, str]]) -> _Context:
     for name in dict.fromkeys(names):
         declared.setdefault(_key(name), []).append(name)
     has_e = ("e", "") in declared or bool(re.search(r"(?<![\w\\])e\s*&?=", text))
+    has_e = has_e or any(_has_bare_e(line) for is_latex, line in pieces if is_latex)
     capital = re.search(r"(?:\}\s*\{|/)\s*(?:d|\\(?:mathrm|text|rm)\s*\{d\})\s*T\b", text)
     time = r"\(\s*[tT]\s*\)" if capital else r"\(\s*t\s*\)"
     of_time = re.compile(rf"(\\(?:{'|'.join([*FUNCTIONS, 'arctan'])})\s*{time})|{time}")
     commands = frozenset(re.findall(r"\\([a-z]+)", text))
     words = frozenset(name for name in names if len(name) > 1 and name.isalpha())
     return _Context(declared, has_e, of_time, commands, words)
+
+
+def _has_bare_e(line: str) -> bool:
+    """One that is a factor, and so a parameter, though nothing may give it a value."""
+    row = _OTHER_E.sub(" ", _NOISE.sub(" ", line))
+    tokens = [*_TOKEN.findall(factors_of(row)), ""]
+    return any(a == "e" and b not in ("^", "'") for a, b in pairwise(tokens))
 
 
 def _key(name: str) -> tuple[str, str]:

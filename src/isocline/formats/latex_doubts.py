@@ -17,9 +17,14 @@ _NOT_FACTORS = re.compile(
 _BARE_FUNCTION = re.compile(rf"({'|'.join(FUNCTIONS)})\s*[(\[{{]")
 
 
+def factors_of(row: str) -> str:
+    """With a semicolon for each part whose letters are not factors."""
+    return _NOT_FACTORS.sub(" ; ", row)
+
+
 def check_words(row: str, declared: Collection[str]) -> None:
     """Adjacent letters multiply, even where they spell a function or a declared name."""
-    factors = _NOT_FACTORS.sub(" ; ", row)
+    factors = factors_of(row)
     if found := _BARE_FUNCTION.search(factors):
         raise _two_readings(found[1], f"\\{found[1]}" if found[1] != "abs" else r"\mathrm{abs}")
     for word in re.findall(r"[^\W\d_]{2,}", factors):

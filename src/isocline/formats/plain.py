@@ -17,12 +17,17 @@ _SCALED = re.compile(rf"([^-+−]*?[^-+−*·/\s])(?:\s*[*·]\s*|\s+)(?:{_EQUATI
 _SECOND_ORDER = re.compile(rf"{NAME}\s*(?:['′’]{{2}}|[″\"])|d\^?[2²]\s*{NAME}\s*/\s*dt\^?[2²]")
 _START = re.compile(rf"({NAME})\s*\(\s*0\s*\)")
 _FUNCTION = re.compile(rf"({NAME})\s*\(([^()]+)\)")
+# The time of a derivative, plain or in LaTeX, if it is not t.
+_CLOCK = re.compile(r"(?:/|\}\s*\{)\s*(?:d|\\\w+\s*\{d\})\s*\\?(T|τ|tau)\s*\}?\s*&?\s*=")
 _OPERATORS = tuple("+-*/^−–·×")
 
 
 def read_plain(text: str) -> Model:
     note_hidden_lines(text)
-    draft, (text, had_latex) = Draft(), as_plain(text)
+    draft = Draft()
+    for clock in _CLOCK.findall(text):
+        draft.clocks += ["T"] if clock == "T" else ["τ", "tau"]
+    text, had_latex = as_plain(text)
     for number, line in _logical_lines(text):
         place = f"line {number}"
         keyword = re.match(r"(assume|signed)(?:\s*:|\s+(?=[^=\s]))(.*)", line)

@@ -12,7 +12,7 @@ from isocline.model import limits
 from isocline.model.draft import Draft, Entry
 from isocline.model.errors import InputError
 from isocline.model.expr import ZERO, Expr, number, symbol, walk
-from isocline.model.model import Model
+from isocline.model.model import NO_VALUE, Model
 
 
 def read_sbml(text: str) -> Model:
@@ -49,10 +49,19 @@ class _Reader:
         for name, place in diluted.items():  # the amount stays as it was
             assigned[name] = start[name] * start[place] / symbol(place)
         draft = self.draft
+        formulas = [*rates.values(), *assigned.values(), *self.laws.values(), *start.values()]
+        unset, used = self._unset(), {name for part in formulas for name in part.names}
+        without_values = (unset & used & self.parameters.keys()) - ruled.keys()
         for name in dict.fromkeys([*rates, *initial]):
             if name in rates:
                 draft.equations.append(Entry(name, rates[name], f"the rate of {name}"))
-                draft.starts.append(Entry(name, start[name], f"the start of {name}"))
+                if not (without_values and name in unset):
+                    draft.starts.append(Entry(name, start[name], f"the start of {name}"))
+            elif name in without_values:
+                about = self.parameters[name].getName()
+                draft.parameters.append(
+                    Entry(name, NO_VALUE, name, about=about if about != name else "")
+                )
             elif name in assigned:
                 draft.definitions.append(Entry(name, assigned[name], f"the rule for {name}"))
             else:
@@ -94,6 +103,14 @@ class _Reader:
         for item in self.source.getListOfInitialAssignments():
             values[our_name(item.getSymbol())] = self.math(item.getMath())
         return values
+
+    def _unset(self) -> set[str]:
+        """The parameters and species for which the file has no number at time 0."""
+        names = {name for name, item in self.parameters.items() if not item.isSetValue()}
+        for name, item in self.species.items():
+            if not (item.isSetInitialAmount() or item.isSetInitialConcentration()):
+                names.add(name)
+        return names - {our_name(a.getSymbol()) for a in self.source.getListOfInitialAssignments()}
 
     def _initial_size(self, species: Any) -> Expr:
         size, is_amount = symbol(our_name(species.getCompartment())), self._is_amount(species)

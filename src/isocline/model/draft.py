@@ -87,7 +87,7 @@ class Draft:
         given = [*self.parameters, *self.definitions]
         used = {n for e in (*self.equations, *given, *self.starts, *self.assume) for n in e.uses}
         unused = [entry.name for entry in given if entry.name not in used]
-        for entry in new:
+        for entry in new[: undeclared.MOST_COMPARED]:
             if meant := undeclared.look_alike(entry.name, unused):
                 hint = suggestion(entry.name, [meant]) or f" Did you mean '{meant}'?"
                 raise InputError(
@@ -107,6 +107,7 @@ class Draft:
             },
             new,
             [entry.name for entry in self.equations],
+            self.clocks,
         )
         open_names = {e.name for e in self.parameters if str(e.value).strip() == NO_VALUE}
         parameters, definitions, formulas = {}, {}, {}

@@ -69,6 +69,7 @@ class Scope:
     mentions: Mapping[str, Collection[str]] = field(default_factory=dict)  # by each definition
     undeclared: Collection[str] = ()
     states: Collection[str] = ()
+    clocks: Collection[str] = ()
 
     def depends(self, name: str, on: str) -> bool:
         reached, waiting = set[str](), [name]
@@ -151,7 +152,12 @@ class _Reader:
                 f"{found[1]}.{found[2]}", f"{found[1]}*{found[2]}", found.end(1)
             )
         undeclared.check_uses(
-            self.text, tokens, self.scope.undeclared, self.scope.names, self.scope.states
+            self.text,
+            tokens,
+            self.scope.undeclared,
+            self.scope.names,
+            self.scope.states,
+            self.functions,
         )
         parser: Any = _parser().parse_interactive()
         try:
@@ -354,6 +360,8 @@ class _Reader:
             raise self.error("the rates may not depend on time t: forcing is not supported.", token)
         if pieces := undeclared.split(name, self.scope.names):
             hint = f" It has two readings: write {'*'.join(pieces)}, or give '{name}' a value."
+        elif name in self.scope.clocks:
+            hint = " It stands for time here, and forcing is not supported."
         elif name == "e":
             hint = " For the exponential, write exp(...)."
         elif name.lower() in undeclared.STEPS:

@@ -17,7 +17,7 @@ _LONGEST_GLUED = 40  # letters; nobody runs more names together
 _SHORTEST_WORD = 3  # shorter names are all one letter from each other
 _ALIKE = 0.8  # difflib's ratio: gama and gamma have 0.89, and beta and zeta 0.75
 _MOST_HINTS = 5
-_MOST_COMPARED = 200  # names; each is compared with all the others
+MOST_COMPARED = 200  # names; each is compared with all the others
 _SYMBOL = re.compile(rf"(?:{'|'.join(GREEK)}|[^\W\d_])_?[0-9₀-₉]*")
 
 
@@ -55,6 +55,7 @@ def check_uses(
     undeclared: Collection[str],
     names: Collection[str],
     states: Collection[str],
+    functions: Collection[str],
 ) -> None:
     """Refuse an undeclared name that may be a function, Euler's number or a product."""
     for k, token in enumerate(tokens):
@@ -70,6 +71,8 @@ def check_uses(
             hint = f" It has two readings: write {'*'.join(pieces)} for a product. {declare}"
         elif _is_called(token, after):
             hint = f" If it is a function, define it, as in {name}(u) = ... For a product, write *."
+            if meant := look_alike(name, functions):
+                hint = suggestion(name, [meant]) + hint
         else:
             continue
         raise pointing(f"'{name}' is not defined.{hint}", text, token.start_pos or 0)
@@ -119,7 +122,7 @@ def _plainly(name: str) -> tuple[str, ...]:
 def hints(missing: Sequence[str], names: Collection[str]) -> str:
     """Sentences, with a leading space, on those of the missing names that look like others."""
     found: dict[frozenset[str], str] = {}
-    for name in missing[:_MOST_COMPARED]:
+    for name in missing[:MOST_COMPARED]:
         if other := look_alike(name, names):
             case = " Letter case matters." if name.casefold() == other.casefold() else ""
             if normalize("NFKC", name) == normalize("NFKC", other):
