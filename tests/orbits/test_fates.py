@@ -164,3 +164,23 @@ def test_who_survives_beside_an_oscillation(text, kind, survivors):
 def test_period_is_not_doubled_before_the_doubling():
     rossler = "x' = -y - z; y' = x + 0.2y; z' = 0.2 + z(x - 2.82)\nsigned x, y"
     assert fate(rossler).period == pytest.approx(5.7690945, rel=1e-7)  # by SciPy's DOP853
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = x (1 - atan(x) - y); y' = y (if(x < 0.5, 0, 1) - y + 0.2)",
+        "x' = x (1 - x - y); y' = y (floor(2x) - 0.5)",
+    ],
+)
+def test_chatter_at_a_jump_is_no_cycle(text):
+    outcome = fate(text)
+    assert outcome.kind == "undecided"
+    assert "jump" in outcome.note
+
+
+def test_a_cycle_that_a_jump_drives_is_still_one():
+    """Each half turn is a damped oscillator's, about x = 1 or x = -1."""
+    model = parse("signed x, v\nx' = v; v' = -x - v/2 + if(v < 0, -1, 1)")
+    period = simulate(model).outcome.period
+    assert period == pytest.approx(2 * math.pi / math.sqrt(1 - 1 / 16))

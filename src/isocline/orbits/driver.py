@@ -6,7 +6,7 @@ import numpy as np
 
 from isocline.kernels.jit import compiled, hot, inner, spliced
 from isocline.model.arrays import Floats
-from isocline.orbits import endings, exponents, leaps, returns, section
+from isocline.orbits import chatter, endings, exponents, leaps, returns, section
 from isocline.orbits import state as s
 from isocline.orbits.rest import at_rest
 from isocline.orbits.steps import allowance, copy_row, rates, spectral_radius, step
@@ -29,6 +29,7 @@ def begin(orbit: s.Orbit, start: Floats) -> None:
     clock.next_check, clock.next_review, clock.next_trial, clock.trial_gap = 12, 32, 20, 20
     clock.checked_at, clock.aim, clock.height = math.inf, math.inf, -math.inf
     clock.turn_low = clock.turn_high = clock.paced_until = 0.0
+    clock.reversed_at, clock.chattering = -math.inf, 0
     clock.measure_at, clock.measure_length = exponents.FIRST_WAIT, exponents.FIRST_LENGTH
     for i in range(orbit.field.n):
         role = flags[s.ROLE_AT_ZERO, i]
@@ -127,7 +128,11 @@ def _watch_section(orbit: s.Orbit, h: float) -> None:
     clock = orbit.clock[0]
     section.record_return(orbit, h)
     if returns.closes(orbit):
-        _settle(orbit, s.UNBOUNDED if returns.gains_each_turn(orbit) else s.CYCLE)
+        if chatter.is_the_cycle(orbit):
+            clock.chattering, clock.watching, clock.end_time = 1, 0, clock.t
+            clock.finished = clock.until == math.inf
+        else:
+            _settle(orbit, s.UNBOUNDED if returns.gains_each_turn(orbit) else s.CYCLE)
     elif returns.slows_for_ever(orbit):
         _settle(orbit, s.HETEROCLINIC)
     elif clock.tangents:
@@ -171,6 +176,8 @@ def _accept(orbit: s.Orbit, h: float) -> None:
             clock.depth, clock.height = min(clock.depth, u), max(clock.height, u)
         if u > largest:
             top, largest = i, u
+    if orbit.field.first_switch < orbit.field.guarded:
+        chatter.watch(orbit)
     for k in range(orbit.field.guarded):
         rows[s.U, k], rows[s.F, k] = rows[s.NEXT_U, k], rows[s.NEXT_F, k]
     clock.t = clock.until if h == clock.until - clock.t else clock.t + h

@@ -53,6 +53,11 @@ def _named(model: Model, values: Floats) -> dict[str, float]:
 
 def _why_undecided(run: Run) -> str:
     t, steps = run.clock["t"], run.clock["steps"]
+    if run.clock["chattering"]:
+        return (
+            f"By t = {run.clock['end_time']:.6g} the orbit chatters across a jump in the rates, in "
+            "swings too small to tell from the solver's error. It may be at rest on the jump."
+        )
     if not run.clock["finished"]:
         return f"Nothing is settled by t = {t:.6g}. Leave out the end time to follow it further."
     if run.clock["borderline"]:

@@ -49,13 +49,13 @@ _REALS = (
     "t h aim until longest_step tolerance closeness time_scale stalled_pace level turn_low "
     "turn_high depth height "
     "period end_time base_size measured_since last_move checked_at surveyed_since trial_ends "
-    "paced_step paced_until trial_step"
+    "paced_step paced_until trial_step reversed_at"
 )
 _COUNTS = (
     "steps most_steps fate finished watching stiff rejected undefined next_trial trial_gap stalled "
     "next_check next_review lead returns reviewed_returns measure_at measure_until measure_length "
     "tangents most_tangents leaping torus_votes borderline culprit waiting was_stiff stride recorded "
-    "surveying trial_lag shadowed idle_turns"
+    "surveying trial_lag shadowed idle_turns chattering"
 )
 _CLOCK = np.dtype(
     [(name, float) for name in _REALS.split()] + [(name, np.int64) for name in _COUNTS.split()]
