@@ -35,7 +35,7 @@ def test_the_tutorial_runs_and_says_what_the_commands_do(run):
 @pytest.mark.filterwarnings("ignore:The LaTeX")
 def test_the_example_models_are_read():
     texts = blocks("docs/models.md", "text|toml|latex") + blocks("README.md", "text")
-    assert [len(parse(text).states) for text in texts] == [2, 2, 2, 2]
+    assert [len(parse(text).states) for text in texts] == [2] * len(texts)
 
 
 def test_the_example_claims_hold(tmp_path):
