@@ -115,6 +115,8 @@ class Algebra:
         if atom not in self.atoms:
             if len(self.atoms) == self.ring.nvars():
                 raise ExhaustedError
+            if atom.op == "exp" and self._is_plainly_positive(-atom.args[0]):
+                self.fractions.append(len(self.atoms))
             self.atoms.append(atom)
         return self.ring.gen(self.atoms.index(atom)), self.one
 
@@ -152,9 +154,14 @@ class Algebra:
     def _is_positive(self, atom: Expr) -> bool:
         if atom.op == "name":
             return atom.value in self.positive
-        if possible_signs([atom], dict.fromkeys(self.positive, POSITIVE))[0] == POSITIVE:
+        if self._is_plainly_positive(atom):
             return True
+        if atom.op == "log":
+            return self.sign_of(atom.args[0] - 1) == 1
         return atom.op == "pow" and self.sign_of(atom.args[0]) == 1
+
+    def _is_plainly_positive(self, expr: Expr) -> bool:
+        return possible_signs([expr], dict.fromkeys(self.positive, POSITIVE))[0] == POSITIVE
 
     def factors(self, ratio: Ratio) -> tuple[Any, list[tuple[Poly, int]]]:
         """A number and powers of factors, each turned to be positive or to lead with a plus."""

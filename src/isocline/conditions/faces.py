@@ -7,7 +7,7 @@ from math import factorial
 from isocline.conditions import linearisation as linear
 from isocline.conditions import thresholds
 from isocline.conditions.algebra import Algebra
-from isocline.conditions.inequalities import balanced, learn, positive
+from isocline.conditions.inequalities import balanced, implied, learn, positive, without_logs
 from isocline.conditions.regularity import NoSlopeError, margins, smooth_models
 from isocline.conditions.results import Entry, Polynomial, Reproduction, Threshold
 from isocline.conditions.solving import Solution, solutions, without_repeats
@@ -79,10 +79,12 @@ class _Builder:
     def entry(self, inside: list[Expr], removed: Sequence[str]) -> Entry | None:
         model, solution = self.model, self.solution
         if any(
-            s not in model.signed and self.algebra.sign_of(v) in (0, -1)
+            s not in model.signed and self.algebra.sign_of(without_logs(v)) in (0, -1)
             for s, v in solution.state.items()
             if v.size < _LONGEST_COORDINATE
         ):
+            return None
+        if any(self.algebra.sign_of(need) in (0, -1) for need in solution.needs):
             return None
         sizes = {name: self._removed(name) for name in removed}
         if any(self.algebra.sign_of(size) == -1 for size in sizes.values()):
@@ -92,7 +94,7 @@ class _Builder:
         exists = list(dict.fromkeys(self._existence(needed, sizes)))
         if any(c.op == "lt" and c.args[::-1] in [d.args for d in exists] for c in exists):
             return None
-        true, deciding = linear.jacobian_on(self.algebra, model, self.face)
+        true, deciding = map(self._with_values, linear.jacobian_on(self.algebra, model, self.face))
         short = [
             c
             for block in blocks([[e is not ZERO for e in row] for row in deciding])
@@ -128,11 +130,32 @@ class _Builder:
             _never_stable=self.never_stable,
         )
 
+    def _with_values(self, matrix: linear.Rows) -> linear.Rows:
+        """The functions that were inverted have known values here."""
+        return [
+            [
+                old if new is old else self.algebra.simplify(new)
+                for old, new in zip(row, self.solution.with_values(self.algebra, row))
+            ]
+            for row in matrix
+        ]
+
     def _removed(self, name: str) -> Expr:
         size = substitute([self.model.expand(symbol(name))], self.state)[0]
         return self.algebra.simplify(size)
 
+    def _follows(self, expr: Expr) -> bool:
+        """Whether it is positive wherever the inverted functions have their values."""
+        if not self.solution.needs:
+            return False
+        facts, known = [*map(balanced, self.solution.needs)], list(self.algebra.known)
+        follows = implied(self.algebra, facts, balanced(expr))
+        self.algebra.known = known
+        return follows
+
     def _sign(self, expr: Expr) -> int | None:
+        if self._follows(expr):
+            return 1
         return self.algebra.sign_of(expr) or self.algebra.sign_of(
             substitute([expr], self.closed)[0]
         )
@@ -143,6 +166,11 @@ class _Builder:
 
     def _existence(self, needed: list[Expr], sizes: Mapping[str, Expr]) -> Iterator[Expr]:
         solution, algebra = self.solution, self.algebra
+        # These come first, so that whoever tests in order never takes the log of a negative number.
+        for need in sorted(solution.needs, key=lambda need: need.size):
+            if condition := positive(algebra, need):
+                yield condition
+                learn(algebra, need)
         if solution.discriminant and (real := positive(algebra, solution.discriminant)):
             yield node("le", real.args)
         for state, value in sorted(solution.state.items(), key=lambda item: item[1].size):
@@ -178,9 +206,11 @@ class _Builder:
         elif len(block) > 1:
             self._threshold("hopf", linear.hurwitz(a, len(a) - 1))
         if len(block) <= 2:
-            if len(block) == 2 and not invading and self.algebra.sign_of(a[0]) is None:
+            doubtful = [value for value in a if not self._follows(value)]
+            may_turn = len(block) == 2 and not invading and a[0] in doubtful
+            if may_turn and self.algebra.sign_of(a[0]) is None:
                 self.hopf = self.algebra.simplify(a[0])
-            return [c for value in a if (c := positive(self.algebra, value, self.closed))]
+            return [c for value in doubtful if (c := positive(self.algebra, value, self.closed))]
         named = self._named_coefficients(part, block)
         if not invading:
             self.hopf = linear.hurwitz(named, len(named) - 1)
@@ -238,5 +268,6 @@ class _Builder:
                     found[0] in self.moving
                 ):  # as if the equilibrium were first shifted to the origin
                     b = derivatives(substitute([-rate], self.closed), found[0])[0]
-                quantities = a, self._at_point(b), self._at_point(c)
+                if not any(p.op == "pow" and p.args[0] is ZERO for p in walk([b, c])):
+                    quantities = a, self._at_point(b), self._at_point(c)
         self.thresholds.append(Threshold("transcritical", *found, names, quantities))

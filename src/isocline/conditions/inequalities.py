@@ -6,7 +6,7 @@ from contextlib import suppress
 from isocline.conditions.algebra import Algebra
 from isocline.equilibria.polynomials import coefficients
 from isocline.model.budget import ExhaustedError
-from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol
+from isocline.model.expr import ONE, ZERO, Expr, build, node, substitute, symbol, walk
 from isocline.model.log_rates import signed_sum, terms
 
 _LARGEST_EXPANSION = 600  # operations, beyond which a formula is not multiplied out
@@ -19,14 +19,24 @@ def balanced(expr: Expr) -> Expr:
     return node("lt", (losses, gains))
 
 
+def without_logs(expr: Expr) -> Expr:
+    """A formula of the same sign, wherever `expr` is defined: a factor log(u) becomes u - 1."""
+    if expr.op == "log":
+        return expr.args[0] - 1
+    if expr.op in ("mul", "div", "neg") and any(part.op == "log" for part in walk([expr])):
+        return build(expr.op, *map(without_logs, expr.args))
+    return expr
+
+
 def positive(algebra: Algebra, expr: Expr, state: Mapping[str, Expr] | None = None) -> Expr | None:
     """The plainest form of expr > 0, or None if it always holds.
 
     A form in the parameters alone, with `state` put in, is preferred unless it is much longer.
     """
+    expr = without_logs(expr)
     forms = [(expr, 1.0)]
     if state and (bound := substitute([expr], state)[0]) is not expr:
-        forms.append((bound, 0.5))
+        forms.append((without_logs(bound), 0.5))
     candidates = [(2.0 * expr.size, balanced(expr))]
     for form, weight in forms:
         if form.size > _LARGEST_EXPANSION:
@@ -49,7 +59,7 @@ def positive(algebra: Algebra, expr: Expr, state: Mapping[str, Expr] | None = No
 def learn(algebra: Algebra, expr: Expr) -> None:
     """Take expr > 0 for granted from now on, if that settles the sign of one factor."""
     if expr is not ZERO and expr.size <= _LARGEST_EXPANSION:
-        sign, factors, _ = algebra.doubtful(algebra.ratio(expr))
+        sign, factors, _ = algebra.doubtful(algebra.ratio(without_logs(expr)))
         if len(factors) == 1:
             algebra.known.append(sign * factors[0])
 

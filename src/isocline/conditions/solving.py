@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import permutations
 from typing import NamedTuple
 
+from isocline.conditions import inverses
 from isocline.conditions.algebra import Algebra
 from isocline.equilibria.polynomials import Poly, coefficients
 from isocline.model.expr import HALF, Expr, number, substitute, symbol
@@ -16,13 +17,21 @@ _PRIME = 1_000_003  # so many values that a special one is as good as never draw
 
 @dataclass
 class Solution:
-    """`state` may use the `unknowns`, which then solve `polynomial` (in one) or `equations`."""
+    """`state` may use the `unknowns`, which then solve `polynomial` (in one) or `equations`.
+
+    It is real if `needs` are positive. `values` has those of the functions that were inverted.
+    """
 
     state: dict[str, Expr]
     unknowns: tuple[str, ...] = ()
     polynomial: list[Expr] = field(default_factory=list)
     equations: list[Expr] = field(default_factory=list)
     discriminant: Expr | None = None
+    needs: list[Expr] = field(default_factory=list)
+    values: dict[Expr, Expr] = field(default_factory=dict)
+
+    def with_values(self, algebra: Algebra, roots: Sequence[Expr]) -> list[Expr]:
+        return inverses.with_known_values(algebra, roots, self.values, self.state)
 
     @property
     def dimension(self) -> int:
@@ -78,16 +87,24 @@ def solutions(
             for j, case in enumerate(cases):
                 yield from solutions(algebra, [*others, case], [*nonzero, *cases[:j]], unknowns)
             return
+    polys = [inverses.with_one_exponential(algebra, poly, unknowns) for poly in polys]
     polys = [poly for k, poly in enumerate(polys) if poly not in polys[:k]]
     lone = [name for poly in polys if (name := _only_unknown(algebra, poly, unknowns))]
     if len(set(lone)) < len(lone):
         return  # different irreducible polynomials share no root
     if not unknowns:
         yield Solution({})
+    elif function := inverses.lone_function(algebra, polys, unknowns):
+        yield from _inverted(algebra, *function, polys, nonzero, unknowns)
     elif pivot := _linear_pivot(algebra, polys, unknowns):
         yield from _through(algebra, *pivot, polys, nonzero, unknowns)
         constant, slope = coefficients(pivot[0], algebra.index(pivot[1]))
         rest = [poly for poly in polys if poly is not pivot[0]]
+        yield from _where_zero(algebra, slope, [*rest, constant], nonzero, unknowns)
+    elif function := inverses.function_of_one(algebra, polys, unknowns):
+        yield from _inverted(algebra, *function, polys, nonzero, unknowns)
+        constant, slope = coefficients(function[0], algebra.atoms.index(function[1]))
+        rest = [poly for poly in polys if poly is not function[0]]
         yield from _where_zero(algebra, slope, [*rest, constant], nonzero, unknowns)
     elif division := _divided(algebra, polys, unknowns):
         lead, *written = (
@@ -208,10 +225,45 @@ def _through(
     for found in solutions(
         algebra, substitute(others, {name: value}), substitute(guards, {name: value}), rest
     ):
-        whole = substitute([value], found.state)[0]
+        whole = substitute(found.with_values(algebra, [value]), found.state)[0]
         simplified = algebra.written(algebra.ratio(whole))
         found.state[name] = simplified if simplified.size < 1.3 * whole.size else whole
         yield found
+
+
+def _inverted(
+    algebra: Algebra,
+    pivot: Poly,
+    function: Expr,
+    polys: list[Poly],
+    nonzero: Sequence[Expr],
+    unknowns: Sequence[str],
+) -> Iterator[Solution]:
+    """Solve `pivot` for the function, and go on with an equation for its argument."""
+    parts = _from_highest(algebra, pivot, algebra.atoms.index(function))
+    others = [algebra.written((poly, algebra.one)) for poly in polys if poly is not pivot]
+    guards = [*nonzero, algebra.written((parts[0], algebra.one))]
+    if len(parts) == 2:
+        roots, discriminant = [algebra.written((-parts[1], parts[0]))], None
+    else:
+        roots, discriminant = _quadratic(algebra, parts, function.op in ("exp", "pow"))
+    unsolved = {name: symbol(name) for name in unknowns}
+    for value in roots:
+        try:
+            equation, needs = inverses.inverse(algebra, function, value, unknowns)
+        except ZeroDivisionError:  # tanh is never 1
+            continue
+        if any(algebra.ratio(need)[0].is_zero() for need in needs):
+            continue
+        rest, kept = (
+            inverses.with_known_values(algebra, group, {function: value}, unsolved)
+            for group in (others, guards)
+        )
+        for found in solutions(algebra, [*rest, equation], kept, unknowns):
+            at_point = substitute(found.with_values(algebra, needs), found.state)
+            found.needs += [*filter(None, [discriminant]), *at_point]
+            found.values[function] = value
+            yield found
 
 
 def _divided(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> _Division | None:
@@ -239,18 +291,37 @@ def _divided(algebra: Algebra, polys: list[Poly], unknowns: Sequence[str]) -> _D
     )
 
 
-def _of_polynomial(algebra: Algebra, poly: Poly, name: str) -> Iterator[Solution]:
-    parts = coefficients(poly, algebra.index(name))[::-1]
+def _from_highest(algebra: Algebra, poly: Poly, variable: int) -> list[Poly]:
+    """The coefficients, turned so that the first is not plainly negative."""
+    parts = coefficients(poly, variable)[::-1]
     if algebra.doubtful((parts[0], algebra.one)).sign < 0:
-        parts = [-part for part in parts]
+        return [-part for part in parts]
+    return parts
+
+
+def _of_polynomial(algebra: Algebra, poly: Poly, name: str) -> Iterator[Solution]:
+    parts = _from_highest(algebra, poly, algebra.index(name))
     written = [algebra.written((part, algebra.one)) for part in parts]
     if len(parts) > 3 or sum(map(len, parts)) > 16:
         yield Solution({name: symbol(name)}, (name,), written)
         return
-    a, _, c = written
+    roots, discriminant = _quadratic(algebra, parts, name in algebra.positive)
+    for root in roots:
+        yield Solution({name: root}, discriminant=discriminant)
+
+
+def _quadratic(
+    algebra: Algebra, parts: Sequence[Poly], is_positive: bool
+) -> tuple[list[Expr], Expr | None]:
+    """The roots that may serve, and the discriminant unless they are always real."""
+    a, c = (algebra.written((part, algebra.one)) for part in (parts[0], parts[2]))
     minus_b = algebra.written((-parts[1], algebra.one))
     discriminant = algebra.written((parts[1], algebra.one)) ** 2 - 4 * a * c
     discriminant = algebra.simplify(discriminant)
-    only_larger = name in algebra.positive and algebra.sign_of(a) == 1 and algebra.sign_of(c) == -1
-    for top in [minus_b + discriminant**HALF, minus_b - discriminant**HALF][: 2 - only_larger]:
-        yield Solution({name: top / (2 * a)}, discriminant=None if only_larger else discriminant)
+    larger, smaller = (
+        (minus_b + discriminant**HALF) / (2 * a),
+        (minus_b - discriminant**HALF) / (2 * a),
+    )
+    if is_positive and algebra.sign_of(a) == 1 and algebra.sign_of(c) == -1:
+        return [larger], None
+    return [larger, smaller], discriminant
