@@ -52,7 +52,7 @@ def test_the_closed_form_exists_and_is_stable_just_when_the_search_says_so(name)
                 [*point.state.values()]
             )
             ours, theirs = evaluate(
-                [entry.state["x"], parse_formula(by_hand, model.scope())], values
+                [entry.state["x"], model.expand(parse_formula(by_hand, model.scope()))], values
             )
             assert ours == pytest.approx(theirs)
             is_stable = all(evaluate(entry.stable_if, values | point.state))
