@@ -7,6 +7,7 @@ import numpy as np
 
 from isocline.analysis import plane, sweep
 from isocline.conditions.derive import derive_conditions
+from isocline.conditions.reproduction.derive import with_reproduction_numbers
 from isocline.conditions.results import Conditions, Entry
 from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Branch, SpecialPoint, Sweep
@@ -157,7 +158,10 @@ def conditions_within(model: Model, budget: Budget) -> Conditions:
             "ones, so the formulas cannot use this."
         )
     entries = tuple(_in_order(space, entry) for entry in found.equilibria)
-    return replace(found, model=space.with_levels, equilibria=entries, notes=(*notes, *found.notes))
+    found = replace(
+        found, model=space.with_levels, equilibria=entries, notes=(*notes, *found.notes)
+    )
+    return with_reproduction_numbers(found, space, budget)
 
 
 def _in_order(space: StateSpace, entry: Entry) -> Entry:

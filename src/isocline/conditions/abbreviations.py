@@ -126,6 +126,9 @@ class Abbreviations:
     def shortened(self, formula: Expr) -> Expr:
         return (self._all if formula.size >= _LONG_FORMULA else self._plain).shortened(formula)
 
+    def unfolded(self, short: Expr) -> Expr:
+        return self.definition(short) if short in self._names else short
+
     def definition(self, name: Expr) -> Expr:
         return ordered_sum(self._all.each_shortened(terms(self._names[name])))
 

@@ -70,10 +70,6 @@ def _describes(entry: Entry, place: Located, point: Equilibrium) -> bool:
     for slope, true in zip(ours, np.ravel(point.jacobian).tolist()):
         if point.evidence == "proved" and abs(slope - true) > _ALIKE * abs(true) + _UNDERFLOW:
             return False
-    for number in entry.reproduction_numbers:
-        excess = known_sign(enclose([number.formula - 1], place.balls)[0])
-        if excess and excess * point.invasion_rates[number.invaders[0]] < 0:
-            return False
     stable = all_hold(place.instance.stable_if)
     is_marginal = point.type in ("non-hyperbolic", "centre") and point.eigenvalues[0].real == 0
     if stable is None or point.stability == "undecided" or (is_marginal and not stable):
@@ -98,17 +94,11 @@ def with_values(entry: Entry, search: Equilibria, present: tuple[str, ...]) -> E
         for t in entry.thresholds
         if is_critical(entry, model, t, parameters, exists_now)
     ]
-    at = now[0].balls if now else parameters | dict.fromkeys(model.states, arb.nan())
-    numbers = [
-        replace(r, value=float(ball(enclose([r.formula], at)[0])))
-        for r in entry.reproduction_numbers
-    ]
     return replace(
         entry,
         polynomial=polynomial,
         now=tuple(place.instance for place in now),
         thresholds=tuple(thresholds),
-        reproduction_numbers=tuple(numbers),
     )
 
 

@@ -102,6 +102,7 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
         (*unsolved, *failed),
         tuple(notes),
         ("formulas",),
+        _search=now,
     )
 
 

@@ -9,7 +9,7 @@ from isocline.conditions import thresholds
 from isocline.conditions.algebra import Algebra
 from isocline.conditions.inequalities import balanced, implied, learn, positive, without_logs
 from isocline.conditions.regularity import NoSlopeError, margins, smooth_models
-from isocline.conditions.results import Entry, Polynomial, Reproduction, Threshold
+from isocline.conditions.results import Entry, Polynomial, Threshold
 from isocline.conditions.solving import Solution, solutions, without_repeats
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import derivatives
@@ -73,7 +73,6 @@ class _Builder:
         self.never_stable = False
         self.parts: list[tuple[Expr, Expr]] = []
         self.thresholds: list[Threshold] = []
-        self.numbers: list[Reproduction] = []
         self.hopf: Expr | None = None
 
     def entry(self, inside: list[Expr], removed: Sequence[str]) -> Entry | None:
@@ -123,7 +122,6 @@ class _Builder:
             tuple(solution.equations) if solution.unknowns and not solution.polynomial else None,
             linear.expanded(self.hopf, self.parts) if self.hopf else None,
             tuple(self.thresholds),
-            tuple(self.numbers),
             _short=tuple(short),
             _short_hopf=self.hopf,
             _parts=linear.used_parts([*short, self.hopf or ZERO], self.parts),
@@ -187,17 +185,17 @@ class _Builder:
                 yield node("le", condition.args)
 
     def _stability(self, matrix: linear.Rows, block: list[int]) -> list[Expr]:
-        if len(block) > _LARGEST_BLOCK:
-            raise ExhaustedError
         names, part = (
             tuple(self.model.states[i] for i in block),
             [[matrix[i][j] for j in block] for i in block],
         )
         invading = names[0] in self.face.absent
-        if invading and len(block) > 1:
-            bound = [substitute(row, self.closed) for row in part]
-            if number := thresholds.reproduction_number(self.algebra, bound):
-                self.numbers.append(Reproduction(names, number))
+        if invading and len(block) > 2 and self._only_adds(part):
+            pivots = linear.pivots([[-entry for entry in row] for row in part])
+            self._invasion_threshold(matrix, block, pivots[-1])
+            return [c for pivot in pivots if (c := positive(self.algebra, pivot, self.closed))]
+        if len(block) > _LARGEST_BLOCK:
+            raise ExhaustedError
         self.algebra.budget.spend(NODE_WORK * len(block) * factorial(len(block)))
         a = linear.characteristic(part)
         self.never_stable |= len(block) <= 2 and any(self._sign(value) == -1 for value in a)
@@ -218,6 +216,15 @@ class _Builder:
         return [
             balanced(short) for short, whole in tests if whole.size > 400 or self._sign(whole) != 1
         ]
+
+    def _only_adds(self, part: linear.Rows) -> bool:
+        """Whether rare states never lower one another's growth, so that R0 < 1 decides.
+
+        Else they would turn negative. That argument must do where Routh-Hurwitz is out of reach.
+        """
+        links = [e for i, row in enumerate(part) for j, e in enumerate(row) if i != j]
+        allowed = (1, None) if len(part) > _LARGEST_BLOCK else (1,)
+        return all(self._sign(link) in allowed for link in links if link is not ZERO)
 
     def _named_coefficients(self, part: linear.Rows, block: list[int]) -> list[Expr]:
         def name(letters: str, suffix: str, value: Expr) -> Expr:

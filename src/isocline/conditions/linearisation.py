@@ -71,6 +71,20 @@ def characteristic(matrix: Rows) -> list[Expr]:
     ]
 
 
+def pivots(matrix: Rows) -> list[Expr]:
+    """Of Gaussian elimination from the last row up.
+
+    With no positive entry off the diagonal, all eigenvalues have positive real parts exactly if
+    these are positive: it is then an M-matrix.
+    """
+    rows, found = matrix, []
+    while rows:
+        *above, last = rows
+        found.append(last[-1])
+        rows = [[a - row[-1] * b / last[-1] for a, b in zip(row[:-1], last)] for row in above]
+    return found
+
+
 def hurwitz(a: Sequence[Expr], size: int) -> Expr:
     padded = dict(enumerate([ONE, *a]))
     return determinant(

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from isocline.conditions.reproduction.results import Reproduction
+from isocline.equilibria.results import Equilibria
 from isocline.model.expr import ZERO, Expr, symbol
 from isocline.model.model import Model
 
@@ -38,15 +40,6 @@ class Threshold:
     formula: Expr
     invaders: tuple[str, ...] | None = None
     sotomayor: tuple[Expr, Expr, Expr] | None = None
-    value: float | None = None
-
-
-@dataclass(frozen=True)
-class Reproduction:
-    """The basic reproduction number of states that invade together, over a whole life cycle."""
-
-    invaders: tuple[str, ...]
-    formula: Expr
     value: float | None = None
 
 
@@ -112,3 +105,5 @@ class Conditions:
     unsolved: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
     methods: tuple[str, ...]
+    reproduction_numbers: tuple[Reproduction, ...] = ()  # those of the states that exist now
+    _search: Equilibria | None = field(default=None, repr=False)  # at the current values

@@ -1,4 +1,4 @@
-"""Thresholds solved for a parameter, and basic reproduction numbers."""
+"""Thresholds solved for a parameter."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -68,41 +68,3 @@ def sotomayor(
         [derivatives([growth], parameter)[0], 2 * feedback], {invader[0]: ZERO}
     )
     return ZERO, algebra.simplify(speed), algebra.simplify(curvature)
-
-
-def reproduction_number(algebra: Algebra, block: Rows) -> Expr | None:
-    """By the next-generation matrix (van den Driessche and Watmough, 2002), if it has rank one.
-
-    A gain is a transition if the state that it comes from loses as much; any other is a birth.
-    Where births enter several states, a generation is counted from the first of them back to itself.
-    """
-    names = frozenset().union(*(entry.names for row in block for entry in row))
-    if not names <= algebra.positive:
-        return None  # which terms are gains would depend on a sign
-    n = len(block)
-    births = [[ZERO] * n for _ in range(n)]
-    for j in range(n):
-        parts = terms(block[j][j])
-        births[j][j] = sum((term for sign, term in parts if sign > 0), ZERO)
-        loss = births[j][j] - block[j][j]
-        for i in range(n):
-            for sign, term in terms(block[i][j]) if i != j else ():
-                if sign < 0:
-                    return None
-                if algebra.sign_of(loss - term) in (0, 1):
-                    loss = loss - term
-                else:
-                    births[i][j] = births[i][j] + term
-    places = [(i, j) for i in range(n) for j in range(n) if births[i][j] is not ZERO]
-    if not places:
-        return None
-    several = min(len({i for i, _ in places}), len({j for _, j in places})) > 1
-    if several:
-        births = [row if i == places[0][0] else [ZERO] * n for i, row in enumerate(births)]
-    moves = [[births[i][j] - block[i][j] for j in range(n)] for i in range(n)]
-    minors = (determinant([row[:k] for row in moves[:k]]) for k in range(1, n + 1))
-    allowed = (1,) if several else (1, None)
-    if any(algebra.sign_of(minor) not in allowed for minor in minors):
-        return None  # the others could persist without that state
-    negated = [[-entry for entry in row] for row in block]
-    return algebra.written(algebra.ratio(1 - determinant(negated) / determinant(moves)))

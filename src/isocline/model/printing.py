@@ -66,6 +66,9 @@ class Text:
     def word(self, name: str) -> str:
         return name
 
+    def matrix(self, rows: list[list[str]]) -> str:
+        return "[" + "; ".join(", ".join(row) for row in rows) + "]"
+
     def _at_least(self, level: int, part: _Printed) -> str:
         return part[0] if part[1] >= level else self.brackets(part[0])
 
@@ -95,6 +98,11 @@ class Text:
             case "rate":  # only in reports, as the left side of an equation
                 d, t = self.name("d"), self.name("t")
                 return self.fraction(f"{d}{parts[0][0]}", f"{d}{t}"), _PRODUCT
+            case "matrix":  # only in reports; its value is the number of columns
+                cells, width = [text for text, _ in parts], expr.value
+                return self.matrix(
+                    [cells[k : k + width] for k in range(0, len(cells), width)]
+                ), _ATOM
             case "neg":
                 return self.operator("neg") + wrap(_PRODUCT, parts[0]), _SIGNED
             case "mul":
@@ -183,6 +191,10 @@ class Latex(_Typeset):
     def word(self, name: str) -> str:
         return self._letters(name, 1)
 
+    def matrix(self, rows: list[list[str]]) -> str:
+        body = r" \\[3pt] ".join(" & ".join(row) for row in rows)
+        return rf"\begin{{pmatrix}}{body}\end{{pmatrix}}"
+
     def function(self, name: str, arguments: list[str]) -> str:
         return rf"\sqrt{{{arguments[0]}}}" if name == "sqrt" else super().function(name, arguments)
 
@@ -217,6 +229,11 @@ class MathML(_Typeset):
 
     def word(self, name: str) -> str:
         return f"<mi>{escape(name)}</mi>"
+
+    def matrix(self, rows: list[list[str]]) -> str:
+        cells = ("".join(f"<mtd><mrow>{cell}</mrow></mtd>" for cell in row) for row in rows)
+        body = "".join(f"<mtr>{row}</mtr>" for row in cells)
+        return f"<mrow><mo>(</mo><mtable>{body}</mtable><mo>)</mo></mrow>"
 
     def function(self, name: str, arguments: list[str]) -> str:
         if name == "sqrt":

@@ -195,17 +195,13 @@ def findings(found: Conditions, thresholds: bool) -> list[str]:
             continue
         where = f"the equilibrium with {_community(model, entry)}"
         lines += [
-            f"At {where}, the basic reproduction number of {listing(number.invaders)} is "
-            f"{phrases.figure(number.value or 0, 4)}."
-            for number in entry.reproduction_numbers
-        ]
-        lines += [
             f"The threshold for {listing(t.invaders)} to invade {where} is at {t.parameter} = "
             f"{phrases.figure(t.value, 4)}; it is now {phrases.figure(model.values[t.parameter], 4)}."
             for t in entry.thresholds
             if thresholds and t.invaders and t.value and t.value > 0
         ]
-    return lines[-2:]
+    numbers = reproduction_section.findings(found)
+    return [*numbers, *lines[-1 if numbers else -2 :]]
 
 
 def blocks(found: Conditions, folded: bool = False) -> list[Block]:
@@ -224,6 +220,8 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
         "the search for equilibria. The conditions for stability are necessary and sufficient "
         "wherever no eigenvalue lies on the imaginary axis."
     )
+    numbers = reproduction_section.sections(found)
+    open_titles = {section.title for section in numbers}
     sections = [
         Section("Non-zero entries of the Jacobian", [_matrix(model, found.jacobian)]),
         *(
@@ -235,8 +233,10 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
         Paragraph(intro),
         *(Paragraph(note, warning=True) for note in found.notes),
         *(
-            replace(block, folded=folded) if isinstance(block, Section) else block
-            for block in abbreviated(sections, model)
+            replace(block, folded=folded)
+            if isinstance(block, Section) and block.title not in open_titles
+            else block
+            for block in abbreviated([*numbers, *sections], model)
         ),
     ]
 

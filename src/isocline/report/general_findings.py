@@ -39,14 +39,14 @@ def _thresholds(found: Conditions) -> Iterator[Inline]:
     for k, entry in enumerate(found.equilibria):
         where = f"the equilibrium with {_community(found, k)}"
         for number in entry.reproduction_numbers:
-            if number.formula.size <= _LONGEST:
-                who = listing(number.invaders)
+            if number.formula and number.formula.size <= _LONGEST and number._is_major:
+                who, place = listing(number.invaders), "the start" if number.at_start else where
                 yield (
-                    f"At {where}, the basic reproduction number of {who} is ",
+                    f"At {place}, the basic reproduction number of {who} is ",
                     formula(number.formula),
                     ".",
                 )
-        counted = [number.invaders for number in entry.reproduction_numbers]
+        counted = [number.invaders for number in entry.reproduction_numbers if number._is_major]
         for t in entry.thresholds:
             if t.formula.size <= _LONGEST and t.invaders not in counted:
                 what = (

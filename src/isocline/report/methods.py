@@ -11,12 +11,15 @@ _JOHANSSON = (
 _KUZNETSOV = (
     "Kuznetsov, Yu. A. (2004). Elements of Applied Bifurcation Theory, 3rd edition. Springer."
 )
+_COX = (
+    "Cox, D., Little, J. and O'Shea, D. (2015). Ideals, Varieties, and Algorithms, 4th "
+    "edition. Springer."
+)
 _METHODS = {
     "elimination": (
         "Where the equations are rational, equilibria were found by exact elimination with "
         "resultants (Cox, Little and O'Shea, 2015).",
-        "Cox, D., Little, J. and O'Shea, D. (2015). Ideals, Varieties, and Algorithms, 4th "
-        "edition. Springer.",
+        _COX,
     ),
     "intervals": (
         "Equilibria beyond exact elimination were found by interval branch and prune, each "
@@ -61,13 +64,22 @@ _METHODS = {
         "1, 745–772.",
     ),
     "formulas": (
-        "Formulas were derived by exact elimination and the Liénard–Chipart criterion; "
-        "any reproduction numbers, counted over a whole life cycle (so host to vector to "
-        "host), by the next-generation matrix (van den Driessche and Watmough, "
-        "2002).",
+        "Formulas were derived by exact elimination (Cox, Little and O'Shea, 2015) and the "
+        "Liénard–Chipart criterion.",
+        _COX,
+    ),
+    "next_generation": (
+        "Reproduction numbers come from the next-generation matrix (van den Driessche and "
+        "Watmough, 2002), and are counted over a whole life cycle (so host to vector to host).",
         "van den Driessche, P. and Watmough, J. (2002). Reproduction numbers and "
         "sub-threshold endemic equilibria for compartmental models of disease transmission. "
         "Mathematical Biosciences 180, 29–48.",
+    ),
+    "direction": (
+        "The direction of the bifurcation where a reproduction number is 1 was found on the "
+        "centre manifold (Castillo-Chavez and Song, 2004).",
+        "Castillo-Chavez, C. and Song, B. (2004). Dynamical models of tuberculosis and their "
+        "applications. Mathematical Biosciences and Engineering 1, 361–404.",
     ),
     "proofs": (
         "Certificates of global properties were sought by linear programming, and checked in "

@@ -9,7 +9,16 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from isocline.report import long_formulas as long
-from isocline.report.document import Block, Bullets, Display, Paragraph, Section, Table, plain
+from isocline.report.document import (
+    Block,
+    Bullets,
+    Display,
+    Formula,
+    Paragraph,
+    Section,
+    Table,
+    plain,
+)
 
 
 def render(blocks: Sequence[Block], width: int = 100) -> str:
@@ -39,14 +48,18 @@ def _print(console: Console, blocks: Sequence[Block]) -> None:
             console.print(grid)
         elif isinstance(block, Display):
             for line in block.formulas:
-                shown = (
-                    plain(line)
-                    if long.length(line) <= long.LONGEST_PRINTED
-                    else plain(long.head(line)) + long.TOO_LONG
-                )
-                console.print(_text("    " + shown), soft_wrap=True)
+                for row in _rows(line):
+                    console.print(_text("    " + row), soft_wrap=True)
         elif isinstance(block, Table):
             _print_table(console, block)
+
+
+def _rows(line: Formula) -> list[str]:
+    head = plain(long.head(line))
+    if matrix := long.matrix_in(line):
+        first, *others = long.matrix_lines(matrix)
+        return [head + first, *(" " * len(head) + row for row in others)]
+    return [plain(line) if long.length(line) <= long.LONGEST_PRINTED else head + long.TOO_LONG]
 
 
 def _print_table(console: Console, table: Table) -> None:

@@ -1,0 +1,1 @@
+"""Reproduction numbers: the next-generation matrix, and what happens where R0 passes 1."""
