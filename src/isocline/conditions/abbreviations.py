@@ -11,7 +11,7 @@ _Terms = list[tuple[int, Expr]]
 _MOST_OTHER_NAMES = 12  # beside the plain sums; a reader cannot keep more in mind
 _LONG_SUM = 9  # operations; such a sum earns a name by two uses, and a shorter one by three
 # Operations. In a shorter formula only plain sums are named: r - d is what the reader looks for.
-_LONG_FORMULA = 30
+_LONG_FORMULA, _LONG_HEADLINE = 30, 150
 
 
 class _Matcher:
@@ -123,11 +123,9 @@ class Abbreviations:
         self._names, self._all = names, _Rewriter(names)
         self._plain = _Rewriter({name: total for name, total in names.items() if _is_plain(total)})
 
-    def shortened(self, formula: Expr) -> Expr:
-        return (self._all if formula.size >= _LONG_FORMULA else self._plain).shortened(formula)
-
-    def unfolded(self, short: Expr) -> Expr:
-        return self.definition(short) if short in self._names else short
+    def shortened(self, formula: Expr, headline: bool = False) -> Expr:
+        is_long = formula.size >= (_LONG_HEADLINE if headline else _LONG_FORMULA)
+        return (self._all if is_long else self._plain).shortened(formula)
 
     def definition(self, name: Expr) -> Expr:
         return ordered_sum(self._all.each_shortened(terms(self._names[name])))

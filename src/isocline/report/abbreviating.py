@@ -84,10 +84,8 @@ def _leaves(expr: Expr) -> Iterator[Expr]:
 
 
 def _formula(line: Formula, short: Abbreviations) -> Formula:
-    parts = [p if isinstance(p, str) else short.shortened(p) for p in line.parts]
-    if len(parts) > 3 and parts[1] == parts[3] == "=":  # R_0 = k_4 = 2.6 would hide its formula
-        parts[2] = short.unfolded(parts[2]) if isinstance(parts[2], Expr) else parts[2]
-    return Formula(tuple(parts))
+    parts = (p if isinstance(p, str) else short.shortened(p, line.headline) for p in line.parts)
+    return replace(line, parts=tuple(parts))
 
 
 def _inline(text: Inline, short: Abbreviations) -> Inline:

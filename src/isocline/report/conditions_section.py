@@ -226,7 +226,7 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
         Section("Non-zero entries of the Jacobian", [_matrix(model, found.jacobian)]),
         *(
             Section(f"The equilibrium with {_community(model, e)}", _entry(model, e))
-            for e in found.equilibria
+            for e in reproduction_section.worth_a_section(found)
         ),
     ]
     return [

@@ -10,9 +10,13 @@ from isocline.model.expr import Expr, symbol
 
 @dataclass(frozen=True)
 class Formula:
-    """Expressions with operators, such as "=" or ">", between them."""
+    """Expressions with operators, such as "=" or ">", between them.
+
+    A `headline` is a result in its own right, so no abbreviation may swallow its structure.
+    """
 
     parts: tuple[Expr | str, ...]
+    headline: bool = False
 
     def written(self, notation: printing.Text) -> str:
         return "".join(

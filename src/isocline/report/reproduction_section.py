@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from isocline.conditions.reproduction.results import FinalSize, Matrix, Reproduction
 from isocline.conditions.results import Conditions, Entry
-from isocline.model.expr import ONE, ZERO, Expr, node, number, substitute, symbol
+from isocline.model.expr import HALF, ONE, ZERO, Expr, node, number, substitute, symbol, walk
 from isocline.model.model import Model
 from isocline.model.phrases import figure, listing, point
 from isocline.report import long_formulas, words
@@ -22,8 +22,11 @@ from isocline.report.document import (
 )
 
 _WIDEST, _MOST_COLUMNS = 110, 10  # of a matrix that fits a page, in characters of plain text
+_LONGEST_ENTRY = 150  # operations, in a next-generation matrix that is worth writing out
 _MOST_SECTIONS = 6  # further numbers get a line each, beside their equilibria
 _MOST_FINDINGS = 3
+# The field's names for the matrices, and others for when the model has taken them.
+_LETTERS = ("F", "Phi", "F_m"), ("V", "W", "Sigma", "V_m"), ("K", "G", "M", "Q", "K_m")
 
 
 def _in_full(found: Conditions) -> list[Reproduction]:
@@ -72,10 +75,20 @@ def of_entry(entry: Entry) -> list[Block]:
         when = "at the start" if r.at_start else "now"
         if r.formula:
             value = "." if r.value is None else f", {when} {figure(r.value)}."
-            found.append(Paragraph((subject, formula(r.formula), value)))
+            found.append(Paragraph((subject, Formula((r.formula,), headline=True), value)))
         elif r.value is not None:
             found.append(Paragraph(f"{subject}{when} {figure(r.value)}."))
     return found
+
+
+def worth_a_section(found: Conditions) -> list[Entry]:
+    """A closed epidemic rests wherever nobody is infected. One section does for all such states."""
+    whole = [
+        set(entry.present)
+        for entry in found.equilibria
+        if entry.equations == () and any(r.at_start for r in entry.reproduction_numbers)
+    ]
+    return [e for e in found.equilibria if not any(set(e.present) < states for states in whole)]
 
 
 def sections(found: Conditions) -> list[Section]:
@@ -112,7 +125,7 @@ def _matrix(label: Expr, rows: Matrix) -> list[Formula]:
     whole = node("matrix", tuple(entry for row in rows for entry in row), len(rows))
     is_short = whole.size <= long_formulas.LONGEST_PRINTED and len(rows) <= _MOST_COLUMNS
     if is_short and len(long_formulas.matrix_lines(whole)[0]) <= _WIDEST:
-        return [formula(label, "=", whole)]
+        return [Formula((label, "=", whole), headline=True)]
     comma = "_" if len(rows) > 9 else ""
     return [
         formula(symbol(f"{label.value}_{i}{comma}{j}"), "=", entry)
@@ -133,8 +146,7 @@ class _Writer:
     def __init__(self, model: Model, r: Reproduction) -> None:
         self.model, self.r = model, r
         self.r0, self.rho = _unused(model, "R_0", "R_b"), _unused(model, "rho", "rho_K")
-        # F and V are the field's names for the matrices, and often for a state as well.
-        self.f, self.v, self.k = (_unused(model, c, c + "_0", c + "_m") for c in "FVK")
+        self.f, self.v, self.k = (_unused(model, *names) for names in _LETTERS)
         self.at_one = formula(self.r0, "=", ONE)
 
     def blocks(self) -> list[Block]:
@@ -170,7 +182,7 @@ class _Writer:
             parts += ["=", closed]
         if value is not None:
             parts += ["=", _rounded(value)]
-        return [Display([formula(*parts)])] if len(parts) > 1 else []
+        return [Display([Formula(tuple(parts), headline=True)])] if len(parts) > 1 else []
 
     def _number(self) -> list[Block]:
         r = self.r
@@ -178,6 +190,10 @@ class _Writer:
         radius = self._equation(self.rho, r.spectral_radius_formula, r.spectral_radius)
         whole = self._equation(self.r0, r.formula, r.value)
         found: list[Block]
+        if self._is_larger_root():
+            (a, b), (c, d) = ([symbol(f"{self.k.value}_{i}{j}") for j in "12"] for i in "12")
+            larger = (a + d + ((a - d) ** 2 + 4 * b * c) ** HALF) / 2
+            whole = self._equation(self.r0, larger, r.value)
         if r._counting == "generation" or not whole:
             lead: Inline = (
                 "The basic reproduction number is the spectral radius of ",
@@ -207,11 +223,33 @@ class _Writer:
             ]
         if r.formula is None:
             found.append(Paragraph("No closed form was found for it."))
-        if r.next_generation and len(r.next_generation) > 1:
-            rows = tuple(tuple(map(_rounded, row)) for row in r.next_generation)
-            states = f"In the rows and columns of {listing(r._infected)}, that matrix is now"
-            found += [Paragraph(states), Display(_matrix(self.k, rows))]
-        return found
+        return [*found, *self._generation()]
+
+    def _is_larger_root(self) -> bool:
+        """Of two kinds of infection that both renew themselves, as in two patches."""
+        r = self.r
+        if r.formula is None or r._counting != "generation" or len(r._infected) != 2:
+            return False
+        return self._has_short_entries() and any(
+            HALF in part.args[1:] for part in walk([r.formula])
+        )
+
+    def _has_short_entries(self) -> bool:
+        sizes = [entry.size for row in self.r._generation or () for entry in row]
+        return bool(sizes) and max(sizes) <= _LONGEST_ENTRY
+
+    def _generation(self) -> list[Block]:
+        r, lines = self.r, []
+        if r._generation and (
+            self._is_larger_root() or (not r.formula and self._has_short_entries())
+        ):
+            lines += _matrix(self.k, r._generation)
+        if r.next_generation:
+            lines += _matrix(self.k, tuple(tuple(map(_rounded, row)) for row in r.next_generation))
+        if len(r._infected) == 1 or not lines:
+            return []
+        lead = f"In the rows and columns of {listing(r._infected)}, that matrix is"
+        return [Paragraph(lead), Display(lines)]
 
     def _indices(self) -> list[Block]:
         r = self.r
@@ -286,7 +324,7 @@ class _Writer:
                     f", is backward if{shares and shares + ','}",
                 )
             ),
-            Display([formula(c.args[1], ">", c.args[0]) for c in r.backward_if]),
+            Display([formula(c.args[1], ">", c.args[0]) for c in r._backward_if]),
             Paragraph("and forward if the reverse holds."),
         ]
 

@@ -26,6 +26,7 @@ from isocline.model.errors import InputError
 from isocline.model.expr import ZERO, Expr, walk
 from isocline.model.faces import NODE_WORK, pole_factors
 from isocline.model.model import Model
+from isocline.model.phrases import listing
 from isocline.model.samples import arbitrary_values
 from isocline.model.state_space import StateSpace, state_space
 
@@ -62,8 +63,10 @@ def with_reproduction_numbers(found: Conditions, space: StateSpace, budget: Budg
             try:
                 for number in _stages(case, space, budget if _is_major(case) else minor):
                     numbers[k] = describe.in_general(number) if space.model.missing else number
-            except ExhaustedError:
+            except (ExhaustedError, RecursionError):
                 notes.append(_CUT_SHORT)
+            except ArithmeticError:
+                notes.append(f"The reproduction number of {listing(case.invaders)} is incomplete.")
     described = [(cases[k], numbers[k]) for k in sorted(numbers)]
     entries = tuple(
         replace(entry, reproduction_numbers=tuple(n for c, n in described if c.owner == k))
@@ -77,7 +80,7 @@ def with_reproduction_numbers(found: Conditions, space: StateSpace, budget: Budg
         found,
         equilibria=entries,
         reproduction_numbers=current,
-        notes=(*found.notes, *notes[:1]),
+        notes=(*found.notes, *dict.fromkeys(notes)),
         methods=(*found.methods, *methods),
     )
 

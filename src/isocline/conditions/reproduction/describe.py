@@ -22,7 +22,6 @@ from isocline.model.model import Model
 
 _FORMULA_WORK, _CONDITION_WORK = 500, 800  # what takes longer is too long to read
 _ALIKE = 1e-9  # relative; the state invaded may be known only as floats
-_MOST_CHOICES = 8  # of parameter, in the search for R0 = 1
 
 
 @dataclass(frozen=True)
@@ -91,13 +90,14 @@ def formulas_of(setting: Setting, site: Site, splitting: Splitting, budget: Budg
         tuple(written(entry, i != j) for j, entry in enumerate(row))
         for i, row in enumerate(splitting.moves)
     )
-    value, radius = formulas.reproduction(algebra, splitting, new, moves)
+    value, radius, matrix = formulas.reproduction(algebra, splitting, new, moves)
     return Reproduction(
         splitting.invaders,
         value,
         new,
         moves,
         spectral_radius_formula=radius,
+        _generation=matrix,
         _counting=splitting.counting,
         _generations=splitting.generations,
         _infected=tuple(splitting.invaders[i] for i in splitting.infected),
@@ -155,7 +155,7 @@ def with_direction(
     if not (steady and steady.is_isolated and number.indices):
         return number
     rates, shares = site.linearised.rates, complemented(setting.model)
-    for varied in [*direction.choices(invasion, number.indices, shares)][:_MOST_CHOICES]:
+    for varied in direction.choices(invasion, number.indices, shares):
         try:
             values = direction.at_threshold(invasion, varied, setting.populations)
             crossing = direction.crossing(invasion, steady, rates, varied, values)
@@ -206,10 +206,11 @@ def _with_condition(
         return number
     return replace(
         number,
-        backward_if=found.conditions,
+        backward_if=tuple(substitute(found.conditions, dict([found.threshold]))),
         always_forward=found.always_forward,
         shares=tuple(shares) or None,
         _threshold=found.threshold,
+        _backward_if=found.conditions,
     )
 
 

@@ -18,6 +18,9 @@ from isocline.model.calculus import along, jacobian
 from isocline.model.expr import Expr, symbol
 
 _SECANT_STEPS, _NEWTON_STEPS = 40, 10
+_MOST_TRIED = 5  # of each kind of parameter, in the search for R0 = 1
+# If a is 0, what is computed is rounding error, which so slight a change of the values transforms.
+_JOLT, _STEADY = 1e-45, 1e-3
 _LONGEST_STEP = 2.0  # in the logarithm of a parameter
 _FARTHEST = 28.0  # likewise: twelve powers of ten
 _FIRST_CHANGE = 1e-3  # of any resident or parameter, at the first point of the branch
@@ -60,12 +63,12 @@ def choices(
             -round(abs(indices[name]), 9),
         )
 
-    yield from ((name,) for name in sorted(transmission, key=rank))
+    yield from ((name,) for name in sorted(transmission, key=rank)[:_MOST_TRIED])
     if len(transmission) > 1:  # each route or patch may keep R0 above 1 by itself
         yield tuple(transmission)
     others = [name for name in usable if name not in transmission]
     others.sort(key=lambda name: (name in moving, indices[name] < 0, rank(name)))
-    yield from ((name,) for name in others)
+    yield from ((name,) for name in others[:_MOST_TRIED])
 
 
 def _is_same(a: Values, b: Values, names: Sequence[str]) -> bool:
@@ -80,7 +83,7 @@ def at_threshold(invasion: Invasion, varied: Sequence[str], populations: Collect
         if abs(excess) < precise.CONVERGED:
             return values
         values, place = invasion.scaled(values, varied, step.exp()), place + step
-        is_lost = any(not values[s] > 0 for s in invasion.present if s in populations)
+        is_lost = any(invasion.values[s] > 0 >= values[s] for s in populations)
         if is_lost or abs(place) > _FARTHEST:
             break
         before, excess = excess, invasion.generation(values).value.log().mid()
@@ -116,22 +119,31 @@ def crossing(
             [f - v for f, v in zip(*rows)] for rows in zip(invasion.new(at), invasion.moves(at))
         ]
 
-    matrix = block(values)
-    own, left = _null_vector(matrix), _null_vector(precise.transposed(matrix))
-    scale = precise.dot(left, own)
-    left = [entry / scale for entry in left]
     states, count = [*steady.others, *invaders], len(steady.others)
-    rows = Table(jacobian(steady.equations, states), budget)(values)
-    pushes = [-precise.dot(row[count:], own) for row in rows]
-    right = dict(zip(states, [*precise.solved([row[:count] for row in rows], pushes), *own]))
+    slopes = Table(jacobian(steady.equations, states), budget)
+    second = Table([curvatures([rates[state] for state in invaders], states)], budget)
+
+    def vectors_and_a(at: Values) -> tuple[list[Number], dict[str, Number], Number]:
+        matrix, rows = block(at), slopes(at)
+        own, left = _null_vector(matrix), _null_vector(precise.transposed(matrix))
+        scale = precise.dot(left, own)
+        left = [entry / scale for entry in left]
+        pushes = [-precise.dot(row[count:], own) for row in rows]
+        right = dict(zip(states, [*precise.solved([row[:count] for row in rows], pushes), *own]))
+        (bends,) = second({**at, **{entry_of_w(state): w for state, w in right.items()}})
+        return left, right, precise.dot(left, bends)
+
+    left, right, a = vectors_and_a(values)
     for row in Table(jacobian(steady.dropped, states), budget)(values):
         if not precise.dot(row, [*right.values()]).is_zero():
             raise UndefinedError  # the infection drains a total, so no endemic state branches off
-    second = curvatures([rates[state] for state in invaders], states)
-    (bends,) = Table([second], budget)({**values, **{entry_of_w(s): w for s, w in right.items()}})
+    jolted = {n: (x + x * _JOLT * arb(k).sqrt()).mid() for k, (n, x) in enumerate(values.items())}
+    if not abs(vectors_and_a(jolted)[2] - a) < _STEADY * abs(a):
+        a = arb(0)
     moved = block(invasion.scaled(values, varied, 1 + arb(precise.NUDGE)))
+    own = [right[state] for state in invaders]
     b = precise.dot(left, [precise.dot(row, own) for row in moved]) / precise.NUDGE
-    return Crossing(varied, dict(values), right, precise.dot(left, bends), b)
+    return Crossing(varied, dict(values), right, a, b)
 
 
 def _null_vector(matrix: precise.Rows) -> list[Number]:

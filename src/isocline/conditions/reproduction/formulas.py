@@ -7,13 +7,13 @@ from itertools import combinations
 from typing import NamedTuple
 
 from isocline.conditions.algebra import Algebra
-from isocline.conditions.inequalities import positive
+from isocline.conditions.inequalities import implied, positive
 from isocline.conditions.reproduction.direction import curvatures, entry_of_w
 from isocline.conditions.reproduction.invasion import Steady
 from isocline.conditions.reproduction.precise import transposed
 from isocline.conditions.reproduction.results import Matrix
 from isocline.conditions.reproduction.splitting import Splitting
-from isocline.equilibria.polynomials import coefficients
+from isocline.equilibria.polynomials import Poly, coefficients
 from isocline.model.budget import ExhaustedError
 from isocline.model.calculus import determinant, jacobian
 from isocline.model.expr import HALF, ONE, ZERO, Expr, node, number, substitute, symbol
@@ -22,7 +22,8 @@ from isocline.model.faces import NODE_WORK
 Rows = Sequence[Sequence[Expr]]
 _LONGEST = 5_000  # operations; a longer formula is of no use to a reader
 _LONGEST_TIDIED = 400
-_ROUTES_ALLOWANCE = 1.6
+# How much longer a formula may be: for having no fractions within fractions; and for showing routes.
+_TIDY_ALLOWANCE, _ROUTES_ALLOWANCE = 2.5, 1.6
 _MOST_TYPES = 5  # of new infection, for a characteristic polynomial that may then be solvable
 _MOST_TERMS = 400  # in a condition, multiplied out
 _NEVER = node("lt", (ONE, ZERO))
@@ -31,6 +32,7 @@ _NEVER = node("lt", (ONE, ZERO))
 class Formulas(NamedTuple):
     value: Expr | None
     radius: Expr | None
+    matrix: Matrix | None
 
 
 class Backward(NamedTuple):
@@ -42,11 +44,11 @@ class Backward(NamedTuple):
 
 
 def tidied(algebra: Algebra, expr: Expr) -> Expr:
-    """Simplified if that can be afforded, and does not make it longer."""
+    """Simplified if that can be afforded, and does not make it much longer."""
     if expr.size <= _LONGEST_TIDIED:
-        with suppress(ExhaustedError):
+        with suppress(ExhaustedError, ZeroDivisionError):
             short = algebra.simplify(expr)
-            return short if short.size <= expr.size + 4 else expr
+            return short if short.size <= _TIDY_ALLOWANCE * expr.size else expr
     return expr
 
 
@@ -103,7 +105,7 @@ def _by_routes(algebra: Algebra, rates: Sequence[Expr], times: Sequence[Expr]) -
 
 
 def reproduction(algebra: Algebra, splitting: Splitting, new: Matrix, moves: Matrix) -> Formulas:
-    with suppress(ExhaustedError):
+    with suppress(ExhaustedError, ZeroDivisionError):
         matrix = generation_matrix(algebra, new, moves, splitting.infected)
         period = splitting.generations
         value = power = None
@@ -115,8 +117,9 @@ def reproduction(algebra: Algebra, splitting: Splitting, new: Matrix, moves: Mat
             descendants = solved(algebra, escape, [matrix[i][0] for i in others], regular=True)
             value = tidied(algebra, _dot(matrix[0], [ONE, *descendants]))
         radius = power ** number(Fraction(1, period)) if power else None
-        return Formulas(*(f if f and f.size <= _LONGEST else None for f in (value, radius)))
-    return Formulas(None, None)
+        value, radius = (f if f and f.size <= _LONGEST else None for f in (value, radius))
+        return Formulas(value, radius, tuple(map(tuple, matrix)))
+    return Formulas(None, None, None)
 
 
 def _radius_to_the_period(algebra: Algebra, matrix: Rows, period: int) -> Expr | None:
@@ -178,15 +181,21 @@ def backward(
     pairs = zip(there(splitting.new), there(splitting.moves))
     block = [[v - f for f, v in zip(*rows)] for rows in pairs]
     own, left = _null_vector(algebra, block), _null_vector(algebra, transposed(block))
-    if (threshold := _root(algebra, _dot(block[0], own), parameter)) is None:
+    if (root := _root(algebra, _dot(block[0], own), parameter)) is None:
         return None
+    power, value = root
+    threshold = parameter, value ** number(Fraction(1, power))
     equations = steady.equations
     pushes = [-_dot(row, own) for row in there(jacobian(equations, invaders))]
     response = solved(algebra, there(jacobian(equations, others)), pushes, regular=False)
     right = dict(zip([*others, *invaders], [*response, *own]))
     second = substitute(curvatures([rates[state] for state in invaders], right), place)
     a = substitute([_dot(left, second)], {entry_of_w(state): w for state, w in right.items()})
-    top, bottom = algebra.ratio(substitute(a, {parameter: threshold})[0])
+    if power == 1:
+        top, bottom = algebra.ratio(substitute(a, {parameter: value})[0])
+    else:  # a biting rate, say, which acts on both host and vector
+        over, under = (_reduced(algebra, poly, parameter, root) for poly in algebra.ratio(a[0]))
+        top, bottom = algebra.ratio(over / under)
     if top.is_zero():
         return None
     algebra.fractions += [k for k, atom in enumerate(algebra.atoms) if _is_survival(algebra, atom)]
@@ -198,15 +207,32 @@ def backward(
         if known := next(filter(None, signs), None):
             sign *= known
             factors.remove(factor)
-    if not factors and sign < 0:
-        return Backward((_NEVER,), True, (parameter, threshold))
     if sum(map(len, factors)) > _MOST_TERMS:
         return None
     product = algebra.one * sign
     for factor in factors:
         product *= factor
-    condition = positive(algebra, algebra.written((product, algebra.one)))
-    return Backward((condition,) if condition else (), None, (parameter, threshold))
+    margin = algebra.written((product, algebra.one))
+    # Where another route keeps R0 above 1 by itself, this parameter meets no bifurcation.
+    reached = [c for c in [positive(algebra, value)] if c]
+    condition = positive(algebra, margin)
+    if implied(algebra, reached, node("lt", (margin, ZERO))):
+        return Backward((_NEVER,), True, threshold)
+    return Backward((*reached, condition) if condition else tuple(reached), None, threshold)
+
+
+def _reduced(algebra: Algebra, poly: Poly, parameter: str, root: tuple[int, Expr]) -> Expr:
+    """With the value put in for that power of the parameter, so that only lower ones are left."""
+    (power, value), parts = root, coefficients(poly, algebra.index(parameter))
+    return sum(
+        (
+            algebra.written((part, algebra.one))
+            * value ** (k // power)
+            * symbol(parameter) ** (k % power)
+            for k, part in enumerate(parts)
+        ),
+        ZERO,
+    )
 
 
 def _is_survival(algebra: Algebra, atom: Expr) -> bool:
@@ -221,8 +247,8 @@ def _balances(
     for equation in equations:
         if not _is_zero(algebra, equation):
             for name in sorted(equation.names - {varied}):
-                if value := _root(algebra, equation, name):
-                    yield {name: value}
+                if (root := _root(algebra, equation, name)) and root[0] == 1:
+                    yield {name: root[1]}
 
 
 def _null_vector(algebra: Algebra, matrix: Rows) -> list[Expr]:
@@ -230,12 +256,12 @@ def _null_vector(algebra: Algebra, matrix: Rows) -> list[Expr]:
     return [ONE, *solved(algebra, minor, right, regular=True)]
 
 
-def _root(algebra: Algebra, expr: Expr, parameter: str) -> Expr | None:
-    """Its zero, if it is linear in the parameter."""
+def _root(algebra: Algebra, expr: Expr, parameter: str) -> tuple[int, Expr] | None:
+    """expr = 0 as parameter^power = value, if it holds only that one power."""
     top = algebra.ratio(expr)[0]
-    if symbol(parameter) not in algebra.atoms or algebra.depends(top, parameter, hidden=True):
+    if algebra.depends(top, parameter, hidden=True):
         return None
     parts = coefficients(top, algebra.index(parameter))
-    if len(parts) != 2:
+    if len(parts) < 2 or not all(part.is_zero() for part in parts[1:-1]):
         return None
-    return algebra.written((-parts[0], parts[1]))
+    return len(parts) - 1, algebra.written((-parts[0], parts[-1]))

@@ -31,6 +31,8 @@ def next_generation(splitting: Splitting, new: Rows, moves: Rows) -> Generation:
     leaks = (moves[i][j] > 0 for i in range(size) for j in range(size) if i != j)
     if any(entry < 0 for row in new for entry in row) or any(leaks):
         raise UndefinedError
+    if len(precise.independent(moves)) < size:
+        raise UndefinedError
     if not all(time > 0 for time in precise.solved(moves, [arb(1)] * size)):
         raise UndefinedError
     rows = [precise.solved(precise.transposed(moves), new[i]) for i in infected]

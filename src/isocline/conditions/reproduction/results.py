@@ -68,6 +68,8 @@ class Reproduction:
     critical: float | None = None
     final_size: FinalSize | None = None
     # For print.
+    _generation: Matrix | None = None  # `next_generation` as formulas
+    _backward_if: tuple[Expr, ...] = ()  # which may still name the parameter of `_threshold`
     _counting: Counting = "generation"
     _generations: int = 1
     _infected: tuple[str, ...] = ()  # the states that new infections enter

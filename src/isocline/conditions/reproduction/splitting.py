@@ -163,14 +163,9 @@ class Linearised:
 
     def _is_caught(self, gains: Sequence[Flow], flows: Sequence[Flow]) -> bool:
         """Whether the residents lose just what others gain, or are not written out."""
-        taken = {
-            f.slope.names - self.shares for f in flows if f.target not in self.absent and f.sign < 0
-        }
-        if any(
-            f.slope.names - self.shares in taken
-            for f in flows
-            if f.target in self.absent and f.sign > 0
-        ):
+        lost = [f for f in flows if f.target not in self.absent and f.sign < 0]
+        gained = [f for f in flows if f.target in self.absent and f.sign > 0]
+        if any(a.slope.names ^ b.slope.names <= self.shares for a in lost for b in gained):
             return True
         rests = (
             (gain, part) for gain in gains for part in walk([gain.term]) if part.op == "sub"
