@@ -8,7 +8,7 @@ import numpy as np
 from isocline.analysis import plane, sweep
 from isocline.conditions.derive import derive_conditions
 from isocline.conditions.reproduction.derive import with_reproduction_numbers
-from isocline.conditions.results import Conditions, Entry
+from isocline.conditions.results import Conditions, Endemic, Entry
 from isocline.continuation.elasticities import elasticities
 from isocline.continuation.results import Branch, SpecialPoint, Sweep
 from isocline.equilibria.results import Equilibria, Equilibrium
@@ -158,10 +158,21 @@ def conditions_within(model: Model, budget: Budget) -> Conditions:
             "ones, so the formulas cannot use this."
         )
     entries = tuple(_in_order(space, entry) for entry in found.equilibria)
+    found = replace(found, endemic=tuple(_endemic_in_order(space, e) for e in found.endemic))
     found = replace(
         found, model=space.with_levels, equilibria=entries, notes=(*notes, *found.notes)
     )
     return with_reproduction_numbers(found, space, budget)
+
+
+def _endemic_in_order(space: StateSpace, endemic: Endemic) -> Endemic:
+    states = space.model.states
+    return replace(
+        endemic,
+        present=tuple(name for name in states if name in endemic.present),
+        state={name: endemic.state[name] for name in states},
+        now=tuple(replace(now, state={s: now.state[s] for s in states}) for now in endemic.now),
+    )
 
 
 def _in_order(space: StateSpace, entry: Entry) -> Entry:

@@ -10,7 +10,7 @@ import numpy as np
 from flint import acb_mat, arb
 
 from isocline.conditions.instances import Located, Values, exact_parameters, located
-from isocline.conditions.results import Entry, Threshold, all_hold
+from isocline.conditions.results import Entry, Polynomial, Threshold, all_hold
 from isocline.equilibria.matrices import known_sign
 from isocline.equilibria.numbers import Real, ball, enclose
 from isocline.equilibria.results import Equilibria, Equilibrium
@@ -27,7 +27,7 @@ def points_on(search: Equilibria, present: tuple[str, ...]) -> list[Equilibrium]
     return [p for p in search.equilibria if p.present == present and binding.isdisjoint(p.violates)]
 
 
-def _same(ours: Mapping[str, float], found: Mapping[str, float]) -> bool:
+def same(ours: Mapping[str, float], found: Mapping[str, float]) -> bool:
     return all(math.isclose(ours[state], x, rel_tol=_ALIKE) for state, x in found.items())
 
 
@@ -40,12 +40,12 @@ def agrees(entries: Sequence[Entry], present: tuple[str, ...], search: Equilibri
     given = [(entry, place) for entry in entries for place in located(entry, parameters, found)]
     existing = [(entry, place) for entry, place in given if place.instance.exists is not False]
     for point in found:
-        matches = [(e, place) for e, place in existing if _same(place.instance.state, point.state)]
+        matches = [(e, place) for e, place in existing if same(place.instance.state, point.state)]
         if not any(_describes(entry, place, point) for entry, place in matches):
             return False
     known = [p.state for p in found] + [end for c in search.continua for end in c.ends]
     for _, (instance, balls) in existing:
-        is_missing = instance.exists and not any(_same(instance.state, state) for state in known)
+        is_missing = instance.exists and not any(same(instance.state, state) for state in known)
         if is_missing and search.complete == "everywhere":
             return False
         if any(map(known_sign, enclose(model.bound_rates, balls))):
@@ -77,14 +77,18 @@ def _describes(entry: Entry, place: Located, point: Equilibrium) -> bool:
     return stable == (point.stability == "stable")
 
 
+def with_sign_changes(polynomial: Polynomial, parameters: Values) -> Polynomial:
+    signs = [known_sign(c) for c in enclose(polynomial.coefficients, parameters)]
+    changes = sum(a != b for a, b in pairwise(filter(None, signs)))
+    return replace(polynomial, sign_changes=None if None in signs else changes)
+
+
 def with_values(entry: Entry, search: Equilibria, present: tuple[str, ...]) -> Entry:
     """Thresholds are kept only if the Jacobian there has the eigenvalue that they promise."""
     model, polynomial = search.model, entry.polynomial
     parameters = exact_parameters(model)
     if polynomial:
-        signs = [known_sign(c) for c in enclose(polynomial.coefficients, parameters)]
-        changes = sum(a != b for a, b in pairwise(filter(None, signs)))
-        polynomial = replace(polynomial, sign_changes=None if None in signs else changes)
+        polynomial = with_sign_changes(polynomial, parameters)
     now = located(entry, parameters, points_on(search, present))
     if polynomial:
         now = [place for place in now if place.instance.exists is not False]

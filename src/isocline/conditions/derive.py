@@ -9,6 +9,7 @@ from fractions import Fraction
 from flint import ctx
 
 from isocline.conditions import checking, without_values, worker
+from isocline.conditions.endemic.checking import checked_endemic
 from isocline.conditions.faces import assumed_signs
 from isocline.conditions.results import Conditions, Entry
 from isocline.equilibria.numbers import PRECISION
@@ -63,11 +64,18 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
                 for e in answers[face]
             ]
     unsolved = [face.present for face in faces if face not in answers]
+    endemic = checked_endemic(model, faces[:_MOST_FACES], others, now, budget)
+    located = [tuple(s for s in e.present if s in model.states) for e in endemic]
     if budget.timed_out:
         notes.append("The time ran out during the algebra, so a longer limit may give more.")
-    if unsolved:
+    if without_stability := [present for present in unsolved if present in located]:
         notes.append(
-            f"No formulas were reached for {_listed(unsolved)}: they pass the limits of work "
+            f"The conditions for stability of {_listed(without_stability)} pass the limits of "
+            "work or size."
+        )
+    if unreached := [present for present in unsolved if present not in located]:
+        notes.append(
+            f"No formulas were reached for {_listed(unreached)}: they pass the limits of work "
             "or size, or the rates have a kink or an infinite slope there."
         )
     if failed:
@@ -102,6 +110,7 @@ def derive_conditions(model: Model, budget: Budget) -> Conditions:
         (*unsolved, *failed),
         tuple(notes),
         ("formulas",),
+        endemic=tuple(endemic),
         _search=now,
     )
 

@@ -7,9 +7,10 @@ from math import factorial
 from isocline.conditions import linearisation as linear
 from isocline.conditions import thresholds
 from isocline.conditions.algebra import Algebra
+from isocline.conditions.endemic.derive import endemic_on
 from isocline.conditions.inequalities import balanced, implied, learn, positive, without_logs
 from isocline.conditions.regularity import NoSlopeError, margins, smooth_models
-from isocline.conditions.results import Entry, Polynomial, Threshold
+from isocline.conditions.results import Endemic, Entry, Polynomial, Threshold
 from isocline.conditions.solving import Solution, solutions, without_repeats
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.calculus import derivatives
@@ -21,6 +22,7 @@ from isocline.model.samples import is_at_most_one, is_taken_as_positive
 from isocline.model.spectra import blocks
 
 _LARGEST_BLOCK, _LONGEST_FORMULA = 6, 300_000
+_FORCE_SHARE, _ELIMINATION_SHARE = 0.4, 0.6  # of the work left, so that some stays for stability
 _LONGEST_COORDINATE = 60  # operations; a longer one is not written out or examined for its sign
 
 
@@ -46,12 +48,43 @@ def entries_on(model: Model, face: Face, removed: Sequence[str], budget: Budget)
         reduced = zip(model.states, face.restrict(smooth.rates))
         equations = [r if s in model.signed else without_factor(r, s)[1] for s, r in reduced]
         nonzero = dict.fromkeys([*poles, *face.restrict(denominators(smooth.rates))])
-        solved = list(solutions(algebra, equations, [*nonzero], face.present))
+        endemic = _endemic(algebra, smooth, face, removed)
+        solved = _solved(algebra, equations, [*nonzero], face.present, endemic)
         for solution in without_repeats(algebra, solved):
             if entry := _Builder(algebra, smooth, face, solution).entry(inside, removed):
                 found.append(entry)
             algebra.known = []
     return found
+
+
+def _endemic(algebra: Algebra, model: Model, face: Face, removed: Sequence[str]) -> Endemic | None:
+    with suppress(ExhaustedError):
+        return endemic_on(
+            algebra_for(model, algebra.budget.portion(_FORCE_SHARE)), model, face, removed
+        )
+    return None
+
+
+def _solved(
+    algebra: Algebra,
+    equations: list[Expr],
+    nonzero: list[Expr],
+    unknowns: tuple[str, ...],
+    endemic: Endemic | None,
+) -> list[Solution]:
+    """Where the force of infection locates the points, their stability need not wait on more."""
+    if endemic is None:
+        return list(solutions(algebra, equations, nonzero, unknowns))
+    if endemic._closed:
+        return [Solution(dict(endemic._closed))]
+    whole, algebra.budget = algebra.budget, algebra.budget.portion(_ELIMINATION_SHARE)
+    try:
+        return list(solutions(algebra, equations, nonzero, unknowns))
+    except ExhaustedError:
+        left = [equation for equation in equations if equation is not ZERO]
+        return [Solution({name: symbol(name) for name in unknowns}, unknowns, equations=left)]
+    finally:
+        algebra.budget = whole
 
 
 class _Builder:
@@ -211,10 +244,12 @@ class _Builder:
             return [c for value in doubtful if (c := positive(self.algebra, value, self.closed))]
         named = self._named_coefficients(part, block)
         if not invading:
-            self.hopf = linear.hurwitz(named, len(named) - 1)
+            self.hopf = linear.collected(linear.hurwitz(named, len(named) - 1))
         tests = zip(linear.lienard_chipart(named), linear.lienard_chipart(a))
         return [
-            balanced(short) for short, whole in tests if whole.size > 400 or self._sign(whole) != 1
+            balanced(linear.collected(short))
+            for short, whole in tests
+            if whole.size > 400 or self._sign(whole) != 1
         ]
 
     def _only_adds(self, part: linear.Rows) -> bool:

@@ -1,11 +1,14 @@
 """Jacobians and Routh-Hurwitz quantities as formulas."""
 
+from collections import Counter
 from collections.abc import Sequence
+from functools import reduce
 from itertools import combinations
+from operator import mul
 
 from isocline.conditions.algebra import Algebra, ordered_sum
 from isocline.model.calculus import derivatives, determinant
-from isocline.model.expr import ONE, ZERO, Expr, substitute, symbol
+from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol
 from isocline.model.faces import Face
 from isocline.model.log_rates import terms
 from isocline.model.model import Model
@@ -90,6 +93,22 @@ def hurwitz(a: Sequence[Expr], size: int) -> Expr:
     return determinant(
         [[padded.get(2 * j - i + 1, ZERO) for j in range(size)] for i in range(size)]
     )
+
+
+def collected(expr: Expr) -> Expr:
+    """A sum of products of names, with like terms together and repeated factors as powers."""
+    counts: Counter[tuple[Expr, ...]] = Counter()
+    for sign, term in terms(expr):
+        counts[tuple(sorted(_factors(term), key=str))] += sign
+    return ordered_sum(
+        (1 if k > 0 else -1, reduce(mul, (f**n for f, n in Counter(part).items()), number(abs(k))))
+        for part, k in counts.items()
+        if k
+    )
+
+
+def _factors(term: Expr) -> list[Expr]:
+    return [f for arg in term.args for f in _factors(arg)] if term.op == "mul" else [term]
 
 
 def lienard_chipart(a: Sequence[Expr]) -> list[Expr]:

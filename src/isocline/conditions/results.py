@@ -95,6 +95,41 @@ class Entry:
 
 
 @dataclass(frozen=True)
+class EndemicPoint:
+    """One root at the current values. `stability` is that which the search for equilibria found."""
+
+    state: dict[str, float]
+    forces: dict[str, float]
+    exists_if: tuple[bool | None, ...]
+    stability: str | None = None
+
+    @property
+    def exists(self) -> bool | None:
+        return Instance(self.state, self.exists_if, ()).exists
+
+
+@dataclass(frozen=True)
+class Endemic:
+    """A face's equilibria at which the `forces` of infection, defined in the states, are positive.
+
+    `state` and `exists_if` name the forces. One solves `polynomial`, and gives the `other_forces`.
+    `exists_if` takes the `shares` to be below 1.
+    """
+
+    present: tuple[str, ...]
+    forces: dict[str, Expr]
+    state: dict[str, Expr]
+    other_forces: dict[str, Expr]
+    polynomial: Polynomial
+    exists_if: tuple[Expr, ...]
+    shares: tuple[str, ...] = ()
+    now: tuple[EndemicPoint, ...] = ()
+    _closed: dict[str, Expr] | None = None  # in the parameters alone, if the polynomial is linear
+    _signs: tuple[int | None, ...] = ()  # of the coefficients, where the same for all values
+    _degenerate_now: bool = False
+
+
+@dataclass(frozen=True)
 class Conditions:
     """`assumed` is what the formulas take for granted; `unsolved` lists faces that have none."""
 
@@ -105,5 +140,6 @@ class Conditions:
     unsolved: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
     methods: tuple[str, ...]
+    endemic: tuple[Endemic, ...] = ()
     reproduction_numbers: tuple[Reproduction, ...] = ()  # those of the states that exist now
     _search: Equilibria | None = field(default=None, repr=False)  # at the current values

@@ -13,6 +13,7 @@ from queue import Empty, Queue
 from threading import Thread
 from typing import Any
 
+from isocline.conditions.endemic.derive import Request, endemic_with_shares
 from isocline.conditions.faces import algebra_for, entries_on
 from isocline.conditions.linearisation import general_jacobian
 from isocline.formats.toml_file import read_toml
@@ -21,7 +22,7 @@ from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.faces import Face
 from isocline.model.model import Model
 
-Task = Face | None  # None asks for the general Jacobian
+Task = Face | Request | None  # None asks for the general Jacobian
 _WORK = 12_000  # for all tasks; formulas that take longer are too long to read
 _HARD_TASKS = 4  # so many in a row may use all that they are given, and leave some
 _POLL_SECONDS = 0.1
@@ -86,6 +87,14 @@ def _worker(model: Model, tasks: Sequence[Task], work: float) -> Iterator[Queue[
             listener.join()
 
 
+def _answer(model: Model, task: Task, removed: Sequence[str], budget: Budget) -> object:
+    if task is None:
+        return general_jacobian(algebra_for(model, budget), model)
+    if isinstance(task, Request):
+        return endemic_with_shares(algebra_for(model, budget), model, task.face, removed)
+    return entries_on(model, task, removed, budget)
+
+
 def _serve() -> None:
     text, tasks, removed, work = pickle.load(sys.stdin.buffer)
     model, budget = read_toml(text), Budget().part(work)
@@ -94,11 +103,7 @@ def _serve() -> None:
         before, part = budget.work_left, budget.part(_allowance(budget, len(tasks) - k))
         try:
             part.check()
-            answer = (
-                entries_on(model, task, removed, part)
-                if task
-                else general_jacobian(algebra_for(model, part), model)
-            )
+            answer = _answer(model, task, removed, part)
             reply = pickle.dumps((answer, before - budget.work_left))
         except (ExhaustedError, ArithmeticError, RecursionError):
             reply = pickle.dumps((None, before - budget.work_left))

@@ -3,42 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from isocline.conditions.results import Conditions, Entry, Matrix
+from isocline.conditions.checking import same
+from isocline.conditions.results import Conditions, Endemic, Entry, Matrix
 from isocline.conditions.scaling import Scaling
 from isocline.model import phrases
-from isocline.model.expr import ZERO, Expr, symbol
-from isocline.model.log_rates import signed_sum
+from isocline.model.expr import ZERO, symbol
 from isocline.model.model import Model
 from isocline.model.phrases import listing
-from isocline.report import model_section, reproduction_section, words
+from isocline.report import endemic_section, model_section, reproduction_section, words
 from isocline.report.abbreviating import abbreviated
 from isocline.report.document import (
     Block,
-    Bullets,
     Display,
     Formula,
-    Inline,
     Paragraph,
     Section,
     formula,
 )
-
-_MARKS = {True: "true", False: "false", None: "not known"}
-
-
-def _inequality(condition: Expr) -> Formula:
-    low, high = condition.args
-    if low is ZERO:
-        return formula(high, ">" if condition.op == "lt" else ">=", low)
-    return formula(condition)
-
-
-def _marked(conditions: Sequence[Expr], verdicts: Sequence[Sequence[bool | None]]) -> Bullets:
-    items: list[Inline] = []
-    for k, condition in enumerate(conditions):
-        marks = ", ".join(_MARKS[verdict[k]] for verdict in verdicts)
-        items.append((_inequality(condition), f"   (now {marks})" if marks else ""))
-    return Bullets(items)
+from isocline.report.formula_blocks import marked, polynomial_blocks
 
 
 def _matrix(model: Model, matrix: Matrix) -> Display:
@@ -61,27 +43,7 @@ def _coordinates(model: Model, entry: Entry) -> list[Block]:
     ]
     found: list[Block] = [Display(given)] if given else []
     if entry.polynomial:
-        x, values = symbol(entry.polynomial.variable), entry.polynomial.coefficients
-        letter, degree = model.free_letter("cqpPQ"), len(values) - 1
-        named = {
-            degree - k: symbol(f"{letter}_{degree - k}")
-            for k, v in enumerate(values)
-            if v is not ZERO
-        }
-        total = signed_sum([(1, name * x**power) for power, name in named.items()])
-        found += [
-            Paragraph(("Here ", formula(x), " is a root of ", formula(total, "=", ZERO), ", with")),
-            Display([formula(name, "=", values[degree - power]) for power, name in named.items()]),
-        ]
-        if (changes := entry.polynomial.sign_changes) is not None:
-            possible = " or ".join(map(str, range(changes, -1, -2)))
-            found.append(
-                Paragraph(
-                    "At the current values the coefficients have "
-                    f"{words.counted(changes, 'change', 'changes')} of sign, so by Descartes' "
-                    f"rule the number of positive roots is {possible}."
-                )
-            )
+        found += polynomial_blocks(model, entry.polynomial)
     elif entry.equations is not None:
         free = listing(entry.unknowns)
         text = (
@@ -91,7 +53,7 @@ def _coordinates(model: Model, entry: Entry) -> list[Block]:
     return found
 
 
-def _community(model: Model, entry: Entry) -> str:
+def _community(model: Model, entry: Entry | Endemic) -> str:
     whole = replace(model, equations=entry.state)  # with any state that a total has removed
     return words.community(whole, entry.present)
 
@@ -109,11 +71,11 @@ def _now(entry: Entry) -> str:
 
 
 def _entry(model: Model, entry: Entry) -> list[Block]:
-    found, existing = _coordinates(model, entry), [i for i in entry.now if i.exists]
+    found = _coordinates(model, entry)
     if entry.exists_if:
         found += [
             Paragraph("It exists if"),
-            _marked(entry.exists_if, [i.exists_if for i in entry.now]),
+            marked(entry.exists_if, [i.exists_if for i in entry.now]),
         ]
     if entry.is_continuum:
         return [
@@ -125,6 +87,12 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
         found.append(Paragraph(f"It always exists. {_now(entry)}" if always else _now(entry)))
     elif always:
         found.append(Paragraph("It always exists."))
+    return [*found, *_stability(model, entry)]
+
+
+def _stability(model: Model, entry: Entry) -> list[Block]:
+    found: list[Block] = []
+    existing = [instance for instance in entry.now if instance.exists]
     if not entry._never_stable and any(c.args == (ZERO, ZERO) for c in entry.stable_if):
         found.append(
             Paragraph(
@@ -139,7 +107,7 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
                 if entry._never_stable
                 else "It is stable if"
             ),
-            _marked(entry._short, [i.stable_if for i in existing]),
+            marked(entry._short, [i.stable_if for i in existing]),
         ]
     else:
         found.append(Paragraph("It is stable whenever it exists."))
@@ -187,6 +155,35 @@ def _entry(model: Model, entry: Entry) -> list[Block]:
     ]
 
 
+def _equilibria(found: Conditions) -> list[Section]:
+    """A face's formulas in the force of infection take the place of its other coordinates."""
+    model, endemic = found.model, {e.present: e for e in found.endemic}
+    shown, sections = list(reproduction_section.worth_a_section(found)), []
+    for present in dict.fromkeys([*(e.present for e in shown), *endemic]):
+        entries = [entry for entry in shown if entry.present == present]
+        if in_force := endemic.get(present):
+            content = endemic_section.blocks(model, in_force, with_stability=not entries)
+            if merged := _merged(entries, in_force):
+                content, entries = [*content, *_stability(model, merged)], []
+            sections.append(Section(f"The equilibrium with {_community(model, in_force)}", content))
+        sections += [
+            Section(f"The equilibrium with {_community(model, e)}", _entry(model, e))
+            for e in entries
+        ]
+    return sections
+
+
+def _merged(entries: Sequence[Entry], endemic: Endemic) -> Entry | None:
+    """One entry for all the roots, with its points in their order, if stability reads the same."""
+    if len({(e._short, e._parts, e.jacobian, e.thresholds) for e in entries}) != 1:
+        return None
+    known = [instance for entry in entries for instance in entry.now if instance.exists]
+    points = [point for point in endemic.now if point.exists]
+    now = [instance for p in points for instance in known if same(instance.state, p.state)]
+    is_whole = len(now) == len(known) == len(points) and not entries[0].is_continuum
+    return replace(entries[0], now=tuple(now)) if is_whole else None
+
+
 def findings(found: Conditions, thresholds: bool) -> list[str]:
     """Reproduction numbers and, on request, invasion thresholds, of the equilibria that exist."""
     model, lines = found.model, []
@@ -224,10 +221,7 @@ def blocks(found: Conditions, folded: bool = False) -> list[Block]:
     open_titles = {section.title for section in numbers}
     sections = [
         Section("Non-zero entries of the Jacobian", [_matrix(model, found.jacobian)]),
-        *(
-            Section(f"The equilibrium with {_community(model, e)}", _entry(model, e))
-            for e in reproduction_section.worth_a_section(found)
-        ),
+        *_equilibria(found),
     ]
     return [
         Paragraph(intro),

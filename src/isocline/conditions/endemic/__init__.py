@@ -1,0 +1,1 @@
+"""Endemic equilibria in terms of the force of infection."""
