@@ -100,6 +100,7 @@ def test_the_quadratic_of_a_leaky_vaccine_and_its_two_roots():
     assert [point.stability for point in endemic.now] == ["unstable", "stable"]
     assert str(found).count("The equilibrium with all species") == 1
     assert "(now false, true)" in str(found)
+    assert "above 1, and only then, q_0 < 0" in " ".join(str(found).split())
 
 
 def test_the_models_own_name_for_the_force_is_kept():

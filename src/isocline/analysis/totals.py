@@ -7,6 +7,7 @@ import numpy as np
 
 from isocline.analysis import plane, sweep
 from isocline.conditions.derive import derive_conditions
+from isocline.conditions.endemic.threshold import with_thresholds
 from isocline.conditions.reproduction.derive import with_reproduction_numbers
 from isocline.conditions.results import Conditions, Endemic, Entry
 from isocline.continuation.elasticities import elasticities
@@ -162,7 +163,7 @@ def conditions_within(model: Model, budget: Budget) -> Conditions:
     found = replace(
         found, model=space.with_levels, equilibria=entries, notes=(*notes, *found.notes)
     )
-    return with_reproduction_numbers(found, space, budget)
+    return with_thresholds(with_reproduction_numbers(found, space, budget), budget)
 
 
 def _endemic_in_order(space: StateSpace, endemic: Endemic) -> Endemic:

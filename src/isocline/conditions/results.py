@@ -126,6 +126,7 @@ class Endemic:
     now: tuple[EndemicPoint, ...] = ()
     _closed: dict[str, Expr] | None = None  # in the parameters alone, if the polynomial is linear
     _signs: tuple[int | None, ...] = ()  # of the coefficients, where the same for all values
+    _invaders: tuple[str, ...] = ()  # the constant term has the sign of 1 - R0, for their R0
     _degenerate_now: bool = False
 
 

@@ -159,7 +159,7 @@ def _equilibria(found: Conditions) -> list[Section]:
     """A face's formulas in the force of infection take the place of its other coordinates."""
     model, endemic = found.model, {e.present: e for e in found.endemic}
     shown, sections = list(reproduction_section.worth_a_section(found)), []
-    for present in dict.fromkeys([*(e.present for e in shown), *endemic]):
+    for present in sorted(dict.fromkeys([*(e.present for e in shown), *endemic]), key=len):
         entries = [entry for entry in shown if entry.present == present]
         if in_force := endemic.get(present):
             content = endemic_section.blocks(model, in_force, with_stability=not entries)

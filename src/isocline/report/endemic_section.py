@@ -27,6 +27,7 @@ def blocks(model: Model, endemic: Endemic, with_stability: bool) -> list[Block]:
         Paragraph("In terms of these" if several else "In terms of it"),
         Display([formula(symbol(name), "=", value) for name, value in given.items()]),
         *polynomial_blocks(model, endemic.polynomial),
+        *_threshold(model, endemic),
         *_positive_roots(model, endemic),
     ]
     closed = endemic._closed or {}
@@ -43,6 +44,16 @@ def blocks(model: Model, endemic: Endemic, with_stability: bool) -> list[Block]:
     if not model.missing:
         found.append(Paragraph(_now(endemic, with_stability)))
     return found
+
+
+def _threshold(model: Model, endemic: Endemic) -> list[Block]:
+    if not endemic._invaders:
+        return []
+    constant = coefficient_names(model, endemic.polynomial)[-1]
+    number = f"the basic reproduction number of {phrases.listing(endemic._invaders)}"
+    return [
+        Paragraph((f"If {number} is above 1, and only then, ", formula(constant, "<", ZERO), "."))
+    ]
 
 
 def _positive_roots(model: Model, endemic: Endemic) -> list[Block]:
