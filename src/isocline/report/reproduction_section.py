@@ -34,20 +34,26 @@ def _in_full(found: Conditions) -> list[Reproduction]:
     return sorted(numbers, key=lambda n: not n._is_infection)[:_MOST_SECTIONS]
 
 
+def _is_disease(r: Reproduction) -> bool:
+    """For the choice of words only. Species that compete for space have just the same equations."""
+    return r._is_infection and any(state.startswith(("I", "i")) for state in r.invaders)
+
+
 def _where(found: Conditions, r: Reproduction) -> str:
     if r.at_start:
         return "the start"
     infections = [n for n in found.reproduction_numbers if n._is_infection]
     infected = {state for n in infections for state in n.invaders}
     places = {n._residents for n in infections if infected.isdisjoint(n._residents)}
-    if r._is_infection and places == {r._residents}:
+    if _is_disease(r) and places == {r._residents}:
         return "the disease-free equilibrium"
     return f"the equilibrium with {words.community(found.model, r._residents)}"
 
 
 def findings(found: Conditions) -> list[str]:
     lines = []
-    for r in _in_full(found)[:_MOST_FINDINGS]:
+    notable = [r for r in _in_full(found) if _is_disease(r) or r.at_start or len(r.invaders) > 1]
+    for r in notable[:_MOST_FINDINGS]:
         if r.value is None:
             continue
         line = (
@@ -128,7 +134,7 @@ def _matrix(label: Expr, rows: Matrix) -> list[Formula]:
         return [Formula((label, "=", whole), headline=True)]
     comma = "_" if len(rows) > 9 else ""
     return [
-        formula(symbol(f"{label.value}_{i}{comma}{j}"), "=", entry)
+        Formula((symbol(f"{label.value}_{i}{comma}{j}"), "=", entry), headline=True)
         for i, row in enumerate(rows, 1)
         for j, entry in enumerate(row, 1)
         if entry is not ZERO
@@ -170,7 +176,7 @@ class _Writer:
             found.append(f"{opening}: {point(shown)}." if shown else f"{opening}.")
         elif shown:
             found.append(f"This equilibrium is now at {point(shown)}.")
-        gains = "new infections" if r._is_infection else "births"
+        gains = "new infections" if _is_disease(r) else "births or new infections"
         order = f", in the order {', '.join(r.invaders)}," if len(r.invaders) > 1 else ""
         lines = [*_matrix(self.f, r.new_infections), *_matrix(self.v, r.transitions)]
         lead = " ".join([*found, f"The rates of {gains} and of transitions{order} are"])
@@ -343,7 +349,7 @@ class _Writer:
             formula(critical, "=", _rounded(r.critical)),
             ". So there are positive equilibria for ",
             formula(critical, "<", self.r0, "<", ONE),
-            f", although {'the infection' if r._is_infection else 'the population'} cannot grow "
+            f", although {'the infection' if _is_disease(r) else listing(r.invaders)} cannot grow "
             f"from a small start. The current values are {side} that range.",
         )
         return [Paragraph(sentence)]

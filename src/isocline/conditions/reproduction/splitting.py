@@ -143,12 +143,12 @@ class Linearised:
             contacts = [flow for flow in gains if self._is_contact(flow, taken, losses)]
             entered = {flow.target for flow in contacts}
             made = [f for f in gains if f not in contacts and not _is_transfer(f, losses)]
-            order = invaders.index
+            returns = [f for f in gains if invaders.index(f.target) <= invaders.index(f.source)]
             is_infection = self._is_caught(gains, flows)
             for new in (
                 contacts + [flow for flow in made if flow.target in entered],
                 contacts + made,
-                contacts + [flow for flow in gains if order(flow.target) <= order(flow.source)],
+                contacts + [flow for flow in returns if not _is_movement(flow, losses)],
             ):
                 if new:
                     yield _assembled(invaders, inner, new, is_infection)
@@ -159,7 +159,7 @@ class Linearised:
         if any(flow.slope is gain.slope for flow in taken):
             return True
         # Crowding may slow a transition, which the source then loses just as the target gains it.
-        return not any(f.slope is gain.slope and f.source == gain.source for f in losses)
+        return not _is_movement(gain, losses)
 
     def _is_caught(self, gains: Sequence[Flow], flows: Sequence[Flow]) -> bool:
         """Whether the residents lose just what others gain, or are not written out."""
@@ -167,10 +167,19 @@ class Linearised:
         gained = [f for f in flows if f.target in self.absent and f.sign > 0]
         if any(a.slope.names ^ b.slope.names <= self.shares for a in lost for b in gained):
             return True
-        rests = (
-            (gain, part) for gain in gains for part in walk([gain.term]) if part.op == "sub"
-        )  # as in beta I (N - I)
-        return any((-1, symbol(gain.target)) in terms(rest) for gain, rest in rests)
+        # In beta I (N - I) the rest are the susceptibles. In x (1 - x - y) they are competitors.
+        competing = {flow.term for flow in flows if flow.sign < 0}
+        return any(
+            (-1, symbol(gain.target)) in terms(part)
+            for gain in gains
+            if gain.term not in competing
+            for part in walk([gain.term])
+        )
+
+
+def _is_movement(gain: Flow, losses: Sequence[Flow]) -> bool:
+    """Whether the source loses just what the target gains."""
+    return any(loss.slope is gain.slope and loss.source == gain.source for loss in losses)
 
 
 def _is_transfer(gain: Flow, losses: Sequence[Flow]) -> bool:
