@@ -293,8 +293,8 @@ class _Writer:
             sentence = (
                 *("With the other values as they are, ", self.at_one, " at "),
                 *_values(crossing.parameters),
-                f"{together}. The coefficients of Castillo-Chavez and Song there, for null vectors "
-                f"with 1 for {r.invaders[0]} on the right and a product of 1, are "
+                f"{together}. Castillo-Chavez and Song's coefficients there (for null vectors with "
+                f"v·w = 1, and 1 for {r.invaders[0]} in w) are "
                 f"a = {figure(crossing.a, 4)} and b = {figure(crossing.b, 4)}{outcome}",
             )
             found.append(Paragraph(sentence))
