@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from isocline.api.maps import FateMap, map_fates
     from isocline.api.proofs import Proofs, Verification, prove, verify
     from isocline.api.simulation import Simulation, simulate
+    from isocline.api.theorems import Theorems, derive_theorems
     from isocline.formats.loading import load, parse
     from isocline.model.errors import InputError
     from isocline.model.model import Model
@@ -33,11 +34,13 @@ __all__ = [
     "Review",
     "Scaling",
     "Simulation",
+    "Theorems",
     "Verification",
     "analyze",
     "check",
     "convert",
     "derive_conditions",
+    "derive_theorems",
     "find_bifurcations",
     "find_equilibria",
     "load",
@@ -57,6 +60,7 @@ _HOMES = {
     "api.equilibria": ("Equilibria", "find_equilibria"),
     "api.maps": ("FateMap", "map_fates"),
     "api.proofs": ("Proofs", "Verification", "prove", "verify"),
+    "api.theorems": ("Theorems", "derive_theorems"),
     "api.claims": ("Review", "check", "reproduce"),
     "api.convert": ("convert",),
     "api.simulation": ("Simulation", "simulate"),

@@ -42,7 +42,15 @@ def test_printed_digits(printed, true, right):
             "refuted",
             "conditions hold",
         ),
-        ('says = "bounded"; given = []', "undecided", "no proof"),
+        ('says = "bounded"; given = []', "confirmed", "all positive"),
+        ('says = "permanent"; given = ["2*d*(K + h) < e*a*K"]', "confirmed", "all positive"),
+        ('says = "permanent"; given = ["d < e*a"]', "refuted", "proved instead"),
+        ('says = "globally_stable"; present = ["N"]; given = ["e*a < d"]', "confirmed", "all"),
+        (
+            'says = "globally_stable"; present = ["N", "P"]; given = ["d*(K + h) < e*a*K"]',
+            "refuted",
+            "",
+        ),
         ('says = "permanent"', "confirmed", "certificate"),
         (
             'says = "jacobian"; row = "P"; column = "P"; present = ["N", "P"]; equals = "0"',

@@ -36,10 +36,11 @@ from isocline.proofs.checker.methods.positive import Positive
 from isocline.proofs.checker.methods.settling import Settling
 from isocline.proofs.checker.methods.sum_bound import SumBound
 from isocline.proofs.checker.methods.table import METHODS
-from isocline.proofs.checker.methods.volterra import Term, Volterra
+from isocline.proofs.checker.methods.volterra import Volterra
 from isocline.proofs.checker.planes import Plane
 from isocline.proofs.checker.statements import Starts, Statement
 from isocline.proofs.checker.verdicts import Checker, Decision
+from isocline.proofs.checker.volterra_terms import Term
 
 
 def ones(states):

@@ -7,6 +7,7 @@ import pytest
 from isocline import load, parse, prove, simulate
 from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
+from isocline.proofs import prove as engine
 from isocline.proofs.checker.signs import is_positive
 
 
@@ -187,3 +188,12 @@ def test_unknown_says_where_the_attempt_failed():
     found = verdicts(parse("x' = 1 - x; y' = y (1 - y + if(y > 0.5, sin(x), 0))"))
     assert "no bound on y" in found["bounded"].tried
     assert "boundedness must be proved first" in found["globally_stable"].tried
+
+
+@pytest.mark.parametrize("name", ["may-leonard", "seir", "coral-algae"])
+def test_a_search_cut_short_anywhere_gives_unknown_and_nothing_false(name):
+    model = load(name)
+    whole = {f.property: f.verdict for f in engine.prove(model, Budget()).results}
+    for work in np.geomspace(0.1, 400, 25):
+        found = {f.property: f.verdict for f in engine.prove(model, Budget().part(work)).results}
+        assert all(found[p] in ("unknown", whole[p]) for p in whole if p != "region_of_attraction")

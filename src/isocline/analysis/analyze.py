@@ -32,6 +32,8 @@ from isocline.orbits.results import Simulation
 from isocline.orbits.simulate import simulate
 from isocline.proofs.prove import prove
 from isocline.proofs.results import Proofs
+from isocline.theorems.derive import derive_theorems
+from isocline.theorems.results import Theorems
 
 COMPILED_MODULES = ("isocline.maps.engine", *SWEEP_MODULES[1:])
 # A report is a first look, so each step gets less work than its own command does. Small models
@@ -39,6 +41,7 @@ COMPILED_MODULES = ("isocline.maps.engine", *SWEEP_MODULES[1:])
 _EQUILIBRIA_WORK = 15_000
 _ORBIT_WORK = 3_000
 _PROOFS_WORK = 15_000
+_THEOREMS_WORK = 6_000
 _FORMULAS_WORK = 25_000
 _SWEEPS_WORK, _MOST_SWEEPS_WORK = 2_000, 30_000  # for each state; and in all
 _HARD_SWEEPS = 3  # so many in a row may use all that they are given, and leave some
@@ -63,6 +66,7 @@ class Analysis:
     elasticities: dict[str, dict[str, float]] | None = None
     elasticities_at: dict[str, float] | None = None
     proofs: Proofs | None = None
+    theorems: Theorems | None = None
     conditions: Conditions | None = None
     scaling: Scaling | None = None
     notes: tuple[str, ...] = ()
@@ -115,8 +119,11 @@ def _with_algebra(found: Analysis, steps: _Steps) -> Analysis:
     formulas = steps.run(
         "Deriving formulas", lambda: conditions_within(model, budget.part(_FORMULAS_WORK))
     )
+    theorems = steps.run(
+        "Searching for theorems", lambda: derive_theorems(model, budget.part(_THEOREMS_WORK))
+    )
     scaling = steps.run("Scaling the model", lambda: nondimensionalize(model.without_equalities()))
-    return replace(found, conditions=formulas, scaling=scaling)
+    return replace(found, theorems=theorems, conditions=formulas, scaling=scaling)
 
 
 def _at_values(model: Model, steps: _Steps) -> Analysis:

@@ -22,6 +22,7 @@ from isocline.api.conditions import Conditions, Scaling
 from isocline.api.equilibria import Equilibria
 from isocline.api.proofs import Proofs
 from isocline.api.simulation import Simulation
+from isocline.api.theorems import Theorems
 from isocline.kernels.warm_up import compile_once
 from isocline.model.errors import InputError
 from isocline.report import contents, folder, orbit_figures, style
@@ -33,6 +34,7 @@ _PARTS: dict[str, type[Result]] = {
     "conditions": Conditions,
     "scaling": Scaling,
     "proofs": Proofs,
+    "theorems": Theorems,
 }
 
 

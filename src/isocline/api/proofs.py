@@ -1,6 +1,5 @@
 """`prove`, `verify` and their results."""
 
-import json
 from pathlib import Path
 
 from isocline.api.base import (
@@ -12,8 +11,6 @@ from isocline.api.base import (
     as_model,
     checked_seconds,
 )
-from isocline.formats.files import write_text
-from isocline.formats.writing import toml_text
 from isocline.kernels.warm_up import compile_once
 from isocline.model.budget import Budget
 from isocline.model.errors import InputError
@@ -28,23 +25,9 @@ class Proofs(Result, results.Proofs):
 
     def save(self, path: PathLike) -> Path:
         """Write the model and its certificates to a file that `verify` reads."""
-        kept = [
-            {
-                k: v
-                for k, v in entry.items()
-                if k in ("property", "verdict", "certificate", "witness")
-            }
-            for entry in self.to_dict()["results"]
-        ]
-        text = json.dumps(
-            {
-                "isocline_certificates": saved.FORMAT,
-                "model": toml_text(self.model),
-                "results": kept,
-            },
-            indent=1,
-        )
-        return write_text(Path(path), text + "\n", over='{\n "isocline_certificates"')
+        keys = ("property", "verdict", "certificate", "witness")
+        kept = [{k: entry[k] for k in keys if k in entry} for entry in self.to_dict()["results"]]
+        return saved.save_file(Path(path), self.model, kept)
 
     def _blocks(self) -> list[Block]:
         return [Bullets(section.findings(self)), *section.blocks(self)]
@@ -86,5 +69,7 @@ def verify(
         raise InputError("verify reads a file: save the proofs first, and give it that path.")
     budget = Budget(checked_seconds(time_limit))
     return Verification._of(
-        saved.verify_file(Path(path), None if model is None else as_model(model), budget)
+        saved.verify_file(
+            Path(path), None if model is None else as_model(model, needs_values=False), budget
+        )
     )

@@ -10,6 +10,7 @@ from typing import Any, cast
 from isocline.claims import single
 from isocline.claims.closed_forms import entries_of
 from isocline.claims.equilibria import about_equilibria, decided, equilibria_for, meant
+from isocline.claims.general import proved_by_theorem, true_instead
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement, attempted
 from isocline.claims.sampling import WORK_PER_SAMPLE, Variation, meets, variations, with_ties
@@ -26,6 +27,13 @@ _SAMPLES_BESIDE_A_PROOF = 15  # as a check on the checker
 
 
 def judge_given(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgement:
+    judgement = _judged(claim, given, budget)
+    if claim.says in single.GLOBAL and not judgement.holds:
+        return replace(judgement, found=judgement.found + true_instead(claim, budget))
+    return judgement
+
+
+def _judged(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgement:
     of_starts = claim.says in ("approaches", "blows_up_first")
     on_states = not of_starts and any(c.names & set(claim.model.states) for c in given)
     samples = variations(claim.model, given, claim.signed, of_starts)
@@ -48,7 +56,8 @@ def judge_given(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgemen
     if decision:
         signs = f" ({listing(sorted(claim.signed))} of either sign)" if claim.signed else ""
         text = f"The conditions imply it, for all positive parameters{signs}."
-        return Judgement(True, text, ("conditions",), decision)
+        command = "theorems" if claim.says in single.GLOBAL else "conditions"
+        return Judgement(True, text, (command,), decision)
     if not tested:
         return Judgement(None, "No values that meet the conditions were found.")
     return Judgement(
@@ -112,7 +121,7 @@ def _derivations(
 
 
 def _proof(claim: Claim, given: Sequence[Expr], budget: Budget) -> Decision | None:
-    provable = claim.says in ("positive", "equilibrium", "stable", "unstable")
+    provable = claim.says in (*single.GLOBAL, "equilibrium", "stable", "unstable")
     if not provable or claim.state or claim.count is not None:
         return None
     kind = cast(Any, claim.says)
@@ -123,6 +132,8 @@ def _proof(claim: Claim, given: Sequence[Expr], budget: Budget) -> Decision | No
     if sample is None:
         return None
     example = {name: parameter.value for name, parameter in sample.model.parameters.items()}
+    if claim.says in single.GLOBAL and claim.says != "positive":
+        return proved_by_theorem(claim, given, example, budget)
     if statement.presupposes:
         example |= {
             s: Fraction(0) if s in absent else x for s, x in sample.model.exact_start.items()
@@ -131,4 +142,7 @@ def _proof(claim: Claim, given: Sequence[Expr], budget: Budget) -> Decision | No
         attempted(partial(decide_for_all, statement, derivation, budget.part(_WORK_TO_DECIDE)))
         for derivation in _derivations(claim, statement, example, budget)
     )
-    return next(filter(None, tries), None)
+    decision = next(filter(None, tries), None)
+    if decision is None and claim.says == "positive":
+        return proved_by_theorem(claim, given, example, budget)
+    return decision

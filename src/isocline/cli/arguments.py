@@ -117,8 +117,13 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--lyapunov", metavar="FORMULA", help="test a Lyapunov function of your own")
     sub.add_argument("--out", metavar="FILE.json", help="save the certificates")
 
+    sub = command("theorems", "Prove global theorems for all parameter values.", timed=True)
+    sub.add_argument(
+        "--out", metavar="DIR|FILE.json", help="write a page and LaTeX; or save the certificates"
+    )
+
     sub = command("verify", "Re-check saved certificates.", model=False, timed=True)
-    sub.add_argument("file", metavar="FILE", help="as written by prove --out")
+    sub.add_argument("file", metavar="FILE", help="as written by prove or theorems, with --out")
     sub.add_argument(
         "--model", metavar="MODEL", help="check them for this model, not the one in the file"
     )

@@ -126,6 +126,15 @@ def prove(arguments: Namespace) -> None:
     show(arguments, result, _where(result.save(arguments.out)) if arguments.out else [])
 
 
+def theorems(arguments: Namespace) -> None:
+    model = options.model_from(arguments)
+    _check_destination(arguments.out, ".json")
+    with progress() as update:
+        update("Searching for theorems")
+        result = isocline.derive_theorems(model, time_limit=arguments.time_limit)
+    show(arguments, result, _where(result.save(arguments.out)) if arguments.out else [])
+
+
 def verify(arguments: Namespace) -> int:
     result = isocline.verify(arguments.file, model=arguments.model, time_limit=arguments.time_limit)
     show(arguments, result)

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
+import numpy as np
+
 from isocline.equilibria.results import Equilibria
-from isocline.model.budget import Budget
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.model import Model
 from isocline.model.phrases import listing
 from isocline.proofs import regions, strategy
@@ -49,26 +52,27 @@ def prove(
     given = None if function is None else read_function(model, function)
     setting = setting_of(model, budget, equilibria)
     work = _Prover(setting, may_assume)
-    work.positivity()
+    work.run("positive", work.positivity)
     if given is not None:
-        work.given_function(given)
-    for stage in (work.boundedness, work.permanence, work.stability, work.region_of_attraction):
+        work.run("lyapunov_function", partial(work.given_function, given))
+    stages: dict[Property, Callable[[], None]] = {
+        "bounded": work.boundedness,
+        "permanent": work.permanence,
+        "globally_stable": work.stability,
+        "region_of_attraction": work.region_of_attraction,
+    }
+    for name, stage in stages.items():
         if up_to not in work.findings:
-            stage()
+            work.run(name, stage)
     return Proofs(model, tuple(work.findings.values()), ("proofs",), setting.notes)
 
 
 def refute(model: Model, budget: Budget, name: Property) -> Finding:
     """Quickly, with no search for a proof that the property holds."""
     work = _Prover(setting_of(model, budget), may_assume=False)
-    if name == "positive":
-        work.positivity()
-        return work.findings[name]
-    work.boundedness()
-    if name == "permanent":
-        work.permanence()
-    elif name == "globally_stable":
-        work.stability()
+    work.run(name, work.positivity if name == "positive" else work.boundedness)
+    if name in ("permanent", "globally_stable"):
+        work.run(name, work.permanence if name == "permanent" else work.stability)
     return work.findings[name]
 
 
@@ -98,6 +102,15 @@ class _Prover:
         with self.hunt.effort(work), suppress(RejectedError), rigorously():
             return search()
         return None
+
+    def run(self, name: Property, stage: Callable[[], None]) -> None:
+        try:
+            with np.errstate(all="ignore"):
+                stage()
+        except ExhaustedError:
+            if name not in self.findings and name != "region_of_attraction":
+                self.hunt.cut_short = True
+                self.unproved(name, lambda: None, "not all of the usual methods")
 
     # Verdicts
 

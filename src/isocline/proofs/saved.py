@@ -1,22 +1,33 @@
-"""Re-check a saved file of certificates."""
+"""Files of certificates: write one, and re-check one."""
 
 import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from isocline.formats.files import read_text
+from isocline.formats.files import read_text, write_text
 from isocline.formats.toml_file import read_toml
+from isocline.formats.writing import toml_text
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.errors import InputError, located
 from isocline.model.model import Model
-from isocline.proofs.checker.certificates import read_certificate
+from isocline.proofs.checker.certificates import FOR_ALL, read_certificate, read_general_certificate
 from isocline.proofs.checker.errors import RejectedError, require
 from isocline.proofs.checker.first_format import upgraded
-from isocline.proofs.checker.verdicts import Checker
+from isocline.proofs.checker.general.wording import statement_text
+from isocline.proofs.checker.verdicts import Checker, decide_general, rigorously
 from isocline.proofs.results import Checked, Verification
 
 FORMAT = 2
+_OPENING = '{\n "isocline_certificates"'
+_ANOTHER = "the certificate is for another statement"
 _WORK_PER_CERTIFICATE = 120_000  # far more than any search is given
+
+
+def save_file(path: Path, model: Model, entries: Sequence[Mapping[str, Any]]) -> Path:
+    """An existing file is replaced only if it is of the same kind."""
+    whole = {"isocline_certificates": FORMAT, "model": toml_text(model), "results": entries}
+    return write_text(path, json.dumps(whole, indent=1) + "\n", over=_OPENING)
 
 
 def verify_file(path: Path, model: Model | None, budget: Budget) -> Verification:
@@ -49,11 +60,18 @@ def _check(checker: Checker, entry: dict[str, Any], version: int, budget: Budget
     try:
         require(certificate, "it has no certificate")
         require(isinstance(certificate, dict), "it is malformed")
+        if certificate.get("method") == FOR_ALL:
+            general, argument = read_general_certificate(checker.model, certificate)
+            require((general.property, "proved") == (name, verdict), _ANOTHER)
+            with rigorously():
+                text = statement_text(general)
+            decide_general(general, argument, budget)
+            return Checked(name, verdict, True, None, text)
         if version == 1:
             certificate = upgraded(certificate, name, verdict == "proved", checker.model.states)
         statement, steps = read_certificate(checker.model, certificate)
         own = statement.property, "proved" if statement.holds else "refuted"
-        require(own == (name, verdict), "the certificate is for another statement")
+        require(own == (name, verdict), _ANOTHER)
         text = statement.text()
         checker.decide(statement, steps, budget)
     except RejectedError as error:

@@ -29,8 +29,7 @@ def _product(a: Shape, b: Shape, sign: int = 1) -> Shape:
 
 
 @lru_cache(maxsize=4096)
-def _terms(expr: Expr) -> tuple[tuple[Shape, Fraction], ...]:
-    """Multiplied out."""
+def multiplied_out(expr: Expr) -> tuple[tuple[Shape, Fraction], ...]:
     whole = ((frozenset([(expr, 1)]), Fraction(1)),)
     if expr.op == "num":
         return ((frozenset(), expr.value),)
@@ -39,22 +38,31 @@ def _terms(expr: Expr) -> tuple[tuple[Shape, Fraction], ...]:
     if expr.op == "mul":
         return _terms_of_product(*expr.args) or whole
     if expr.op == "div":
-        bottom = _terms(expr.args[1])
-        shape, c = bottom[0] if len(bottom) == 1 else (frozenset([(expr.args[1], 1)]), Fraction(1))
-        return (
-            tuple((_product(s, shape, -1), d / c) for s, d in _terms(expr.args[0])) if c else whole
-        )
+        shape, c = _as_one_term(expr.args[1])
+        terms = multiplied_out(expr.args[0]) if c else ()
+        return tuple((_product(own, shape, -1), d / c) for own, d in terms) or whole
     if expr.op in ("add", "sub", "neg"):
-        first = _terms(expr.args[0]) if expr.op != "neg" else ()
+        first = multiplied_out(expr.args[0]) if expr.op != "neg" else ()
         sign = 1 if expr.op == "add" else -1
-        return (*first, *((shape, sign * c) for shape, c in _terms(expr.args[-1])))
+        return (*first, *((shape, sign * c) for shape, c in multiplied_out(expr.args[-1])))
     return whole
 
 
+def _as_one_term(expr: Expr) -> tuple[Shape, Fraction]:
+    """A sum stays one factor."""
+    if expr.op == "mul":
+        (a, c), (b, d) = map(_as_one_term, expr.args)
+        return _product(a, b), c * d
+    terms = multiplied_out(expr)
+    return terms[0] if len(terms) == 1 else (frozenset([(expr, 1)]), Fraction(1))
+
+
 def _terms_of_product(a: Expr, b: Expr) -> tuple[tuple[Shape, Fraction], ...]:
-    if len(_terms(a)) * len(_terms(b)) > _MOST_TERMS:
+    if len(multiplied_out(a)) * len(multiplied_out(b)) > _MOST_TERMS:
         return ()
-    return tuple((_product(s, t), c * d) for s, c in _terms(a) for t, d in _terms(b))
+    return tuple(
+        (_product(s, t), c * d) for s, c in multiplied_out(a) for t, d in multiplied_out(b)
+    )
 
 
 class Transfers:
@@ -64,7 +72,7 @@ class Transfers:
         self.states = flow.populations
         rows: dict[Shape, Row] = {}
         for state in self.states:
-            for shape, c in _terms(flow.rates[state]):
+            for shape, c in multiplied_out(flow.rates[state]):
                 row = rows.setdefault(shape, {})
                 row[state] = row.get(state, Fraction(0)) + c
         own = {state: frozenset([(symbol(state), 1)]) for state in self.states}

@@ -11,14 +11,16 @@ from isocline.report import (
     model_section,
     orbit_section,
     proofs_section,
+    theorems_section,
 )
 from isocline.report.document import Block, Bullets, Paragraph, Section, opening
 
 
 def summary(analysis: Analysis) -> list[Block]:
+    general = theorems_section.findings(analysis.theorems) if analysis.theorems else []
     if analysis.model.missing:
         warned = [Paragraph(note, warning=True) for note in analysis.notes]
-        return [Bullets(general_findings.findings(analysis)), *warned]
+        return [Bullets([*general, *general_findings.findings(analysis)]), *warned]
     findings: list[str] = []
     warnings: list[str] = []
     if analysis.conserved:
@@ -36,7 +38,7 @@ def summary(analysis: Analysis) -> list[Block]:
     if analysis.conditions:
         calm = not any(p.attracting for sweep in analysis.bifurcations for p in sweep.points)
         findings += conditions_section.findings(analysis.conditions, thresholds=calm)
-    return opening(findings, [*warnings, *analysis.notes])
+    return opening([*findings, *general], [*warnings, *analysis.notes])
 
 
 def _equilibria(analysis: Analysis) -> list[Section]:
@@ -61,7 +63,14 @@ def whole_report(analysis: Analysis) -> list[Block]:
         dynamics += orbit_section.portraits(analysis._portrait, orbit, analysis._equilibria_within)
     used = [
         method
-        for part in (found, orbit, *analysis.bifurcations, analysis.proofs, analysis.conditions)
+        for part in (
+            found,
+            orbit,
+            *analysis.bifurcations,
+            analysis.proofs,
+            analysis.theorems,
+            analysis.conditions,
+        )
         if part
         for method in part.methods
     ]
@@ -84,6 +93,9 @@ def whole_report(analysis: Analysis) -> list[Block]:
         ),
         Section(
             "Global properties", proofs_section.blocks(analysis.proofs) if analysis.proofs else []
+        ),
+        Section(
+            "Theorems", theorems_section.blocks(analysis.theorems) if analysis.theorems else []
         ),
         Section(
             "Formulas",

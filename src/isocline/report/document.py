@@ -81,7 +81,7 @@ def name(text: str) -> Formula:
     return Formula((symbol(text),))
 
 
-def opening(findings: Sequence[str], warnings: Sequence[str]) -> list[Block]:
+def opening(findings: Sequence[Inline], warnings: Sequence[str]) -> list[Block]:
     return [Bullets(findings), *(Paragraph(text, warning=True) for text in warnings)]
 
 

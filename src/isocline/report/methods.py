@@ -89,6 +89,14 @@ _METHODS = {
         "equations, minimax, and discretizations. SIAM Journal on Mathematical Analysis 34, "
         "1007–1039.",
     ),
+    "theorems": (
+        "Lyapunov and Dulac functions were found by linear programming at one set of parameter "
+        "values, lifted to formulas, and checked for all values in exact arithmetic. Persistence "
+        "rests on average Lyapunov functions (Garay and Hofbauer, 2003).",
+        "Garay, B. M. and Hofbauer, J. (2003). Robust permanence for ecological differential "
+        "equations, minimax, and discretizations. SIAM Journal on Mathematical Analysis 34, "
+        "1007–1039.",
+    ),
     "benettin": (
         "Lyapunov exponents were estimated by repeated orthogonalisation (Benettin et al., 1980).",
         "Benettin, G., Galgani, L., Giorgilli, A. and Strelcyn, J.-M. (1980). Lyapunov "

@@ -1,6 +1,6 @@
 """Global properties as theorems, with proofs that a referee can follow."""
 
-from itertools import combinations, groupby
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -8,11 +8,11 @@ import numpy as np
 from isocline.model import phrases
 from isocline.model.phrases import listing
 from isocline.proofs.checker.methods.ellipsoid import Ellipsoid
-from isocline.proofs.checker.verdicts import Theorem
-from isocline.proofs.checker.wording import BREAK, Words
+from isocline.proofs.checker.wording import Words
 from isocline.proofs.results import Finding, Proofs, Witness
 from isocline.report import style
-from isocline.report.document import Block, Formula, Paragraph, Picture, Section
+from isocline.report.document import Block, Paragraph, Picture, Section
+from isocline.report.proof_text import proof_blocks
 
 _CLAIMS = {
     "positive": ("Positivity", "no population turns negative"),
@@ -53,11 +53,6 @@ def _claim(finding: Finding) -> str:
     return claim
 
 
-def _paragraphs(words: Words) -> list[Block]:
-    runs = (run for is_break, run in groupby(words, lambda word: word == BREAK) if not is_break)
-    return [Paragraph(tuple(w if isinstance(w, str) else Formula(w) for w in run)) for run in runs]
-
-
 def _shown(witness: Witness, proved: bool) -> Paragraph:
     opening = "For example, from" if proved else "Refuted, by simulation, from"
     text = f"{opening} {phrases.point(witness.start, 10)}: {witness.reason}"
@@ -83,21 +78,11 @@ def _consequences(finding: Finding) -> str:
     return f" In the end {listing(ranges)}."
 
 
-def _proof(theorem: Theorem, told: dict[Words, str]) -> list[Block]:
-    """Steps that an earlier proof has `told` are cited, not repeated."""
-    cited = list(dict.fromkeys(told[words] for words in theorem.proof if words in told))
-    steps = [words for words in theorem.proof if words not in told]
-    if cited:
-        steps.insert(0, (f"We use what was shown under {listing(cited)}.",))
-    first, *rest = steps
-    return [block for words in (("Proof. ", *first), *rest) for block in _paragraphs(words)]
-
-
 def _blocks_of(finding: Finding, told: dict[Words, str]) -> list[Block]:
     theorem, found = finding.theorem, []
     if theorem:
         statement = Paragraph(f"Theorem. {theorem.statement.text()}{_consequences(finding)}")
-        found += [statement, *_proof(theorem, told)]
+        found += [statement, *proof_blocks(theorem.proof, told, "We use what was shown under {}.")]
         if isinstance(theorem.steps[-1], Ellipsoid) and len(theorem.steps[-1].axes) > 1:
             found.append(_region_picture(theorem.steps[-1]))
     if finding.witness:

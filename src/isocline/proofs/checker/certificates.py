@@ -6,14 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from isocline.model import printing
+from isocline.model.grammar import Scope, parse_formula
 from isocline.model.model import Model
 from isocline.proofs.checker.errors import require
+from isocline.proofs.checker.general.records import Argument, GeneralProperty, GeneralStatement
 from isocline.proofs.checker.knowledge import Step
 from isocline.proofs.checker.records import decoded, encoded
 from isocline.proofs.checker.statements import Property, Starts, Statement
-from isocline.proofs.checker.verdicts import Theorem
+from isocline.proofs.checker.verdicts import GeneralTheorem, Theorem, rigorously
+from isocline.proofs.checker.wording import at_rest
 
 Certificate = dict[str, Any]
+FOR_ALL = "for_all_parameters"  # the method of a theorem's certificate
 
 
 @dataclass(frozen=True)
@@ -51,3 +55,33 @@ def read_certificate(model: Model, data: Mapping[str, Any]) -> tuple[Statement, 
     stated = decoded(_Stated, last.pop("statement", None))
     lemmas = decoded(tuple[Step, ...], last.pop("lemmas", None))
     return Statement(model, **vars(stated)), [*lemmas, decoded(Step, last)]
+
+
+@dataclass(frozen=True)
+class _ForAll:
+    """Each of `positive` is a formula that the theorem takes to be positive."""
+
+    property: GeneralProperty
+    argument: Argument
+    positive: tuple[str, ...] = ()
+    present: tuple[str, ...] | None = None
+    sharp: bool = False
+
+
+def general_certificate(theorem: GeneralTheorem) -> Certificate:
+    own = theorem.statement
+    gaps = tuple(map(printing.text, own.given))
+    record = _ForAll(own.property, theorem.argument, gaps, own.present, own.sharp)
+    return {"method": FOR_ALL, **encoded(record)}
+
+
+def read_general_certificate(
+    model: Model, data: Mapping[str, Any]
+) -> tuple[GeneralStatement, Argument]:
+    record = decoded(_ForAll, {key: value for key, value in data.items() if key != "method"})
+    scope = Scope([*model.parameters, *(at_rest(state).value for state in model.states)])
+    with rigorously():
+        given = tuple(model.expand(parse_formula(text, scope)) for text in record.positive)
+    return GeneralStatement(
+        model, record.property, given, record.present, record.sharp
+    ), record.argument

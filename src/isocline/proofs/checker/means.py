@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from isocline.equilibria.numbers import Algebraic, ball, is_zero, sign
+from isocline.equilibria.numbers import Real, ball, is_zero, sign
 from isocline.proofs.checker.errors import require
 from isocline.proofs.checker.ratios import Laurent, Monomial, Ratios, collected, shifted, times
 
@@ -58,11 +58,12 @@ class Means:
 class Decomposition:
     """Every constant in the four kinds of term is positive."""
 
-    weights: list[Algebraic]
+    weights: list[Real]
     means: Laurent
-    squares: list[tuple[Algebraic, Monomial, Monomial]]
-    forms: list[tuple[Algebraic, Monomial, Laurent]]
+    squares: list[tuple[Real, Monomial, Monomial]]
+    forms: list[tuple[Real, Monomial, Laurent]]
     absent: Laurent
+    free: list[Real]
 
 
 def square_of(monomial: Monomial, ratio: Monomial, one: Any) -> Laurent:
@@ -89,9 +90,12 @@ def balance_rows(ratios: Ratios, columns: Sequence[Laurent]) -> list[list[tuple[
 
 
 def decomposed(
-    ratios: Ratios, weighed: Sequence[tuple[Laurent, float]], means: Means
+    ratios: Ratios,
+    weighed: Sequence[tuple[Laurent, float]],
+    means: Means,
+    free: Sequence[tuple[Laurent, float]] = (),
 ) -> Decomposition:
-    """Of the weighted sum, whose weights are corrected too. None of them is negative."""
+    """Of the weighted sum, whose weights are corrected too. Only the `free` ones may be negative."""
     columns, guesses = [column for column, _ in weighed], [guess for _, guess in weighed]
     shapes = [(ratios.monomial(s.monomial), ratios.monomial(s.ratio)) for s in means.squares]
     for (monomial, ratio), square in zip(shapes, means.squares):
@@ -108,6 +112,8 @@ def decomposed(
         columns.append(shifted(ratios.product(line, line), lines[-1][0]))
         guesses.append(form.factor)
     signed = len(columns)
+    columns += [column for column, _ in free]
+    guesses += [guess for _, guess in free]
     for multiple in means.multiples:
         require(0 <= multiple.part < len(ratios.identities), "a part is unknown")
         columns.append(
@@ -127,10 +133,11 @@ def decomposed(
         [(q, m, r) for q, (m, r) in zip(factors[len(weighed) :], shapes) if not is_zero(q)],
         [(q, m, x) for q, (m, x) in zip(factors[signed - len(lines) :], lines) if not is_zero(q)],
         {m: c for m, c in total.items() if ratios.has_absent(m)},
+        factors[signed : signed + len(free)],
     )
 
 
-def _corrected(ratios: Ratios, columns: Sequence[Laurent], guesses: list[float]) -> list[Algebraic]:
+def _corrected(ratios: Ratios, columns: Sequence[Laurent], guesses: list[float]) -> list[Real]:
     """Earlier constants keep their guesses where they can. Nothing here needs to be trusted."""
     rows = [collected(row) for row in balance_rows(ratios, columns)]
     by_monomial: dict[Monomial, Row] = {}
@@ -150,7 +157,7 @@ def _corrected(ratios: Ratios, columns: Sequence[Laurent], guesses: list[float])
         if row:
             scale = -1 / row.pop(last)
             pivots[last] = {k: c * scale for k, c in row.items()}
-    factors: list[Algebraic] = []
+    factors: list[Real] = []
     for k, guess in enumerate(guesses):
         if k in pivots:
             factors.append(sum((c * factors[j] for j, c in pivots[k].items()), ratios.one * 0))

@@ -5,23 +5,24 @@ coefficients, such as a + x or S + I + R. Its ratio is one more variable, so it 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from isocline.equilibria.numbers import Algebraic, is_zero, rational
+from isocline.equilibria.numbers import Algebraic, Real, is_zero, rational, sign
 from isocline.equilibria.polynomials import Poly, as_fractions, is_rational
 from isocline.equilibria.roots import EXACT_ZERO
 from isocline.model.budget import Budget
 from isocline.model.expr import Expr, substitute
 from isocline.proofs.checker.errors import RejectedError, require
 from isocline.proofs.checker.knowledge import Knowledge
-from isocline.proofs.checker.planes import solved
+from isocline.proofs.checker.planes import Plane, solved
 from isocline.proofs.checker.points import RestPoint, exact_value
 
 Monomial = tuple[int, ...]
 Laurent = dict[Monomial, Any]  # the coefficients are exact in a check, and floats in a search
 
-_WORK_PER_PRODUCT = 0.01
+_WORK_PER_PRODUCT = 0.03
 _HIGHEST_POWER = 12
 
 
@@ -58,34 +59,53 @@ def _in_one_field(centre: RestPoint) -> tuple[Algebraic, dict[str, Algebraic]]:
     return one, values
 
 
-class Ratios:
-    """The variables are the states, then the parts, which are named #0, #1 and so on.
+@dataclass(frozen=True)
+class Ground:
+    """An equilibrium's `values`, and those of other symbols, as exact numbers of one kind.
 
-    If `in_limit`, pinned states have their limits and the limit planes hold.
+    The `fixed` states stay at their values, and the `planes` hold.
     """
 
-    def __init__(
-        self, known: Knowledge, parts: Sequence[Expr], in_limit: bool, budget: Budget
-    ) -> None:
-        flow = known.flow
-        require(not flow.signed, "a state is signed")
-        self.states, self.parts, self.budget = flow.states, tuple(parts), budget
+    one: Real
+    values: Mapping[str, Real]
+    constants: Mapping[str, Real]
+    planes: Sequence[Plane] = ()
+    fixed: frozenset[str] = frozenset()
+
+
+def ground_of(known: Knowledge, in_limit: bool) -> Ground:
+    """If `in_limit`, pinned states have their limits. The symbol x* is the centre's x."""
+    require(not known.flow.signed, "a state is signed")
+    one, values = _in_one_field(known.aim())
+    starred = {f"{state}*": value for state, value in values.items()}
+    if in_limit:
+        return Ground(one, values, starred, (*known.planes, *known.limit_planes), known.pinned)
+    return Ground(one, values, starred, known.planes)
+
+
+class Ratios:
+    """The variables are the states, then the parts, which are named #0, #1 and so on."""
+
+    def __init__(self, ground: Ground, parts: Sequence[Expr], budget: Budget) -> None:
+        self.states, self.parts, self.budget = tuple(ground.values), tuple(parts), budget
         self.names = [*self.states, *(f"#{k}" for k in range(len(parts)))]
-        self.one, self._values = _in_one_field(known.aim())
+        self.one, self._values = ground.one, {**ground.values, **ground.constants}
         self.constant: Monomial = (0,) * len(self.names)
         self.absent = frozenset(s for s in self.states if is_zero(self._values[s]))
-        self.fixed = set(known.pinned) if in_limit else set()
-        self._symbols = [*self.states, *(f"{state}*" for state in self.states)]
+        self.fixed = set(ground.fixed)
+        self._symbols = list(self._values)
         self._converted: dict[Expr, Laurent] = {}
         self._polynomials = [self._polynomial_of(part) for part in parts]
-        planes = (*known.planes, *known.limit_planes) if in_limit else known.planes
-        removed = solved(planes, sorted(self.states, key=lambda state: state in self.fixed))
+        removed = solved(ground.planes, sorted(self.states, key=lambda state: state in self.fixed))
         self.identities: list[Laurent] = []  # each is zero
         for name, part, poly in zip(self.names[len(self.states) :], parts, self._polynomials):
-            degrees = as_fractions(substitute([part], removed), self.states)[0][0].degrees()
+            degrees = as_fractions(substitute([part], removed), self._symbols)[0][0].degrees()
             if all(s in self.fixed for s, degree in zip(self.states, degrees) if degree > 0):
                 self.fixed.add(name)
             expanded = self._expanded(poly)
+            require(
+                all(sign(c) > 0 for c in expanded.values()), "a part has a negative coefficient"
+            )
             present = [c for m, c in expanded.items() if not self.has_absent(m)]
             require(present, f"{part} is zero at the equilibrium")
             self._values[name] = sum(present, self.one * 0)
@@ -93,10 +113,12 @@ class Ratios:
             self.identities.append(collected([(self.unit(name), self.one), *scaled]))
 
     def _polynomial_of(self, part: Expr) -> Poly:
-        require(is_rational([part]) and part.names <= set(self.states), "a part is not rational")
+        require(is_rational([part]) and part.names & set(self.states), "a part is not rational")
         top, bottom = as_fractions([part], self._symbols)[0]
         require(bottom.is_constant() and not top.is_constant(), "a part is not a polynomial")
-        require(all(c > 0 for c in (top / bottom).coeffs()), "a part has a negative coefficient")
+        require(
+            part.names - set(self.states) or min((top / bottom).coeffs()) > 0, "a part may vanish"
+        )
         return top / bottom
 
     def unit(self, name: str) -> Monomial:
@@ -116,7 +138,7 @@ class Ratios:
     def has_absent(self, monomial: Monomial) -> bool:
         return any(name in self.absent for name in self.powers(monomial))
 
-    def value(self, name: str) -> Algebraic:
+    def value(self, name: str) -> Real:
         """At the equilibrium."""
         return self._values[name]
 
@@ -126,11 +148,10 @@ class Ratios:
         )
 
     def product(self, a: Laurent, b: Laurent) -> Laurent:
-        self.budget.spend(_WORK_PER_PRODUCT * len(a) * len(b) * self.one.field.modulus.degree())
+        self.budget.spend(_WORK_PER_PRODUCT * len(a) * len(b))
         return collected((times(m, n), c * d) for m, c in a.items() for n, d in b.items())
 
     def of(self, expr: Expr) -> Laurent:
-        """The symbol x* in the formula is a coordinate of the equilibrium."""
         if expr not in self._converted:
             self._converted[expr] = self._convert(expr)
         return self._converted[expr]
@@ -174,17 +195,16 @@ class Ratios:
         return self.product(inverse, self._expanded(bottom))
 
     def _expanded(self, poly: Poly) -> Laurent:
-        terms, count = [], len(self.states)
+        terms = []
+        self.budget.spend(_WORK_PER_PRODUCT * len(poly))
         for exponents, coefficient in poly.terms():
-            c, powers = self.one * coefficient, {}
-            for state, own, starred in zip(self.states, exponents, exponents[count:]):
-                stays = state in self.absent and state not in self.fixed
-                for _ in range(int(starred) if stays else int(own + starred)):
-                    c = c * self._values[state]
-                powers[state] = int(own)
-            terms.append((self.monomial(powers), c))
+            c = self.one * coefficient
+            for name, power in zip(self._symbols, exponents):
+                if name not in self.absent or name in self.fixed:
+                    for _ in range(int(power)):
+                        c = c * self._values[name]
+            terms.append((self.monomial(dict(zip(self.states, map(int, exponents)))), c))
         return collected(terms)
 
-    def exact(self, guess: float) -> Algebraic:
-        value: Algebraic = self.one * rational(Fraction(f"{guess:.15g}"))
-        return value
+    def exact(self, guess: float) -> Real:
+        return self.one * rational(Fraction(f"{guess:.15g}"))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import InitVar, dataclass, field
+from functools import cached_property
 
 from flint import ctx
 
@@ -15,6 +16,8 @@ from isocline.model.model import Model
 from isocline.proofs.checker.conclusions import follows
 from isocline.proofs.checker.errors import RejectedError, require
 from isocline.proofs.checker.flow import Flow
+from isocline.proofs.checker.general.check import check_general
+from isocline.proofs.checker.general.records import Argument, GeneralStatement
 from isocline.proofs.checker.knowledge import Knowledge, Step, check_steps, first_knowledge
 from isocline.proofs.checker.local import LocalStatement, local_truth, meets
 from isocline.proofs.checker.ranges import Box
@@ -42,7 +45,7 @@ class Substitution:
 class Decision:
     """Whether a statement `holds`, as the checker has verified."""
 
-    statement: Statement | LocalStatement | UniversalStatement | Substitution
+    statement: Statement | LocalStatement | UniversalStatement | GeneralStatement | Substitution
     holds: bool
     seal: InitVar[object]
 
@@ -61,6 +64,16 @@ class Theorem(Decision):
     box: Box = field(repr=False)
 
 
+@dataclass(frozen=True)
+class GeneralTheorem(Decision):
+    """For all parameters. Each of `sums` comes with a bound on its upper limit."""
+
+    statement: GeneralStatement
+    argument: Argument
+    proof: tuple[Words, ...] = field(repr=False)
+    sums: tuple[tuple[Expr, Expr], ...] = field(repr=False)
+
+
 @contextmanager
 def rigorously() -> Iterator[None]:
     """With the precision that checks need. A step that makes no sense is rejected."""
@@ -77,7 +90,11 @@ class Checker:
     """For one model. It remembers signs and roots, so a second check of a step is quick."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self._flow = model, Flow.of(model)
+        self.model = model
+
+    @cached_property
+    def _flow(self) -> Flow:
+        return Flow.of(self.model)
 
     def start(self, starts: Starts) -> Knowledge:
         with rigorously():
@@ -110,6 +127,14 @@ def decide_for_all(
             return Decision(statement, False, SEAL)
         check_universal(statement, derivation, budget)
     return Decision(statement, True, SEAL)
+
+
+def decide_general(
+    statement: GeneralStatement, argument: Argument, budget: Budget
+) -> GeneralTheorem:
+    with rigorously():
+        scene = check_general(statement, argument, budget)
+    return GeneralTheorem(statement, True, SEAL, argument, tuple(scene.proof), tuple(scene.sums))
 
 
 def decide_counterexample(failure: Decision, given: Sequence[Expr]) -> Decision:

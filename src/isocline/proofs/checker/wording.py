@@ -32,6 +32,11 @@ def ceiling(value: Fraction) -> Expr:
         return number(Fraction(Decimal(value.numerator) / value.denominator))
 
 
+def times(factor: Expr, part: Expr) -> Expr:
+    """As a paper would write it: x/e, not (1/e) x."""
+    return factor.args[0] * part / factor.args[1] if factor.op == "div" else factor * part
+
+
 def joined(items: Iterable[Math], last: str = " and ") -> Words:
     *first, final = items
     words: list[str | Math] = []

@@ -10,7 +10,7 @@ from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.knowledge import Knowledge
 from isocline.proofs.checker.means import Means
 from isocline.proofs.checker.methods.given_function import GivenFunction, function_at, obligations
-from isocline.proofs.checker.ratios import Ratios
+from isocline.proofs.checker.ratios import Ratios, ground_of
 from isocline.proofs.checker.verdicts import rigorously
 from isocline.proofs.hunt import Hunt, Point
 from isocline.proofs.searches.means import parts_of, solve
@@ -23,7 +23,7 @@ def offers(known: Knowledge, hunt: Hunt, text: str, point: Point) -> Iterator[Gi
         decline, shares = obligations(aimed, function_at(known.flow, text, aimed.centre))
         outward = sum(shares, ZERO)
         parts = parts_of(aimed, [decline, outward], in_limit=False)
-        ratios = Ratios(aimed, parts, False, hunt.budget)
+        ratios = Ratios(ground_of(aimed, False), parts, hunt.budget)
         halves: list[Means | None] = []
         for half in (decline, outward):
             solution = solve(ratios, [ratios.of(-half)], [[0]], hunt.budget, "squares")

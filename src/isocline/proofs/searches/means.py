@@ -75,12 +75,17 @@ def solve(
     budget: Budget,
     tools: Tools,
     strictest: bool = False,
+    free: Sequence[Laurent] = (),
+    seed: int | None = None,
 ) -> Solution | None:
     """In each `needed` set of columns some weight is positive.
 
     The solution has few extra terms; or if `strictest`, as many negative terms as can be had.
+    The weights of `free` columns may be negative, and come last. A `seed` picks another solution.
     """
-    support = list(dict.fromkeys([ratios.constant, *(m for column in weighed for m in column)]))
+    support = list(
+        dict.fromkeys([ratios.constant, *(m for column in (*weighed, *free) for m in column)])
+    )
     squares = _squares(ratios, support) if tools != "means" else []
     if tools == "forms":
         support = list(dict.fromkeys([*support, *quadratic_support(ratios, support)]))
@@ -92,13 +97,13 @@ def solve(
         ratios,
         [*map(as_floats, weighed)],
         [square_of(monomial, ratio, 1.0) for monomial, ratio in squares],
-        [shifted(identities[part], monomial) for part, monomial in multiples],
+        [*(shifted(identities[part], m) for part, m in multiples), *map(as_floats, free)],
         needed,
     )
     forms: list[Form] | None = []
     if tools == "forms":
         forms, program = with_forms(program, support, budget)
-    found = None if forms is None else program.solution(budget, strictest)
+    found = None if forms is None else program.solution(budget, strictest, seed)
     if forms is None or found is None:
         return None
     found /= next(weight for weight in found if weight)
@@ -106,7 +111,7 @@ def solve(
     weights, of_squares, of_forms, of_multiples = (part.tolist() for part in np.split(found, ends))
     powers = ratios.powers
     return Solution(
-        weights,
+        weights + of_multiples[len(multiples) :],
         Means(
             tuple(Multiple(k, powers(m), c) for (k, m), c in zip(multiples, of_multiples) if c),
             tuple(Square(powers(m), powers(r), c) for (m, r), c in zip(squares, of_squares) if c),

@@ -98,7 +98,7 @@ class Program:
         own = dict(zip(self._terms, (-found.ineqlin.marginals).tolist()))
         return Prices(found.fun, own, -found.eqlin.marginals)
 
-    def solution(self, budget: Budget, strictest: bool) -> Floats | None:
+    def solution(self, budget: Budget, strictest: bool, seed: int | None) -> Floats | None:
         budget.spend(_WORK_PER_COLUMN * len(self._columns))
         count = len(self._columns)
         signed, identity = count - len(self.multiples), sparse.identity(count, format="csr")
@@ -106,6 +106,9 @@ class Program:
         cost = np.append(
             np.full(len(self.weighed), 1e-3), np.ones(split.shape[1] - len(self.weighed))
         )
+        if seed is not None:  # so that no weight stays where only its floor put it
+            cost[: len(self.weighed)] = 100
+            cost *= np.random.default_rng(seed).lognormal(0, 2, len(cost))
         terms = sparse.vstack([self._ceilings, -identity[len(self.weighed) : signed]])
         terms = terms if strictest else self._ceilings
         rewards = terms.shape[0] if strictest else 0  # one for each term, up to a size of 1

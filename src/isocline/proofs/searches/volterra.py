@@ -9,9 +9,10 @@ from isocline.model import printing
 from isocline.model.expr import Expr
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.knowledge import Knowledge
-from isocline.proofs.checker.methods.volterra import Kind, Term, Volterra, convertible_rates
+from isocline.proofs.checker.methods.volterra import Volterra
 from isocline.proofs.checker.planes import weighted_sum
-from isocline.proofs.checker.ratios import Laurent, Ratios
+from isocline.proofs.checker.ratios import Laurent, Ratios, ground_of
+from isocline.proofs.checker.volterra_terms import Kind, Term, convertible_rates
 from isocline.proofs.hunt import Hunt, Proof
 from isocline.proofs.searches.means import Tools, parts_of, solve
 from isocline.proofs.structure import Transfers
@@ -43,7 +44,7 @@ def find_volterra(known: Knowledge, hunt: Hunt) -> Iterator[Volterra]:
             parts = list(dict.fromkeys(parts))
             step = Volterra(target, (), tuple(map(printing.text, parts)), in_limit=in_limit)
             try:
-                ratios = Ratios(aimed, parts, in_limit, hunt.budget)
+                ratios = Ratios(ground_of(aimed, in_limit), parts, hunt.budget)
             except RejectedError:
                 continue
             yield from _functions(aimed, hunt, ratios, step, style)
@@ -56,7 +57,7 @@ def _totals(known: Knowledge) -> list[Expr]:
     return [weighted_sum(w) for w in totals if not all(map(known.aim().is_zero, w))]
 
 
-def _cores(ratios: Ratios, rates: Mapping[str, Laurent]) -> list[list[str]]:
+def cores(ratios: Ratios, rates: Mapping[str, Laurent]) -> list[list[str]]:
     """The states on which others depend; and failing that, the least sets that need no others."""
     needs = {}
     for state in ratios.states:
@@ -94,12 +95,12 @@ def _terms(
 def _functions(
     known: Knowledge, hunt: Hunt, ratios: Ratios, step: Volterra, style: _Style
 ) -> Iterator[Volterra]:
-    rates, rich = convertible_rates(known, ratios), style.rich
-    for core in _cores(ratios, rates):
+    rates, rich = convertible_rates(known.flow, ratios), style.rich
+    for core in cores(ratios, rates):
         if not set(core) <= rates.keys() or not set(core) & set(known.free):
             continue
         terms = _terms(known, ratios, core, step.in_limit, rich)
-        columns = [term.change(known, ratios) for term in terms]
+        columns = [term.change(known.flow, ratios) for term in terms]
         needed = [[k for k, term in enumerate(terms) if term.name == state] for state in core]
         if rich:  # a total's term, or a plane, may stand for one state's
             needed = [list(range(len(terms)))]

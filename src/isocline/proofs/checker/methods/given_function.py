@@ -16,7 +16,7 @@ from isocline.proofs.checker.flow import Flow
 from isocline.proofs.checker.knowledge import Knowledge
 from isocline.proofs.checker.means import Means, decomposed
 from isocline.proofs.checker.points import RestPoint, exact_point, rest_point
-from isocline.proofs.checker.ratios import Ratios
+from isocline.proofs.checker.ratios import Ratios, ground_of
 
 _MOST_STATES_FOR_SUBSETS = 6
 
@@ -97,7 +97,7 @@ class GivenFunction:
 
     def _holds(self, known: Knowledge, expr: Expr, means: Means | None, budget: Budget) -> bool:
         if means is not None:
-            ratios = Ratios(known, [*map(known.flow.formula, self.parts)], False, budget)
+            ratios = Ratios(ground_of(known, False), [*map(known.flow.formula, self.parts)], budget)
             (weight,) = decomposed(ratios, [(ratios.of(-expr), 1.0)], means).weights
             return not is_zero(weight)
         if known.shows(expr, budget, strict=False):

@@ -1,0 +1,36 @@
+"""`derive_theorems` and its result."""
+
+from pathlib import Path
+
+from isocline.api.base import TIME_LIMIT, ModelLike, PathLike, Result, as_model, checked_seconds
+from isocline.model.budget import Budget
+from isocline.proofs import saved
+from isocline.report import theorems_section as section
+from isocline.report.document import Block, Bullets
+from isocline.theorems import derive, results
+
+
+class Theorems(Result, results.Theorems):
+    """The `theorems` that hold for all parameter values, each with its conditions and certificate."""
+
+    def save(self, path: PathLike) -> Path:
+        """Write a folder with the theorems as a page and as LaTeX; or a `.json` file for `verify`."""
+        if Path(path).suffix.lower() != ".json":
+            return self._save_page(path, [], {})
+        entries = [
+            {"property": theorem.property, "verdict": "proved", "certificate": theorem.certificate}
+            for theorem in self.theorems
+        ]
+        return saved.save_file(Path(path), self.model, entries)
+
+    def _blocks(self) -> list[Block]:
+        summary = section.findings(self) or [
+            "No theorem with conditions on the parameters was found."
+        ]
+        return [Bullets(summary), *section.blocks(self)]
+
+
+def derive_theorems(model: ModelLike, *, time_limit: float = TIME_LIMIT) -> Theorems:
+    """Prove bounds, persistence, global stability, cycles and blow-up for all parameter values."""
+    budget = Budget(checked_seconds(time_limit))
+    return Theorems._of(derive.derive_theorems(as_model(model, needs_values=False), budget))

@@ -1,0 +1,173 @@
+"""Positivity, bounds and blow-up, for all parameters."""
+
+from collections.abc import Sequence
+
+from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol, walk
+from isocline.model.per_capita import vanishes_with
+from isocline.model.signs import POSITIVE
+from isocline.proofs.checker import continuity, wording
+from isocline.proofs.checker.errors import require
+from isocline.proofs.checker.general.inequalities import plain_sign
+from isocline.proofs.checker.general.records import BlowUpProduct, Bound
+from isocline.proofs.checker.general.scene import Scene
+
+
+def check_positive(scene: Scene) -> None:
+    flow = scene.flow
+    for state in flow.populations:
+        rate = flow.rates[state]
+        if flow.per_capita(state):
+            continue
+        require(continuity.is_lipschitz([rate]), f"the rate of {state} may jump, or be steep")
+        poles = continuity.must_not_vanish([rate])
+        require(
+            not any(vanishes_with(p, state) for p in poles), f"the rate of {state} has a pole at 0"
+        )
+        inflow = substitute([rate], {state: ZERO})[0]
+        require(scene.is_not_negative(inflow), f"{state} may fall at 0")
+    scene.proof.append(("Where a population is zero, its rate is not negative.",))
+
+
+def check_regular(scene: Scene) -> None:
+    """The rates are smooth wherever a bounded orbit can go, and along its limit set."""
+    flow, rates = scene.flow, list(scene.flow.rates.values())
+    require(not flow.signed, "a state is signed")
+    require(not continuity.has_kinks(rates), "the rates may have a kink")
+    for base in (*continuity.must_be_positive(rates), *continuity.must_not_be_negative(rates)):
+        require(scene.is_not_negative(base, strict=True), "a root or a logarithm may be undefined")
+    for pole in continuity.poles(rates):
+        if scene.signs_by_form([pole], {})[0] == POSITIVE or not _vanishes_at_origin(scene, pole):
+            clear = any(scene.is_not_negative(side * pole, strict=True) for side in (1, -1))
+            require(clear, f"{pole} may vanish")
+        else:
+            _check_fed_total(scene, pole)
+
+
+def _vanishes_at_origin(scene: Scene, pole: Expr) -> bool:
+    return substitute([pole], dict.fromkeys(scene.flow.states, ZERO))[0] is ZERO
+
+
+def _check_fed_total(scene: Scene, total: Expr) -> None:
+    """As S + I + R is: its rate is a polynomial, and is positive where it is zero."""
+    top, bottom = scene.coefficients(total)
+    linear = all(sum(m) == 1 for m in top) and not any(map(any, bottom))
+    require(linear and scene.is_not_negative(total), f"{total} may vanish")
+    change = scene.flow.change_of(total)
+    top, bottom = scene.coefficients(change)
+    require(not any(map(any, bottom)), f"{total} may vanish")
+    members = [k for k, state in enumerate(scene.flow.states) if state in total.names]
+    (scale,) = bottom.values()
+    left = {m: c / scale for m, c in top.items() if not any(m[k] for k in members)}
+    fed = any(not any(m) for m in left) and all(c > 0 for c in left.values())
+    require(fed, f"{total} may vanish")
+    group = frozenset(scene.flow.states[k] for k in members)
+    if group not in scene.persistent:
+        scene.persistent.append(group)
+        scene.proof.append(
+            ("The total ", (total,), " has a positive rate at 0, so it keeps clear of 0.")
+        )
+
+
+def check_bounds(scene: Scene, bounds: Sequence[Bound]) -> None:
+    for bound in bounds:
+        check_bound(scene, bound)
+    if bounds:
+        require(scene.caps.keys() == set(scene.flow.states), "a state has no bound")
+        scene.bounded = True
+
+
+def check_bound(scene: Scene, bound: Bound) -> None:
+    flow, regime = scene.flow, scene.regime
+    weights = {state: scene.constant(text, "a weight") for state, text in bound.weights.items()}
+    rates = {state: scene.constant(bound.rates[state], "a rate of decay") for state in weights}
+    require(
+        weights and weights.keys() <= set(flow.states) - scene.caps.keys(), "a sum is malformed"
+    )
+    inflow = scene.formula(bound.inflow)
+    rising = not any(map(any, scene.coefficients(inflow)[1])) and scene.is_not_negative(inflow)
+    require(
+        rising and inflow.names & set(flow.states) <= scene.caps.keys(), "the inflow has no bound"
+    )
+    total = sum((wording.times(weight, symbol(state)) for state, weight in weights.items()), ZERO)
+    room = inflow - flow.change_of(total)
+    for state, weight in weights.items():
+        room = room - weight * rates[state] * symbol(state)
+    for factor, base in bound.squares:
+        require(scene.is_not_negative(scene.formula(factor)), "a square has a negative factor")
+        require(
+            not any(map(any, scene.coefficients(scene.formula(base))[1])), "a square has a pole"
+        )
+        room = room - scene.formula(factor) * scene.formula(base) ** 2
+    require(scene.is_not_negative(room), "the sum may grow faster")
+    least = _least(scene, list(rates.values()))
+    shown = least[0]
+    for rate in least[1:]:
+        shown = node("min", (shown, rate))
+    highest = regime.of(substitute([inflow], scene.caps)[0]).formula
+    for state, weight in weights.items():  # the reciprocals' sum is at least 1/min
+        scene.caps[state] = regime.of(
+            highest / weight * sum((ONE / r for r in least), ZERO)
+        ).formula
+    name = total.value if total.op == "name" else flow.letter("WUQ")
+    opening: wording.Words = ("We have ",)
+    if total.op != "name":
+        opening = ("Let ", (symbol(name), "=", total), ". Then ")
+    scene.proof.append(
+        (
+            *opening,
+            (wording.rate_of(name), "<=", inflow - shown * symbol(name)),
+            ", so by Gronwall's inequality the upper limit of ",
+            (symbol(name),),
+            " is at most ",
+            (regime.of(highest / shown).formula if len(least) == 1 else highest / shown,),
+            ".",
+        )
+    )
+    scene.sums.append(
+        (total, regime.of(highest / shown).formula if len(least) == 1 else highest / shown)
+    )
+
+
+def _least(scene: Scene, rates: Sequence[Expr]) -> list[Expr]:
+    """Without those that are plainly no less than another."""
+    kept: list[Expr] = []
+    for rate in sorted(rates, key=lambda formula: formula.size):
+        gaps = (scene.regime.of(rate - other) for other in kept)
+        if not any(plain_sign(gap.top * gap.bottom) in (0, 1) for gap in gaps):
+            kept.append(rate)
+    return kept
+
+
+def check_blow_up(scene: Scene, product: BlowUpProduct) -> None:
+    flow, rates = scene.flow, list(scene.flow.rates.values())
+    # With these, an orbit can end only by reaching infinity.
+    require(not flow.signed and not continuity.has_jumps(rates), "the rates may jump")
+    for base in continuity.must_not_be_negative(rates):
+        require(scene.is_not_negative(base), "a root may be undefined")
+    for pole in continuity.poles(rates):
+        require(scene.is_not_negative(pole, strict=True), f"{pole} may vanish")
+    for part in (part for part in walk(rates) if part.op == "pow" and part.args[1].op != "num"):
+        defined = (scene.is_not_negative(side, strict=True) for side in part.args)
+        require(any(defined), f"{part} may be undefined")
+    weights = {state: scene.constant(text, "a weight") for state, text in product.weights.items()}
+    kappa, loss = scene.constant(product.kappa), scene.formula(product.loss)
+    require(weights and scene.is_of_parameters(loss), "the product is malformed")
+    require(scene.is_not_negative(loss), "the loss is negative")
+    gain = sum((weight * flow.growth(state) for state, weight in weights.items()), ZERO)
+    least = kappa * sum(map(symbol, weights), ZERO) - loss
+    require(scene.is_not_negative(gain - least), "growth may be too slow for a blow-up")
+    logs = sum((weight * node("log", (symbol(state),)) for state, weight in weights.items()), ZERO)
+    name = flow.letter("QUW")
+    scene.proof.append(
+        (
+            "Let ",
+            (symbol(name), "=", logs),
+            ". Then ",
+            (wording.rate_of(name), ">=", least),
+            ". By the inequality of the means, the sum of the populations is at least exp(c ",
+            (symbol(name),),
+            ") for some c > 0. So from any start at which ",
+            (symbol(name),),
+            " is large enough, it reaches infinity in finite time.",
+        )
+    )

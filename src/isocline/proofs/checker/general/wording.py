@@ -1,0 +1,69 @@
+"""A theorem for all parameters, in words."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from isocline.equilibria.polynomials import is_rational
+from isocline.model.budget import Budget
+from isocline.model.expr import ZERO, Expr, node
+from isocline.model.phrases import listing
+from isocline.proofs.checker.general.records import GeneralStatement
+from isocline.proofs.checker.general.regime import Regime
+
+_CONCLUSIONS = {
+    "positive": "no population turns negative",
+    "bounded": "every positive orbit exists for all time, and is bounded",
+    "blow_up": "orbits from some positive starts reach infinity in finite time",
+    "permanent": "from every positive start, all populations end up above one positive floor",
+    "cycle": "there is a periodic orbit with all species present",
+}
+
+
+@dataclass(frozen=True)
+class Balance:
+    """The condition losses < gains."""
+
+    losses: Expr
+    gains: Expr
+
+    @property
+    def inequality(self) -> Expr:
+        return node("lt", (self.losses, self.gains))
+
+
+def balance_of(statement: GeneralStatement, gap: Expr) -> Balance:
+    """The terms of a positive polynomial, sorted to their sides."""
+    names = dict.fromkeys([*statement.model.parameters, *sorted(gap.names)], Fraction(1))
+    regime = Regime(names, Budget())
+    if not is_rational([gap]) or not (value := regime.of(gap)).bottom.is_constant():
+        return Balance(ZERO, gap)
+    terms, context = list((value.top / value.bottom).terms()), value.top.context()
+    losses, gains = (context.from_dict({m: s * c for m, c in terms if s * c > 0}) for s in (-1, 1))
+    return Balance(regime.written(losses, regime.unit), regime.written(gains, regime.unit))
+
+
+def conclusion(statement: GeneralStatement) -> str:
+    if statement.present is None:
+        return _CONCLUSIONS[statement.property]
+    if statement.present == statement.model.states:
+        return "the equilibrium with all species present attracts every positive start"
+    if not statement.present:
+        return "every population dies out"
+    species = listing(statement.present)
+    return f"the equilibrium with just {species} present attracts every positive start"
+
+
+def supposes(statement: GeneralStatement) -> bool:
+    """Whether its conditions name coordinates, so that it takes its equilibrium to exist."""
+    return any(gap.names - statement.model.parameters.keys() for gap in statement.given)
+
+
+def statement_text(statement: GeneralStatement) -> str:
+    conditions = [str(balance_of(statement, gap).inequality) for gap in statement.given]
+    opening = "For all positive parameters"
+    if conditions:
+        opening += f" with {listing(conditions)}"
+    if supposes(statement):
+        opening += ", if there is such an equilibrium"
+    sharp = " It fails where a condition is reversed." if statement.sharp and conditions else ""
+    return f"{opening}, {conclusion(statement)}.{sharp}"
