@@ -28,6 +28,15 @@ def test_the_rates_of_leaving_a_class_are_named_once_for_the_whole_page():
     assert len(re.findall(r"mu \+ gamma|gamma \+ mu|mu - gamma", text)) == 1
 
 
+def test_the_models_own_names_for_sums_are_kept():
+    text = SEIR.replace("*S*I", "*S*I/N").replace("(mu + gamma)", "out")
+    page = str(derive_conditions(parse(text + "N = S + E + I; out = gamma + mu; idle = L + mu")))
+    assert page.count("S + E + I") == page.count("N = S + E + I") == 1
+    assert "out = gamma + mu" in page
+    assert "idle" not in page
+    assert not any({*value.split(" + ")} == {"mu", "gamma"} for value in definitions(page).values())
+
+
 @pytest.mark.parametrize("model", ["refuge-food-chain", "stage-structured-refuge", "seir"])
 def test_every_name_is_defined_and_used(model):
     text = str(derive_conditions(model))

@@ -103,6 +103,13 @@ def test_the_quadratic_of_a_leaky_vaccine_and_its_two_roots():
     assert "above 1, and only then, q_0 < 0" in " ".join(str(found).split())
 
 
+@pytest.mark.parametrize("name", ["lambda", "λ", "lambda_1"])
+def test_the_force_takes_no_name_that_a_parameter_has(name):
+    found = derive_conditions(parse(MODELS["waning"].replace("L", name)))
+    assert list(found.endemic[0].forces) == ["phi"]
+    assert not found.unsolved
+
+
 def test_the_models_own_name_for_the_force_is_kept():
     assert list(derived("reinfection").endemic[0].forces) == ["f"]
 
@@ -133,6 +140,7 @@ def test_a_chain_too_long_for_conditions_of_stability_still_has_its_equilibrium(
     "text",
     [
         "N' = s - a*N*P - l*N; P' = a*N*P - b*P*Z - m*P; Z' = b*P*Z - m*Z; b = 1",
+        "N' = s - a*N*P/((1 + N)*(1 + P)) - l*N; P' = a*N*P/((1 + N)*(1 + P)) - m*P",
         "N' = s - a*N*P - l*N; J' = e*a*N*P - (g + m)*J; P' = g*J - m*P; e = 0.5, g = 1",
     ],
 )

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
-from isocline.conditions.algebra import ordered_sum
-from isocline.model.expr import Expr, build, walk
+from isocline.conditions.algebra import factors_of, ordered_sum
+from isocline.model.expr import Expr, build, symbol, walk
 from isocline.model.log_rates import terms
+from isocline.model.model import Model
 
 _Terms = list[tuple[int, Expr]]
 _MOST_OTHER_NAMES = 12  # beside the plain sums; a reader cannot keep more in mind
@@ -27,7 +28,7 @@ class _Matcher:
             if part.op in ("add", "sub", "neg"):
                 shape = self.key(terms(part))
             elif part.op == "mul":
-                shape = "mul", *sorted(map(self.identity, _factors(part)))
+                shape = "mul", *sorted(map(self.identity, factors_of(part)))
             else:
                 shape = part.op, part.value, *map(self.identity, part.args)
             self._known[part] = self._numbers.setdefault(shape, len(self._numbers))
@@ -41,18 +42,25 @@ class _Matcher:
         return max(self.key(parts), self.key(parts, -1))
 
 
-def _factors(product: Expr) -> list[Expr]:
-    if product.op != "mul":
-        return [product]
-    return [factor for arg in product.args for factor in _factors(arg)]
+def own_sums(model: Model) -> dict[Expr, Expr]:
+    """The plain sums that the model names itself, such as N = S + I + R."""
+    names = [symbol(name) for name, d in model.definitions.items() if not d.arguments]
+    sums = {name: model.expand(name) for name in names}
+    return {name: total for name, total in sums.items() if total.op == "add" and _is_plain(total)}
 
 
-def recurring_sums(roots: Sequence[Expr], parameters: Collection[str]) -> list[Expr]:
-    """Those that are worth a name: the plain ones, and then the most useful of the others."""
+def recurring_sums(
+    roots: Sequence[Expr], parameters: Collection[str], named: Collection[Expr] = ()
+) -> list[Expr]:
+    """Those that are worth a name: the plain ones, and then the most useful of the others.
+
+    Those that are `named` already are left out.
+    """
     matcher, known = _Matcher(), set(parameters)
-    chosen = {
+    given = {matcher.unsigned(terms(total)): total for total in named}
+    chosen = given | {
         key: total
-        for key, (total, count) in _counted(matcher, roots, known, {}).items()
+        for key, (total, count) in _counted(matcher, roots, known, given).items()
         if _is_plain(total) and _earns_name(total, count)
     }
     long = [root for root in roots if root.size >= _LONG_FORMULA]
@@ -66,7 +74,7 @@ def recurring_sums(roots: Sequence[Expr], parameters: Collection[str]) -> list[E
             break
         _, key, best = max(worthy, key=lambda option: option[0])
         chosen[key] = best
-    return list(chosen.values())
+    return [total for key, total in chosen.items() if key not in given]
 
 
 def _earns_name(total: Expr, count: int) -> bool:

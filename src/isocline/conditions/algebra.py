@@ -245,6 +245,12 @@ class Algebra:
         return 1 if coefficient > 0 else -1, product
 
 
+def factors_of(product: Expr) -> list[Expr]:
+    if product.op != "mul":
+        return [product]
+    return [factor for arg in product.args for factor in factors_of(arg)]
+
+
 def ordered_sum(parts: Iterable[tuple[int, Expr]]) -> Expr:
     """Gains first, then losses."""
     turned = [(-sign, -t) if t.op == "num" and t.value < 0 else (sign, t) for sign, t in parts]

@@ -273,8 +273,12 @@ class _Builder:
             [e if e is ZERO else name("JMGL", f"{i + 1}{j + 1}", e) for j, e in zip(block, row)]
             for i, row in zip(block, part)
         ]
+        # Each block has a letter of its own, while they last.
+        used = {chosen.value[0] for chosen, _ in self.parts}
+        letters = "".join(sorted("ABCQ", key=lambda letter: letter in used))
         return [
-            name("ABCQ", str(k), value) for k, value in enumerate(linear.characteristic(entries), 1)
+            name(letters, str(k), value)
+            for k, value in enumerate(linear.characteristic(entries), 1)
         ]
 
     def _threshold(self, kind: str, expr: Expr) -> tuple[str, Expr] | None:

@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import combinations
 from operator import mul
 
-from isocline.conditions.algebra import Algebra, ordered_sum
+from isocline.conditions.algebra import Algebra, factors_of, ordered_sum
 from isocline.model.calculus import derivatives, determinant
 from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol
 from isocline.model.faces import Face
@@ -99,16 +99,12 @@ def collected(expr: Expr) -> Expr:
     """A sum of products of names, with like terms together and repeated factors as powers."""
     counts: Counter[tuple[Expr, ...]] = Counter()
     for sign, term in terms(expr):
-        counts[tuple(sorted(_factors(term), key=str))] += sign
+        counts[tuple(sorted(factors_of(term), key=str))] += sign
     return ordered_sum(
         (1 if k > 0 else -1, reduce(mul, (f**n for f, n in Counter(part).items()), number(abs(k))))
         for part, k in counts.items()
         if k
     )
-
-
-def _factors(term: Expr) -> list[Expr]:
-    return [f for arg in term.args for f in _factors(arg)] if term.op == "mul" else [term]
 
 
 def lienard_chipart(a: Sequence[Expr]) -> list[Expr]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from isocline.conditions.abbreviations import Abbreviations, recurring_sums
+from isocline.conditions.abbreviations import Abbreviations, own_sums, recurring_sums
 from isocline.model.expr import Expr, symbol
 from isocline.model.model import Model
 from isocline.report import long_formulas
@@ -31,19 +31,19 @@ def abbreviated(blocks: Sequence[Block], model: Model) -> list[Block]:
     """
     shown = formulas_in(blocks, folded=False)
     roots = [p for f in shown for p in _parts(f) if p.size <= long_formulas.LONGEST_PRINTED]
-    letter = model.free_letter("kmnhKD")
-    sums = recurring_sums(roots, model.parameters)
+    letter, own = model.free_letter("kmnhKD"), own_sums(model)
+    sums = recurring_sums(roots, model.parameters, own.values())
     while True:
-        names = {symbol(f"{letter}_{k}"): total for k, total in enumerate(sums, 1)}
-        short = Abbreviations(names)
-        uses = _uses(shown, short, names)
-        kept = [names[name] for name, count in uses.items() if count > 1]
-        if len(kept) == len(sums):
+        names = own | {symbol(f"{letter}_{k}"): total for k, total in enumerate(sums, 1)}
+        used = [name for name, n in _uses(shown, Abbreviations(names), names).items() if n > 1]
+        own = {name: total for name, total in own.items() if name in used}
+        sums = [names[name] for name in used if name not in own]
+        if len(used) == len(names):
             break
-        sums = kept
-    if not kept:
+    # Numbered in the order of their first use.
+    names = own | {symbol(f"{letter}_{k}"): total for k, total in enumerate(sums, 1)}
+    if not names:
         return list(blocks)
-    names = {symbol(f"{letter}_{k}"): total for k, total in enumerate(kept, 1)}
     short = Abbreviations(names)
     return [
         Paragraph("The abbreviations are"),
@@ -84,6 +84,11 @@ def _leaves(expr: Expr) -> Iterator[Expr]:
 
 
 def _formula(line: Formula, short: Abbreviations) -> Formula:
+    new = _shortened(line, short)
+    return line if new.parts[1:] == ("=", new.parts[0]) else new  # never N = N
+
+
+def _shortened(line: Formula, short: Abbreviations) -> Formula:
     parts = (p if isinstance(p, str) else short.shortened(p, line.headline) for p in line.parts)
     return replace(line, parts=tuple(parts))
 

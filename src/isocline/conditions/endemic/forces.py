@@ -10,7 +10,7 @@ from functools import reduce
 from operator import mul
 from typing import NamedTuple
 
-from isocline.conditions.algebra import Algebra
+from isocline.conditions.algebra import Algebra, factors_of
 from isocline.model.expr import ONE, ZERO, Expr, symbol
 from isocline.model.faces import NODE_WORK, Face
 from isocline.model.log_rates import terms
@@ -106,7 +106,9 @@ def _multiplied_out(algebra: Algebra, expr: Expr, states: set[str]) -> list[tupl
     if expr.op == "mul":
         others = _multiplied_out(algebra, right, states)
     elif right.names & states:
-        others = [(ONE, _Shape((), (right,)))]
+        held = tuple(factor for factor in factors_of(right) if factor.names & states)
+        constant = reduce(mul, (f for f in factors_of(right) if not f.names & states), ONE)
+        others = [(ONE / constant, _Shape((), held))]
     else:
         others = [(ONE / right, _Shape())]
     first = _multiplied_out(algebra, left, states)
@@ -179,5 +181,5 @@ def _named(
             if is_alike and algebra.ratio(value - flow.rate)[0].is_zero():
                 return name, value
     taken = {split_name(name)[0] for name in model.scope().names}
-    stem = next((stem for stem in _STEMS if stem not in taken), "".join(_STEMS))
+    stem = next((stem for stem in _STEMS if split_name(stem)[0] not in taken), "".join(_STEMS))
     return stem + suffix, min((flow.rate for flow in group), key=lambda rate: rate.size)
