@@ -5,12 +5,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import PAPER_MODELS, command
+from timing import OWN_MODELS, PAPER_MODELS, command
 
 PROPERTIES = ("positive", "bounded", "permanent", "globally_stable")
 
-own = sorted(map(str, (Path(__file__).parent / "models").glob("*.txt")))
-models = sys.argv[1:] or [*PAPER_MODELS, *own]
+models = sys.argv[1:] or [*PAPER_MODELS, *OWN_MODELS]
 with tempfile.TemporaryDirectory() as folder:
     saved, unknown = Path(folder) / "proofs.json", 0
     command("prove", "lotka-volterra")  # so that no time below includes compiling

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -16,6 +17,7 @@ PAPER_MODELS = [
     "explosive-holling4", "explosive-beddington", "explosive-crowley-martin",
     "explosive-hassell-varley",
 ]  # fmt: skip
+OWN_MODELS = sorted(map(str, (Path(__file__).parent / "models").glob("*.txt")))
 
 
 def best_time(work: Callable[[], Any], repeats: int = 5) -> float:

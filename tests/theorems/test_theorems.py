@@ -124,7 +124,7 @@ def test_the_list_does_not_depend_on_the_values():
 
 def test_the_command_writes_a_page_and_certificates(run, tmp_path):
     status, out, _ = run("theorems", "seir", "--out", "page")
-    assert status == 0 and out.count("R_0 = ") == 2 and "LaSalle" in out
+    assert status == 0 and out.count("R_0 = ") == 1 and "LaSalle" in out
     assert "Theorem" in (tmp_path / "page" / "report.tex").read_text(encoding="utf-8")
     assert run("theorems", "seir", "--out", "saved.json")[0] == 0
     status, out, _ = run("verify", "saved.json")

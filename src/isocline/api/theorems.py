@@ -27,7 +27,7 @@ class Theorems(Result, results.Theorems):
         summary = section.findings(self) or [
             "No theorem with conditions on the parameters was found."
         ]
-        return [Bullets(summary), *section.blocks(self)]
+        return [Bullets(summary), *section.blocks(self, after_findings=True)]
 
 
 def derive_theorems(model: ModelLike, *, time_limit: float = TIME_LIMIT) -> Theorems:

@@ -2,15 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 
+from isocline.model.expr import Expr
+from isocline.model.log_rates import terms
 from isocline.model.phrases import listing
 from isocline.proofs.checker.wording import BREAK, Math, Words
 from isocline.report.document import Block, Display, Formula, Paragraph
 
 _LONGEST_INLINE = 36  # operations; a longer formula gets a line of its own
+_LONGEST_LINE = 44
 
 
 def _size(word: str | Math) -> int:
     return 0 if isinstance(word, str) else sum(p.size for p in word if not isinstance(p, str))
+
+
+def _lines(math: Math) -> list[Formula]:
+    """A long sum is broken between its terms, so that its fractions can stay stacked."""
+    lines: list[list[Expr | str]] = [[]]
+    for part in math:
+        if isinstance(part, str):
+            lines[-1].append(part)
+            continue
+        for k, (sign, term) in enumerate(terms(part)):
+            if k and _size((*lines[-1], term)) > _LONGEST_LINE:
+                lines.append([])
+            operator = "+" if sign > 0 else "-"
+            lines[-1] += [operator, term] if k else [term if sign > 0 else -term]
+    return [Formula(tuple(line)) for line in lines]
 
 
 def paragraphs(words: Words) -> list[Block]:
@@ -22,7 +40,7 @@ def paragraphs(words: Words) -> list[Block]:
                 blocks.append(Paragraph(tuple(run)))
             run = []
             if not isinstance(word, str):
-                blocks.append(Display([Formula(word)]))
+                blocks.append(Display(_lines(word)))
         elif isinstance(word, str):
             run.append(word if run else word.lstrip(" .,"))
         else:

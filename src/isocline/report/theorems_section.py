@@ -95,13 +95,14 @@ def _bounds(theorem: Theorem) -> Words:
     return (" In the limit, ", *limits, ".")
 
 
-def blocks(found: Theorems) -> list[Block]:
+def blocks(found: Theorems, after_findings: bool = False) -> list[Block]:
+    """Straight `after_findings`, the thresholds are defined already."""
     names = _thresholds(found)
     opening = (
         "These theorems hold for all positive values of the parameters, and are checked exactly."
     )
     parts: list[Block] = [Paragraph(" ".join([opening, *found.model.missing_notes]))]
-    if names:
+    if names and not after_findings:
         parts += [Paragraph("The thresholds are:"), Display(_definitions(names))]
     told: dict[Words, str] = {}
     for number, theorem in enumerate(found.theorems, 1):

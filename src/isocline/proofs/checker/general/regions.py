@@ -100,14 +100,13 @@ def check_bound(scene: Scene, bound: Bound) -> None:
         room = room - scene.formula(factor) * scene.formula(base) ** 2
     require(scene.is_not_negative(room), "the sum may grow faster")
     least = _least(scene, list(rates.values()))
-    shown = least[0]
-    for rate in least[1:]:
-        shown = node("min", (shown, rate))
+    shown = least[0] if len(least) == 1 else node("min", tuple(least))
     highest = regime.of(substitute([inflow], scene.caps)[0]).formula
     for state, weight in weights.items():  # the reciprocals' sum is at least 1/min
         scene.caps[state] = regime.of(
             highest / weight * sum((ONE / r for r in least), ZERO)
         ).formula
+    limit = regime.of(highest / shown).formula if len(least) == 1 else node("div", (highest, shown))
     name = total.value if total.op == "name" else flow.letter("WUQ")
     opening: wording.Words = ("We have ",)
     if total.op != "name":
@@ -119,13 +118,11 @@ def check_bound(scene: Scene, bound: Bound) -> None:
             ", so by Gronwall's inequality the upper limit of ",
             (symbol(name),),
             " is at most ",
-            (regime.of(highest / shown).formula if len(least) == 1 else highest / shown,),
+            (limit,),
             ".",
         )
     )
-    scene.sums.append(
-        (total, regime.of(highest / shown).formula if len(least) == 1 else highest / shown)
-    )
+    scene.sums.append((total, limit))
 
 
 def _least(scene: Scene, rates: Sequence[Expr]) -> list[Expr]:
