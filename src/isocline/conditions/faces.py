@@ -23,6 +23,7 @@ from isocline.model.spectra import blocks
 
 _LARGEST_BLOCK, _LONGEST_FORMULA = 6, 300_000
 _FORCE_SHARE, _ELIMINATION_SHARE = 0.4, 0.6  # of the work left, so that some stays for stability
+_HIGHEST_DEGREE = 10  # beyond it a reader's roots lose most digits, so the equations serve better
 _LONGEST_COORDINATE = 60  # operations; a longer one is not written out or examined for its sign
 
 
@@ -73,18 +74,22 @@ def _solved(
     endemic: Endemic | None,
 ) -> list[Solution]:
     """Where the force of infection locates the points, their stability need not wait on more."""
+    left = [equation for equation in equations if equation is not ZERO]
+    unsolved = [Solution({name: symbol(name) for name in unknowns}, unknowns, equations=left)]
     if endemic is None:
-        return list(solutions(algebra, equations, nonzero, unknowns))
-    if endemic._closed:
+        found = list(solutions(algebra, equations, nonzero, unknowns))
+    elif endemic._closed:
         return [Solution(dict(endemic._closed))]
-    whole, algebra.budget = algebra.budget, algebra.budget.portion(_ELIMINATION_SHARE)
-    try:
-        return list(solutions(algebra, equations, nonzero, unknowns))
-    except ExhaustedError:
-        left = [equation for equation in equations if equation is not ZERO]
-        return [Solution({name: symbol(name) for name in unknowns}, unknowns, equations=left)]
-    finally:
-        algebra.budget = whole
+    else:
+        whole, algebra.budget = algebra.budget, algebra.budget.portion(_ELIMINATION_SHARE)
+        try:
+            found = list(solutions(algebra, equations, nonzero, unknowns))
+        except ExhaustedError:
+            return unsolved
+        finally:
+            algebra.budget = whole
+    usable = all(len(solution.polynomial) <= _HIGHEST_DEGREE + 1 for solution in found)
+    return found if usable else unsolved
 
 
 class _Builder:
