@@ -36,6 +36,8 @@ def checked_endemic(
     """The faces' formulas that agree with the searches at `others` of the parameters' values."""
     algebra = algebra_for(model, budget.portion(_FORCES_SHARE))
     tasks = requests(algebra, model, faces, has_total=bool(worker.removed_states(model)))
+    if not tasks:
+        return []
     kept = []
     for found in reversed(worker.answers(model, tasks, budget.portion(_ALGEBRA_SHARE)).values()):
         if found._closed and len(found.present) < _FEWEST_STATES:
