@@ -223,3 +223,12 @@ def test_matrices_are_typeset(tmp_path):
     assert "[ 0     m*a*b ]" in str(found)
     assert "<mtable>" in next((tmp_path / "out").glob("*.html")).read_text("utf-8")
     assert r"\begin{pmatrix}" in next((tmp_path / "out").glob("*.tex")).read_text("utf-8")
+
+
+def test_treatment_with_a_limit_takes_the_branch_of_few_cases():
+    number = first("""
+        S' = A - d S - b S I; I' = b S I - d I - min(r I, h)
+        A = 8, d = 0.1, b = 0.01, r = 1, h = 2
+    """)
+    assert number.formula.names == {"A", "b", "d", "r"}
+    assert number.value == pytest.approx(0.8 / 1.1)

@@ -108,7 +108,8 @@ def sections(found: Conditions) -> list[Section]:
 
 
 def _percent(share: float) -> str:
-    return f"{figure(100 * share, 4)}%"
+    text = figure(100 * share, 4)
+    return "over 99.99%" if text == "100" else f"{text}%"
 
 
 def _rounded(value: float) -> Expr:

@@ -82,7 +82,7 @@ def formulas_of(setting: Setting, site: Site, splitting: Splitting, budget: Budg
 
     def written(entry: Expr, is_outflow: bool) -> Expr:
         (there,) = substitute([-entry if is_outflow else entry], site.place)
-        short = formulas.tidied(algebra, there)
+        short = formulas.tidied(algebra, formulas.on_branch(algebra, there))
         return -short if is_outflow else short
 
     new = tuple(tuple(written(entry, False) for entry in row) for row in splitting.new)

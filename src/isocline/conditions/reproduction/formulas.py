@@ -13,10 +13,11 @@ from isocline.conditions.reproduction.invasion import Steady
 from isocline.conditions.reproduction.precise import transposed
 from isocline.conditions.reproduction.results import Matrix
 from isocline.conditions.reproduction.splitting import Splitting
+from isocline.equilibria.pieces import replaced
 from isocline.equilibria.polynomials import Poly, coefficients
 from isocline.model.budget import ExhaustedError
 from isocline.model.calculus import determinant, jacobian
-from isocline.model.expr import HALF, ONE, ZERO, Expr, node, number, substitute, symbol
+from isocline.model.expr import HALF, ONE, ZERO, Expr, node, number, substitute, symbol, walk
 from isocline.model.faces import NODE_WORK
 
 Rows = Sequence[Sequence[Expr]]
@@ -50,6 +51,16 @@ def tidied(algebra: Algebra, expr: Expr) -> Expr:
             short = algebra.simplify(expr)
             return short if short.size <= _TIDY_ALLOWANCE * expr.size else expr
     return expr
+
+
+def on_branch(algebra: Algebra, expr: Expr) -> Expr:
+    """With each choice made that the signs of the parameters settle, as for min(r I, h) at I = 0."""
+    settled = {}
+    for part in (part for part in walk([expr]) if part.op in ("lt", "le")):
+        with suppress(ExhaustedError, ZeroDivisionError):
+            if sign := algebra.sign_of(part.args[1] - part.args[0]):
+                settled[part] = ONE if sign > 0 else ZERO
+    return replaced([expr], settled)[0]
 
 
 def _dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
@@ -175,7 +186,7 @@ def backward(
     """
 
     def there(rows: Rows) -> list[list[Expr]]:
-        return [substitute(row, place) for row in rows]
+        return [[on_branch(algebra, entry) for entry in substitute(row, place)] for row in rows]
 
     invaders, others = splitting.invaders, steady.others
     pairs = zip(there(splitting.new), there(splitting.moves))
