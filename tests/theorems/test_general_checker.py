@@ -12,6 +12,7 @@ from isocline.equilibria.polynomials import ring
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.general.inequalities import follows
+from isocline.proofs.checker.general.records import Argument, Bound, GeneralStatement
 from isocline.proofs.checker.verdicts import decide_general
 
 PREDATOR = "N' = r N (1 - N/K) - a N P/(h + N); P' = c N P/(h + N) - d P"
@@ -113,3 +114,22 @@ def test_what_follows_from_inequalities_is_true_at_random_points():
             shown += 1
             assert values(goal)[values(facts[0]) & values(facts[1])].all(), (goal, facts)
     assert shown > 5
+
+
+@pytest.mark.parametrize("crowding", ["(a - 3 b)^2", "(a^2 - 2 a b + b^2)"])
+def test_a_bound_that_is_infinite_at_special_values_is_no_bound(crowding):
+    found = derive_theorems(parse(f"x' = r x - {crowding} x^2"))
+    assert all(theorem.given for theorem in found.theorems if theorem.property != "positive")
+
+
+def test_an_inflow_must_rise_with_the_states_that_are_capped():
+    model, ones = parse("x' = a - x; y' = (x - K)^2 - y"), {"a": Fraction(1), "K": Fraction(1)}
+    bounds = (Bound({"x": "1"}, {"x": "1"}, "a"), Bound({"y": "1"}, {"y": "1"}, "(x - K)^2"))
+    assert not is_accepted(GeneralStatement(model, "bounded", ()), Argument(ones, ones, bounds))
+
+
+def test_only_global_stability_names_an_equilibrium():
+    ones = {"r": Fraction(1)}
+    statement = GeneralStatement(parse("x' = r x"), "positive", ())
+    assert is_accepted(statement, Argument(ones, ones))
+    assert not is_accepted(replace(statement, present=()), Argument(ones, ones))

@@ -139,3 +139,16 @@ def test_it_says_what_it_left():
     )
     assert [t.property for t in found.theorems] == ["positive", "bounded"]
     assert "need rational rates" in found.left[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("S' = -b S I; I' = b S I - g I; R' = g I", "bounded"),
+        ("x' = a/(1 + y) - x; y' = b/(1 + x) - y", "bounded"),
+        ("x' = a - x^2", "bounded"),
+        ("x' = r x (1 - x^n)", "positive"),
+    ],
+)
+def test_what_holds_without_conditions(text, name):
+    assert [t.given for t in derive_theorems(parse(text)).theorems if t.property == name] == [()]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from isocline.model import phrases
-from isocline.model.expr import ONE, Expr, node, symbol
+from isocline.model.expr import ONE, ZERO, Expr, node, symbol
 from isocline.proofs.checker.general.wording import conclusion, supposes
 from isocline.proofs.checker.wording import Math, Words, joined
 from isocline.report.document import Block, Bullets, Display, Formula, Inline, Paragraph, Section
@@ -57,9 +57,12 @@ def _statement(theorem: Theorem, names: Names) -> Words:
     own = theorem.proved.statement
     if not theorem.given:
         return (f"{conclusion(own)[0].upper()}{conclusion(own)[1:]}.",)
-    conditions = joined(_condition(condition, names) for condition in theorem.given)
-    there = ", at an equilibrium whose coordinates have the subscript e" if supposes(own) else ""
-    return ("If ", *conditions, f"{there}, then {conclusion(own)}.")
+    plain = [c for c in theorem.given if not (c.args[0] is ZERO and c.args[1].op == "name")]
+    conditions = joined(_condition(condition, names) for condition in plain) if plain else ()
+    if not supposes(own):
+        return ("If ", *conditions, f", then {conclusion(own)}.")
+    where = (", and with the subscript e for its coordinates ", *conditions) if plain else ()
+    return ("If it exists", *where, f", then {conclusion(own)}.")
 
 
 def _definitions(names: Names) -> list[Formula]:

@@ -12,6 +12,7 @@ from isocline.proofs.checker.general.inequalities import plain_sign
 from isocline.proofs.checker.general.records import BlowUpProduct, Bound
 from isocline.proofs.checker.general.regions import check_bound
 from isocline.proofs.checker.general.scene import Scene
+from isocline.proofs.checker.signs import quotients
 from isocline.proofs.structure import Shape, multiplied_out
 from isocline.theorems.discovery import Notebook, trying
 
@@ -99,17 +100,20 @@ def _bound(scene: Scene, found: _Terms, weights: dict[str, Expr]) -> Bound:
         row = found.rows.get(frozenset(powers), {})
         return simple(sum((w * row[s] for s, w in weights.items() if s in row), ZERO))
 
-    inflow, rates, squares = factor_of(), {}, []
+    change = sum((weight * scene.flow.rates[state] for state, weight in weights.items()), ZERO)
+    form = quotients([change], sorted(change.names))  # so that terms such as S I/N cancel
+    change = form.written(form.parts[0][0]) / form.written(form.parts[0][1])
+    at_origin = substitute([change], dict.fromkeys(scene.flow.states, ZERO))[0]
+    inflow, rates, squares = simple(at_origin), {}, []
     for state in scene.caps:
         inflow = inflow + _gains(scene, factor_of((symbol(state), 1))) * symbol(state)
     for state, weight in weights.items():
         x = symbol(state)
         others = {other: ZERO for other in scene.flow.states if other != state}
-        alone = substitute(
-            [sum((w * scene.flow.rates[s] for s, w in weights.items()), ZERO)], others
-        )[0]
+        alone = substitute([change], others)[0]
         slope = simple(substitute(derivatives([alone], state), {state: ZERO})[0])
         crowding, growth = simple(-factor_of((x, 2))), _gains(scene, slope)
+        growth = crowding if slope is ZERO else growth  # then any rate of decay will do
         if growth is ZERO or crowding is ZERO:
             rates[state] = simple(-slope / weight)
             continue
@@ -145,6 +149,15 @@ def find_bounds(scene: Scene, notes: Notebook) -> tuple[Bound, ...]:
         bounds.append(min(options, key=lambda option: option[0])[1])
         check_bound(scene, bounds[-1])
     return tuple(bounds)
+
+
+def falling_sums(scene: Scene) -> Iterator[dict[str, str]]:
+    states = scene.flow.states
+    for weights in (*_Terms(scene).groups(states, True), dict.fromkeys(states, ONE)):
+        if len(weights) == len(states):
+            yield {
+                s: printing.text(scene.regime.of(weight).formula) for s, weight in weights.items()
+            }
 
 
 def blow_up_products(scene: Scene) -> Iterator[BlowUpProduct]:

@@ -25,7 +25,7 @@ from isocline.proofs.checker.verdicts import GeneralTheorem
 from isocline.proofs.checker.wording import at_rest
 from isocline.theorems.attraction import dulac_functions, plain_attractions
 from isocline.theorems.best import Best
-from isocline.theorems.bounds import blow_up_products, find_bounds
+from isocline.theorems.bounds import blow_up_products, falling_sums, find_bounds
 from isocline.theorems.closed_forms import Place, closed_forms
 from isocline.theorems.discovery import Discovery, trying
 from isocline.theorems.instances import Instance, Pool
@@ -164,6 +164,10 @@ class Search:
                 )
                 self.bounds = self.bounds or (bounds if theorem else ())
                 yield theorem
+                continue
+            for weights in falling_sums(self._discovery.scene(instance)[0]):
+                argument = Argument(instance.values, {}, falling_sum=weights)
+                yield self._discovery.theorem("bounded", instance, argument)
 
     def _blow_up(self) -> Iterator[GeneralTheorem | None]:
         unbounded = self.best.beyond("bounded", None)

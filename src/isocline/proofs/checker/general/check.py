@@ -13,6 +13,7 @@ from isocline.proofs.checker.general.records import Argument, GeneralStatement
 from isocline.proofs.checker.general.regions import (
     check_blow_up,
     check_bounds,
+    check_falling_sum,
     check_positive,
     check_regular,
 )
@@ -45,6 +46,8 @@ def argued(
     supposed = {name for gap in statement.given for name in gap.names} - scene.instance.keys()
     allowed = {wording.at_rest(state).value for state in statement.present or ()}
     require(supposed <= allowed, "a condition holds an unknown name")
+    names_one = statement.present is not None
+    require(names_one == (statement.property == "globally_stable"), "the statement is malformed")
     check_positive(scene)
     if statement.property == "positive":
         return scene
@@ -54,6 +57,9 @@ def argued(
         check_blow_up(scene, argument.blow_up)
         return scene
     check_regular(scene)
+    if statement.property == "bounded" and argument.falling_sum:
+        check_falling_sum(scene, argument.falling_sum)
+        return scene
     check_bounds(scene, argument.bounds)
     for invasion in argument.invasions:
         check_invasion(scene, invasion)

@@ -106,3 +106,4 @@ class Argument:
     invasions: tuple[Invasion, ...] = ()
     attraction: Attraction | None = None
     blow_up: BlowUpProduct | None = None
+    falling_sum: dict[str, str] = field(default_factory=dict)

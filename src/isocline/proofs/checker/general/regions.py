@@ -1,9 +1,9 @@
 """Positivity, bounds and blow-up, for all parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from isocline.model.expr import ONE, ZERO, Expr, node, substitute, symbol, walk
-from isocline.model.per_capita import vanishes_with
+from isocline.model.per_capita import per_capita, vanishes_with
 from isocline.model.signs import POSITIVE
 from isocline.proofs.checker import continuity, wording
 from isocline.proofs.checker.errors import require
@@ -16,9 +16,10 @@ def check_positive(scene: Scene) -> None:
     flow = scene.flow
     for state in flow.populations:
         rate = flow.rates[state]
-        if flow.per_capita(state):
+        if _is_proportional(scene, state):
             continue
-        require(continuity.is_lipschitz([rate]), f"the rate of {state} may jump, or be steep")
+        steep = any(base.names & set(flow.states) for base in continuity.steep_bases([rate]))
+        require(not steep and not continuity.has_jumps([rate]), f"the rate of {state} may be steep")
         poles = continuity.must_not_vanish([rate])
         require(
             not any(vanishes_with(p, state) for p in poles), f"the rate of {state} has a pole at 0"
@@ -26,6 +27,19 @@ def check_positive(scene: Scene) -> None:
         inflow = substitute([rate], {state: ZERO})[0]
         require(scene.is_not_negative(inflow), f"{state} may fall at 0")
     scene.proof.append(("Where a population is zero, its rate is not negative.",))
+
+
+def _is_proportional(scene: Scene, state: str) -> bool:
+    """With a per-capita rate that stays finite at 0, as 1 - x^n does."""
+    growth = per_capita(scene.flow.rates[state], state)
+    if growth is None or any(vanishes_with(pole, state) for pole in continuity.poles([growth])):
+        return False
+    powers = (part.args for part in walk([growth]) if part.op == "pow")
+    return all(
+        scene.signs_by_form([exponent], {})[0] == POSITIVE
+        for base, exponent in powers
+        if vanishes_with(base, state)
+    )
 
 
 def check_regular(scene: Scene) -> None:
@@ -49,13 +63,12 @@ def _vanishes_at_origin(scene: Scene, pole: Expr) -> bool:
 
 def _check_fed_total(scene: Scene, total: Expr) -> None:
     """As S + I + R is: its rate is a polynomial, and is positive where it is zero."""
-    top, bottom = scene.coefficients(total)
-    linear = all(sum(m) == 1 for m in top) and not any(map(any, bottom))
-    require(linear and scene.is_not_negative(total), f"{total} may vanish")
+    own = scene.polynomial(total)
+    require(all(sum(monomial) == 1 for monomial in own), f"{total} may vanish")
     change = scene.flow.change_of(total)
     top, bottom = scene.coefficients(change)
     require(not any(map(any, bottom)), f"{total} may vanish")
-    members = [k for k, state in enumerate(scene.flow.states) if state in total.names]
+    members = [monomial.index(1) for monomial in own]
     (scale,) = bottom.values()
     left = {m: c / scale for m, c in top.items() if not any(m[k] for k in members)}
     fed = any(not any(m) for m in left) and all(c > 0 for c in left.values())
@@ -84,20 +97,15 @@ def check_bound(scene: Scene, bound: Bound) -> None:
         weights and weights.keys() <= set(flow.states) - scene.caps.keys(), "a sum is malformed"
     )
     inflow = scene.formula(bound.inflow)
-    rising = not any(map(any, scene.coefficients(inflow)[1])) and scene.is_not_negative(inflow)
-    require(
-        rising and inflow.names & set(flow.states) <= scene.caps.keys(), "the inflow has no bound"
-    )
+    scene.polynomial(inflow)  # so it rises with each state, and is greatest at their caps
+    require(inflow.names & set(flow.states) <= scene.caps.keys(), "the inflow has no bound")
     total = sum((wording.times(weight, symbol(state)) for state, weight in weights.items()), ZERO)
     room = inflow - flow.change_of(total)
     for state, weight in weights.items():
         room = room - weight * rates[state] * symbol(state)
     for factor, base in bound.squares:
-        require(scene.is_not_negative(scene.formula(factor)), "a square has a negative factor")
-        require(
-            not any(map(any, scene.coefficients(scene.formula(base))[1])), "a square has a pole"
-        )
-        room = room - scene.formula(factor) * scene.formula(base) ** 2
+        scene.polynomial(scene.formula(base), positive=False)
+        room = room - scene.constant(factor) * scene.formula(base) ** 2
     require(scene.is_not_negative(room), "the sum may grow faster")
     least = _least(scene, list(rates.values()))
     shown = least[0] if len(least) == 1 else node("min", tuple(least))
@@ -123,6 +131,14 @@ def check_bound(scene: Scene, bound: Bound) -> None:
         )
     )
     scene.sums.append((total, limit))
+
+
+def check_falling_sum(scene: Scene, texts: Mapping[str, str]) -> None:
+    """Each orbit then has a bound of its own, though no box absorbs them all."""
+    weights = {state: scene.constant(texts[state], "a weight") for state in scene.flow.states}
+    total = sum((wording.times(weight, symbol(state)) for state, weight in weights.items()), ZERO)
+    require(scene.is_not_negative(-scene.flow.change_of(total)), "the sum may grow")
+    scene.proof.append(("The sum ", (total,), " never grows."))
 
 
 def _least(scene: Scene, rates: Sequence[Expr]) -> list[Expr]:

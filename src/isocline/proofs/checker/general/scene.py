@@ -95,6 +95,16 @@ class Scene:
         parts = as_fractions([expr], [*states, *self.instance])[0]
         return tuple(self._by_monomial(poly, len(states)) for poly in parts)
 
+    def polynomial(self, expr: Expr, positive: bool = True) -> dict[tuple[int, ...], Quotient]:
+        """Its coefficients in the states. Each is defined and is not 0, at all the allowed values."""
+        top, bottom = self.coefficients(expr)
+        require(not any(map(any, bottom)), f"{expr} is not a polynomial")
+        (scale,) = bottom.values()
+        found = {monomial: c / scale for monomial, c in top.items()}
+        signs = {self.regime.sign(c) for c in found.values()}
+        require(signs <= ({1} if positive else {1, -1}), f"a coefficient of {expr} may change sign")
+        return found
+
     def signs_by_form(self, roots: Sequence[Expr], states: Mapping[str, Signs]) -> list[Signs]:
         known = dict.fromkeys(self.instance, POSITIVE) | dict.fromkeys(
             self.flow.populations, NOT_NEGATIVE

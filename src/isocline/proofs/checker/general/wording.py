@@ -43,7 +43,7 @@ def balance_of(statement: GeneralStatement, gap: Expr) -> Balance:
 
 
 def conclusion(statement: GeneralStatement) -> str:
-    if statement.present is None:
+    if statement.property != "globally_stable":
         return _CONCLUSIONS[statement.property]
     if statement.present == statement.model.states:
         return "the equilibrium with all species present attracts every positive start"
@@ -59,7 +59,8 @@ def supposes(statement: GeneralStatement) -> bool:
 
 
 def statement_text(statement: GeneralStatement) -> str:
-    conditions = [str(balance_of(statement, gap).inequality) for gap in statement.given]
+    told = (gap for gap in statement.given if gap.op != "name")  # any symbol is positive
+    conditions = [str(balance_of(statement, gap).inequality) for gap in told]
     opening = "For all positive parameters"
     if conditions:
         opening += f" with {listing(conditions)}"
