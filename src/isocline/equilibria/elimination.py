@@ -104,17 +104,22 @@ class Eliminator:
     def _split(
         self, options: list[list[Poly]], chosen: list[Poly], nonzero: list[Poly], free: list[int]
     ) -> list[Solution]:
-        if not options:
-            lifted = self._eliminate(chosen, nonzero, free)
-            return [s for s in lifted if self._admits(s, nonzero)]
-        if any(factor in chosen for factor in options[0]):
-            return self._split(options[1:], chosen, nonzero, free)
-        cases = [factor for factor in options[0] if factor not in nonzero]
-        return [
-            solution
-            for k, factor in enumerate(cases)
-            for solution in self._split(options[1:], [*chosen, factor], nonzero + cases[:k], free)
-        ]
+        # Only a true choice recurses: a call for each equation would overflow the stack at 40 states.
+        for done, option in enumerate(options, 1):
+            if any(factor in chosen for factor in option):
+                continue
+            cases = [factor for factor in option if factor not in nonzero]
+            if len(cases) == 1:
+                chosen = [*chosen, *cases]
+                continue
+            rest = options[done:]
+            return [
+                solution
+                for k, factor in enumerate(cases)
+                for solution in self._split(rest, [*chosen, factor], nonzero + cases[:k], free)
+            ]
+        lifted = self._eliminate(chosen, nonzero, free)
+        return [s for s in lifted if self._admits(s, nonzero)]
 
     def _admits(self, solution: Solution, nonzero: list[Poly]) -> bool:
         self.budget.spend(_CALL_WORK * solution.field.modulus.degree() ** 1.5)
