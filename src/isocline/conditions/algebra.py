@@ -4,7 +4,8 @@ A part that is not rational, such as exp(-b*y), is carried along as one more var
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from math import comb
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 from isocline.equilibria.numbers import rational
 from isocline.equilibria.polynomials import Poly, coefficients, ring
 from isocline.model.budget import Budget, ExhaustedError
-from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, symbol
+from isocline.model.expr import ZERO, Expr, build, fold, number, symbol
 from isocline.model.faces import NODE_WORK
 from isocline.model.log_rates import signed_sum, terms
 from isocline.model.per_capita import without_moments
@@ -55,6 +56,15 @@ class Algebra:
         )
         self.known: list[Poly] = []  # further polynomials that are positive
         self._ratios: dict[Expr, Ratio] = {}
+
+    @contextmanager
+    def within(self, work: float) -> Iterator[None]:
+        """For a step that may be given up, and must leave work for those after it."""
+        whole, self.budget = self.budget, self.budget.part(work)
+        try:
+            yield
+        finally:
+            self.budget = whole
 
     def index(self, name: str) -> int:
         return self.atoms.index(symbol(name))
@@ -241,7 +251,8 @@ class Algebra:
     def _monomial(self, powers: Sequence[int], coefficient: Any) -> tuple[int, Expr]:
         product = number(abs(Fraction(int(coefficient.p), int(coefficient.q))))
         for atom, power in zip(self.atoms, powers):
-            product = product * (atom ** int(power) if power else ONE)
+            if power:
+                product = product * atom ** int(power)
         return 1 if coefficient > 0 else -1, product
 
 

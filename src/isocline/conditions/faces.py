@@ -24,6 +24,7 @@ from isocline.model.spectra import blocks
 _LARGEST_BLOCK, _LONGEST_FORMULA = 6, 300_000
 _FORCE_SHARE, _ELIMINATION_SHARE = 0.4, 0.6  # of the work left, so that some stays for stability
 _HIGHEST_DEGREE = 10  # beyond it a reader's roots lose most digits, so the equations serve better
+_POLISH_WORK = 30  # to shorten one slope with the coordinates; a dearer one seldom comes out short
 _LONGEST_COORDINATE = 60  # operations; a longer one is not written out or examined for its sign
 
 
@@ -81,13 +82,11 @@ def _solved(
     elif endemic._closed:
         return [Solution(dict(endemic._closed))]
     else:
-        whole, algebra.budget = algebra.budget, algebra.budget.portion(_ELIMINATION_SHARE)
         try:
-            found = list(solutions(algebra, equations, nonzero, unknowns))
+            with algebra.within(_ELIMINATION_SHARE * algebra.budget.work_left):
+                found = list(solutions(algebra, equations, nonzero, unknowns))
         except ExhaustedError:
             return unsolved
-        finally:
-            algebra.budget = whole
     usable = all(len(solution.polynomial) <= _HIGHEST_DEGREE + 1 for solution in found)
     return found if usable else unsolved
 
@@ -197,7 +196,9 @@ class _Builder:
         )
 
     def _at_point(self, expr: Expr) -> Expr:
-        bound = self.algebra.simplify(substitute([expr], self.closed)[0])
+        bound = expr
+        with suppress(ExhaustedError), self.algebra.within(_POLISH_WORK):
+            bound = self.algebra.simplify(substitute([expr], self.closed)[0])
         return bound if bound.size <= expr.size + 2 else expr
 
     def _existence(self, needed: list[Expr], sizes: Mapping[str, Expr]) -> Iterator[Expr]:
