@@ -162,7 +162,9 @@ def _sampled(claim: Claim, true: Expr, budget: Budget) -> tuple[int, Judgement |
 def _true_root(name: str, entry: Entry) -> str:
     if entry.polynomial and entry.polynomial.variable == name:
         coefficients = ", ".join(map(str, entry.polynomial.coefficients))
-        listed = f", with the coefficients {coefficients}" * (len(coefficients) < _LONGEST_SHOWN)
+        listed = (
+            f", with the coefficients {coefficients}" if len(coefficients) < _LONGEST_SHOWN else ""
+        )
         return f"The true polynomial has degree {len(entry.polynomial.coefficients) - 1}{listed}."
     value = str(entry.state[name])
     return f"In truth {name} = {value}." if value != name and len(value) < _LONGEST_SHOWN else ""

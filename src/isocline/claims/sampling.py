@@ -15,6 +15,7 @@ from isocline.model.model import Model
 from isocline.model.printing import exact_text
 
 _DRAWN = 20_000
+_MARGIN = 1e-9
 _MOST_TIES = 6
 WORK_PER_SAMPLE = 5  # to set up its model
 
@@ -33,9 +34,8 @@ def meets(conditions: Sequence[Expr], values: Mapping[str, float]) -> bool:
         low, high = (
             evaluate(condition.args, values) if condition.args else (0, condition.value or -1)
         )
-        if not high - low >= 1e-9 * (abs(low) + abs(high)) * (condition.op == "lt") or (
-            condition.op == "lt" and low == high
-        ):
+        margin = _MARGIN * (abs(low) + abs(high))
+        if not (high - low > margin if condition.op == "lt" else high >= low):
             return False
     return True
 
@@ -77,11 +77,12 @@ def variations(
             ok = holds(middle := (edges + beyond) / 2)[:, None]
             edges, beyond = np.where(ok, middle, edges), np.where(ok, beyond, middle)
     # Take every tenth first, so that a short search still reaches far values.
+    sources = (inside, edges) if len(outside) else (inside,)
     order = sorted(range(len(inside)), key=lambda k: k % 10)
     allowed = all(value > 0 or name in signed for name, value in model.values.items())
     if allowed and meets(conditions, base | model.values):
         yield Variation(model, {}, {})
-    for row in (rows[k] for k in order for rows in (inside, edges)[: 1 + bool(len(outside))]):
+    for row in (rows[k] for k in order for rows in sources):
         texts = {
             name: f"{x:.3g}"
             for name, x, own in zip(base, numbers(row), centre)

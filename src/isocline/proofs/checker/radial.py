@@ -69,7 +69,7 @@ def is_positive_definite(
     )
     gens, exits = ring(count).gens(), [a / b for a, b in as_fractions(outside, names)]
     for x, (low, high) in zip(gens, radial.values()):
-        exits += [rational(low) - x] * bool(low) if low is not None else []
+        exits += [rational(low) - x] if low else []
         exits += [x - rational(high)] if high is not None else []
     orders = [2 if span[0] == 0 else 1 for span in radial.values()]
     sizes = [
