@@ -220,6 +220,12 @@ ALLEE = "x' = x (x - 0.2) (1 - x)\nassume x >= 0.5"
         (PREY, ENTRY + '"r/(K - x)"; present = ["x"]'),
         (PREY, 'says = "root"; of = "x"; present = ["x", "y"]; polynomial = "1/(a x - d)"'),
         (SIMPLEX, 'says = "unstable"; present = ["x"]; given = []'),
+        (PREY, 'says = "root"; of = "x"; present = ["x"]; polynomial = "(x - K)*log(-x)"'),
+        (PREY, 'says = "root"; of = "x"; present = ["x"]; polynomial = "(x - K)*sqrt(x - 20)"'),
+        ("x' = -(x y)^(1/3); y' = -(x y)^(1/3)", 'says = "positive"; given = []'),
+        ("x' = -h x/(x + (a - b)^2); h = 1, a = 1, b = 2", 'says = "positive"; given = []'),
+        ("x' = -x/min(x, y); y' = 1 - y", 'says = "positive"'),
+        ("x' = -x x^(-y); y' = 1 - y", 'says = "positive"'),
         ("x' = -a (x^2)^(1/3); a = 1", 'says = "positive"; given = []'),
     ],
 )

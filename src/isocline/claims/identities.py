@@ -120,7 +120,7 @@ def judge_identity(claim: Claim, budget: Budget) -> Judgement:
     where = (
         "No counterexample was found."
         if tested
-        else "No such equilibrium was found at the values tried."
+        else "No such equilibrium, with the formula defined, was found."
     )
     return Judgement(None, f"{where} {right}".strip(), _COMMAND)
 
@@ -147,6 +147,8 @@ def _sampled(claim: Claim, true: Expr, budget: Budget) -> tuple[int, Judgement |
             states = [p.state for p in meant(claim, search.equilibria)]
         for state in (s for s in states if meets(given, varied.values | s)):
             ours, theirs, noise = _compared(true, claim.formula or ZERO, varied.values, state)
+            if claim.present is not None and np.isfinite(ours) and np.isnan(theirs):
+                return 0, None  # the formula may be undefined there, so no sample can confirm it
             if np.isfinite(ours - theirs):
                 tested += 1
             if abs(ours - theirs) > noise:

@@ -89,7 +89,8 @@ def _divergence(run: Run) -> dict[str, float]:
 def _saddle_note(model: Model, state: dict[str, float], survivors: tuple[str, ...]) -> str | None:
     rates = [rate for name, rate in zip(model.states, model.rates) if name in survivors]
     slopes = [evaluate(row, model.values | state) for row in jacobian(rates, survivors)]
-    spectrum = eigenvalues(np.array(slopes, float)) if survivors else []
+    matrix = np.array(slopes, float)
+    spectrum = eigenvalues(matrix) if survivors and np.isfinite(matrix).all() else []
     if spectrum and spectrum[0].real > 1e-5 * max(map(abs, spectrum)) > 1e-11:
         return "This equilibrium is unstable: the start lies on its stable manifold, or very near."
     return None

@@ -3,12 +3,13 @@
 Operations are listed by what they are known to be, so that a new one counts as a jump.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from isocline.equilibria.numbers import Real, ball, enclose
 from isocline.equilibria.polynomials import is_rational
-from isocline.model.expr import Expr, walk
+from isocline.model.expr import ZERO, Expr, substitute, walk
 from isocline.model.per_capita import per_capita
+from isocline.model.signs import POSITIVE, possible_signs
 
 _ARITHMETIC = ("num", "name", "pi", "add", "sub", "mul", "div", "neg", "pow")
 _SMOOTH = (*_ARITHMETIC, "exp", "log", "moment", "sin", "cos", "tanh", "atan")
@@ -52,6 +53,13 @@ def poles(roots: Sequence[Expr]) -> list[Expr]:
 def must_not_vanish(roots: Sequence[Expr]) -> list[Expr]:
     """The poles, and the bases that may be poles."""
     return list(dict.fromkeys([*poles(roots), *must_be_positive(roots)]))
+
+
+def has_pole_at_zero(expr: Expr, state: str, populations: Collection[str]) -> bool:
+    """Whether a part that must not vanish does so with this state, the others being positive."""
+    signs = dict.fromkeys(populations, POSITIVE)
+    parts = substitute(must_not_vanish([expr]), {state: ZERO})
+    return any(found == {0} for found in possible_signs(parts, signs))
 
 
 def is_multiple_of(base: Expr, state: str) -> Expr | None:

@@ -14,8 +14,8 @@ from isocline.model.expr import ZERO, Expr, substitute
 from isocline.model.faces import Face
 from isocline.model.grammar import Scope, parse_formula
 from isocline.model.model import Model
-from isocline.model.per_capita import per_capita, vanishes_with
-from isocline.proofs.checker.continuity import must_not_vanish
+from isocline.model.per_capita import per_capita
+from isocline.proofs.checker.continuity import has_pole_at_zero
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.radial import is_positive_definite
 from isocline.proofs.checker.ranges import Range, ends_of
@@ -24,9 +24,11 @@ from isocline.proofs.checker.signs import is_positive
 _WORK_PER_FACE = 2500  # for its equilibria
 
 
-@lru_cache(maxsize=1024)
-def _has_own_pole(growth: Expr, state: str) -> bool:
-    return any(vanishes_with(part, state) for part in must_not_vanish([growth]))
+@lru_cache(maxsize=4096)
+def regular_per_capita(rate: Expr, state: str, populations: tuple[str, ...]) -> Expr | None:
+    """None if it has a pole where the population is zero, as x/min(x, y) has."""
+    growth = per_capita(rate, state)
+    return None if growth is None or has_pole_at_zero(growth, state, populations) else growth
 
 
 class Flow:
@@ -66,8 +68,9 @@ class Flow:
         return self.part([state for state in self.states if state in present], absent)
 
     def per_capita(self, state: str) -> Expr | None:
-        growth = None if state in self.signed else per_capita(self.rates[state], state)
-        return None if growth is None or _has_own_pole(growth, state) else growth
+        if state in self.signed:
+            return None
+        return regular_per_capita(self.rates[state], state, self.populations)
 
     def removal_order(self, last: Collection[str] = ()) -> list[str]:
         """For planes to solve for. A state with a per-capita rate is worth keeping, for its face."""

@@ -24,7 +24,10 @@ Property = Literal[
 ]
 # Each property as it holds, and as it fails.
 _WORDS: dict[Property, tuple[str, str]] = {
-    "positive": ("no population turns negative", "some population reaches 0 while it still falls"),
+    "positive": (
+        "no population turns negative",
+        "some population reaches 0 with a negative rate",
+    ),
     "assumptions_hold": ("orbits keep to the assumptions", "some orbit breaks the assumptions"),
     "bounded": (
         "every orbit exists for all time, and is bounded",

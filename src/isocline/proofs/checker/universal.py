@@ -175,6 +175,8 @@ def _check_example(statement: UniversalStatement, example: Mapping[str, Fraction
     model = statement.model
     positive = {*model.parameters, *(statement.present or ())} - statement.signed - model.signed
     require(all(example[name] > 0 for name in positive & example.keys()), "a value is not positive")
+    absent = set(model.states) - model.signed - set(statement.present or model.states)
+    require(not any(example.get(state) for state in absent), "the example is off the face")
     varied = model.with_values({name: example[name] for name in model.parameters})
     point = exact_point({state: example[state] for state in model.states if state in example})
     require(meets(varied, statement.given, point), "the conditions may be impossible")
@@ -237,14 +239,26 @@ def _vanishes(facts: _Facts) -> bool:
         return facts.is_zero(statement.formula)
     face = Face.of(model, statement.present)
     solutions = _solutions(facts, face)
+    own = walk(model.rates)  # these are defined at any equilibrium
     for part in walk([statement.formula]):
-        if part.op in ("div", "log", "pow"):
-            first, *_, last = face.restrict([*part.args, part.args[-1]])
-            harmless = part.op == "pow" and facts.is_positive(last)
-            pole = first if part.op == "pow" else last
-            require(harmless or solutions.never_zero(pole), f"{part} may be undefined there")
+        if part.op in ("div", "log", "pow") and part not in own:
+            defined = _is_defined_on(facts, solutions, part.op, face.restrict(part.args))
+            require(defined, f"{part} may be undefined there")
     formula = face.restrict([statement.formula])[0]
     return facts.is_zero(formula) or solutions.zero(formula)
+
+
+def _is_defined_on(
+    facts: _Facts, solutions: Solutions, operation: str, args: Sequence[Expr]
+) -> bool:
+    if operation == "div":
+        return solutions.never_zero(args[1])
+    if operation == "log":
+        return facts.is_positive(args[0])
+    base, exponent = args
+    if exponent.integer is not None:
+        return exponent.integer >= 0 or solutions.never_zero(base)
+    return facts.is_positive(exponent if base is ZERO else base)
 
 
 def _solutions(facts: _Facts, face: Face) -> Solutions:
@@ -273,7 +287,8 @@ def _keeps_sign(facts: _Facts, state: str) -> bool:
     risky += [base for base, power in powers if possible_signs([power], signs)[0] != POSITIVE]
     for base in continuity.steep_bases([rate]):  # an orbit might leave 0 the wrong way
         factor = continuity.is_multiple_of(base, state)
-        if factor is None or not possible_signs([factor], signs)[0] <= NOT_NEGATIVE:
+        constant = factor is not None and not factor.names & set(model.states)
+        if not (factor and constant and possible_signs([factor], signs)[0] == POSITIVE):
             risky.append(base)
     risky = [part for part in risky if state in part.names]
     edge, *others = possible_signs(substitute([rate, *risky], {state: ZERO}), signs)

@@ -16,6 +16,10 @@ def check_positive(scene: Scene) -> None:
     flow = scene.flow
     for state in flow.populations:
         rate = flow.rates[state]
+        for pole in (pole for pole in continuity.poles([rate]) if state in pole.names):
+            require(
+                _is_clear_at_zero(scene, pole, state), f"the rate of {state} may have a pole at 0"
+            )
         if _is_proportional(scene, state):
             continue
         steep = any(base.names & set(flow.states) for base in continuity.steep_bases([rate]))
@@ -27,6 +31,15 @@ def check_positive(scene: Scene) -> None:
         inflow = substitute([rate], {state: ZERO})[0]
         require(scene.is_not_negative(inflow), f"{state} may fall at 0")
     scene.proof.append(("Where a population is zero, its rate is not negative.",))
+
+
+def _is_clear_at_zero(scene: Scene, pole: Expr, state: str) -> bool:
+    """With the other populations positive."""
+    there = substitute([pole], {state: ZERO})[0]
+    if 0 not in scene.signs_by_form([there], dict.fromkeys(scene.flow.populations, POSITIVE))[0]:
+        return True
+    signs = {scene.regime.sign(c) for c in scene.polynomial(there, positive=False).values()}
+    return len(signs) == 1 and not there.names & scene.flow.signed
 
 
 def _is_proportional(scene: Scene, state: str) -> bool:

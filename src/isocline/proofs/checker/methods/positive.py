@@ -6,10 +6,10 @@ from fractions import Fraction
 from isocline.model.budget import Budget
 from isocline.model.expr import ZERO, Expr, substitute
 from isocline.model.log_rates import terms
-from isocline.model.per_capita import per_capita, vanishes_with
 from isocline.proofs.checker import continuity
 from isocline.proofs.checker.assumptions import box_within, linear_edges
 from isocline.proofs.checker.errors import require
+from isocline.proofs.checker.flow import regular_per_capita
 from isocline.proofs.checker.knowledge import Knowledge
 from isocline.proofs.checker.planes import Plane, solved, tightened, weighted_sum
 from isocline.proofs.checker.ranges import is_finite
@@ -61,13 +61,13 @@ def _stays_positive(known: Knowledge, state: str, budget: Budget) -> bool:
         return True
     if known.starts.boundary:
         require(continuity.is_lipschitz(list(flow.rates.values())), "orbits may not be unique")
-    if all(per_capita(loss, state) for loss in losses(known, state, budget)):
+    if all(
+        regular_per_capita(loss, state, flow.populations) for loss in losses(known, state, budget)
+    ):
         return True
     require(not continuity.has_jumps([rate]), "the rates jump")
-    poles = continuity.must_not_vanish([rate])
-    require(
-        not any(vanishes_with(p, state) for p in poles), f"the rate of {state} is undefined at 0"
-    )
+    singular = continuity.has_pole_at_zero(rate, state, flow.populations)
+    require(not singular, f"the rate of {state} is undefined at 0")
     at_zero = substitute([rate], {state: ZERO})[0]
     inflow = flow.is_positive(at_zero, known.domain, budget, strict=False)
     require(inflow, f"{state} may fall at 0")
