@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,6 +24,8 @@ from isocline.model.per_capita import per_capita
 from isocline.model.phrases import listing
 from isocline.model.spans import Span
 from isocline.model.state_space import StateSpace, state_space
+
+Located = TypeVar("Located", Entry, Endemic)
 
 
 @dataclass(frozen=True)
@@ -159,24 +162,14 @@ def conditions_within(model: Model, budget: Budget) -> Conditions:
             "ones, so the formulas cannot use this."
         )
     entries = tuple(_in_order(space, entry) for entry in found.equilibria)
-    found = replace(found, endemic=tuple(_endemic_in_order(space, e) for e in found.endemic))
+    found = replace(found, endemic=tuple(_in_order(space, e) for e in found.endemic))
     found = replace(
         found, model=space.with_levels, equilibria=entries, notes=(*notes, *found.notes)
     )
     return with_thresholds(with_reproduction_numbers(found, space, budget), budget)
 
 
-def _endemic_in_order(space: StateSpace, endemic: Endemic) -> Endemic:
-    states = space.model.states
-    return replace(
-        endemic,
-        present=tuple(name for name in states if name in endemic.present),
-        state={name: endemic.state[name] for name in states},
-        now=tuple(replace(now, state={s: now.state[s] for s in states}) for now in endemic.now),
-    )
-
-
-def _in_order(space: StateSpace, entry: Entry) -> Entry:
+def _in_order(space: StateSpace, entry: Located) -> Located:
     """In the model's order of states."""
     states = space.model.states
     return replace(

@@ -15,6 +15,11 @@ _COX = (
     "Cox, D., Little, J. and O'Shea, D. (2015). Ideals, Varieties, and Algorithms, 4th "
     "edition. Springer."
 )
+_GARAY_AND_HOFBAUER = (
+    "Garay, B. M. and Hofbauer, J. (2003). Robust permanence for ecological differential "
+    "equations, minimax, and discretizations. SIAM Journal on Mathematical Analysis 34, "
+    "1007–1039."
+)
 _METHODS = {
     "elimination": (
         "Where the equations are rational, equilibria were found by exact elimination with "
@@ -85,17 +90,13 @@ _METHODS = {
         "Certificates of global properties were sought by linear programming, and checked in "
         "exact arithmetic, by the signs of Bernstein coefficients or the inequality of the means. "
         "Persistence rests on average Lyapunov functions (Garay and Hofbauer, 2003).",
-        "Garay, B. M. and Hofbauer, J. (2003). Robust permanence for ecological differential "
-        "equations, minimax, and discretizations. SIAM Journal on Mathematical Analysis 34, "
-        "1007–1039.",
+        _GARAY_AND_HOFBAUER,
     ),
     "theorems": (
         "Lyapunov and Dulac functions were found by linear programming at one set of parameter "
         "values, lifted to formulas, and checked for all values in exact arithmetic. Persistence "
         "rests on average Lyapunov functions (Garay and Hofbauer, 2003).",
-        "Garay, B. M. and Hofbauer, J. (2003). Robust permanence for ecological differential "
-        "equations, minimax, and discretizations. SIAM Journal on Mathematical Analysis 34, "
-        "1007–1039.",
+        _GARAY_AND_HOFBAUER,
     ),
     "benettin": (
         "Lyapunov exponents were estimated by repeated orthogonalisation (Benettin et al., 1980).",

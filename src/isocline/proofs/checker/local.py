@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from isocline.conditions.results import all_hold
 from isocline.equilibria.numbers import Real, ball, enclose, is_zero, rational
 from isocline.model.budget import Budget
 from isocline.model.expr import Expr
@@ -50,10 +51,6 @@ class LocalStatement:
     every: bool = False
 
 
-def all_true(answers: Sequence[bool | None]) -> bool | None:
-    return False if False in answers else None if None in answers else True
-
-
 def meets(model: Model, given: Sequence[Expr], point: Mapping[str, Real]) -> bool | None:
     """Whether the conditions hold, at the model's values and this point."""
     answers: list[bool | None] = []
@@ -70,7 +67,7 @@ def meets(model: Model, given: Sequence[Expr], point: Mapping[str, Real]) -> boo
             answers.append(condition.op == "le")
         else:
             answers.append(True if room > 0 else False if room < 0 else None)
-    return all_true(answers)
+    return all_hold(answers)
 
 
 def _fits(statement: LocalStatement, point: RestPoint) -> bool | None:
@@ -88,7 +85,7 @@ def _fits(statement: LocalStatement, point: RestPoint) -> bool | None:
             answers.append(None)
         elif statement.present is not None:
             answers.append(there == (state in statement.present))
-    return all_true(answers)
+    return all_hold(answers)
 
 
 def _may_hold_it(statement: LocalStatement, part: Flow, present: Sequence[str]) -> bool:
@@ -138,8 +135,8 @@ def local_truth(statement: LocalStatement, flow: Flow, budget: Budget) -> bool |
             whole = False
         elif (fits := _fits(statement, point)) is not False:
             is_so = _is_of_kind(statement.kind, point)
-            right.append(all_true([fits, is_so]))
-            wrong.append(all_true([fits, None if is_so is None else not is_so]))
+            right.append(all_hold([fits, is_so]))
+            wrong.append(all_hold([fits, None if is_so is None else not is_so]))
     if statement.every:
         return False if True in wrong else True if whole and None not in wrong else None
     surely, perhaps = right.count(True), right.count(True) + right.count(None)
