@@ -197,3 +197,9 @@ def test_a_search_cut_short_anywhere_gives_unknown_and_nothing_false(name):
     for work in np.geomspace(0.1, 400, 25):
         found = {f.property: f.verdict for f in engine.prove(model, Budget().part(work)).results}
         assert all(found[p] in ("unknown", whole[p]) for p in whole if p != "region_of_attraction")
+
+
+def test_a_rate_of_zero_over_zero_does_not_guard_an_assumption():
+    """Just inside the edge x' = 1, and just outside it too."""
+    model = parse("x' = (1 - x)/min(1 - x, y); y' = 1 - y\nassume x <= 1\nx(0) = 0.5, y(0) = 2")
+    assert verdicts(model)["assumptions_hold"].verdict != "proved"

@@ -83,8 +83,13 @@ def _stays_positive(known: Knowledge, state: str, budget: Budget) -> bool:
 def _check_edge(known: Knowledge, edge: Plane, budget: Budget) -> None:
     rates = [known.flow.rates[state] for state in edge.weights]
     require(not continuity.has_jumps(rates), "the rates jump")
-    outward = weighted_sum(edge.weights, known.flow.rates)
-    on_edge = substitute([outward], solved([edge], reversed(edge.weights)))[0]
+    onto_edge = solved([edge], reversed(edge.weights))
+    # A rate of 0/0 on the edge would be simplified to 0, and say nothing of the flow beside it.
+    poles = [part for part in continuity.must_not_vanish(rates) if part.names & onto_edge.keys()]
+    for pole in substitute(poles, onto_edge):
+        has_sign = any(known.flow.is_positive(p, known.domain, budget) for p in (pole, -pole))
+        require(has_sign, "the rates may be undefined on the edge of an assumption")
+    on_edge = substitute([weighted_sum(edge.weights, known.flow.rates)], onto_edge)[0]
     strict = not continuity.is_lipschitz(rates)
     inward = known.flow.is_positive(-on_edge, known.domain, budget, strict)
     require(inward, "the flow may cross an assumption")
