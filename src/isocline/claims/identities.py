@@ -21,8 +21,8 @@ from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, node, substitute, symbol
 from isocline.model.faces import Face
-from isocline.model.log_rates import terms
 from isocline.model.phrases import figure, point
+from isocline.model.sums import terms
 from isocline.proofs.checker.universal import Derivation, UniversalStatement
 from isocline.proofs.checker.verdicts import Decision, decide_for_all
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from isocline.conditions.algebra import factors_of, ordered_sum
 from isocline.model.expr import Expr, build, symbol, walk
-from isocline.model.log_rates import terms
 from isocline.model.model import Model
+from isocline.model.sums import terms
 
 _Terms = list[tuple[int, Expr]]
 _MOST_OTHER_NAMES = 12  # beside the plain sums; a reader cannot keep more in mind

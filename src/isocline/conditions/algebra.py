@@ -15,9 +15,9 @@ from isocline.equilibria.polynomials import Poly, coefficients, ring
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ZERO, Expr, build, fold, number, symbol
 from isocline.model.faces import NODE_WORK
-from isocline.model.log_rates import signed_sum, terms
 from isocline.model.per_capita import without_moments
 from isocline.model.signs import POSITIVE, possible_signs
+from isocline.model.sums import signed_sum, terms
 
 Ratio = tuple[Poly, Poly]
 _SPARE_VARIABLES = 40

@@ -7,7 +7,7 @@ from isocline.conditions.algebra import Algebra
 from isocline.equilibria.polynomials import coefficients
 from isocline.model.budget import ExhaustedError
 from isocline.model.expr import ONE, ZERO, Expr, build, node, substitute, symbol, walk
-from isocline.model.log_rates import signed_sum, terms
+from isocline.model.sums import signed_sum, terms
 
 _LARGEST_EXPANSION = 600  # operations, beyond which a formula is not multiplied out
 

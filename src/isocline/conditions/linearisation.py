@@ -10,9 +10,9 @@ from isocline.conditions.algebra import Algebra, factors_of, ordered_sum
 from isocline.model.calculus import derivatives, determinant
 from isocline.model.expr import ONE, ZERO, Expr, number, substitute, symbol
 from isocline.model.faces import Face
-from isocline.model.log_rates import terms
 from isocline.model.model import Model
 from isocline.model.per_capita import without_factor
+from isocline.model.sums import terms
 
 Rows = list[list[Expr]]
 

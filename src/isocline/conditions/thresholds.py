@@ -7,7 +7,7 @@ from isocline.conditions.linearisation import Rows
 from isocline.equilibria.polynomials import coefficients
 from isocline.model.calculus import derivatives, determinant
 from isocline.model.expr import ZERO, Expr, substitute
-from isocline.model.log_rates import terms
+from isocline.model.sums import terms
 
 _LONGEST = 120
 

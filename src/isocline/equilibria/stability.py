@@ -13,11 +13,11 @@ from isocline.equilibria.traces import traces_grow
 from isocline.model.budget import ExhaustedError
 from isocline.model.expr import ZERO, Expr, substitute
 from isocline.model.faces import Face
-from isocline.model.log_rates import terms
 from isocline.model.model import Model
 from isocline.model.per_capita import without_factor
 from isocline.model.signs import NOT_NEGATIVE, possible_signs
 from isocline.model.spectra import blocks
+from isocline.model.sums import terms
 
 _MOST_EXACT_STATES = 10
 

@@ -10,10 +10,10 @@ from isocline.model.arrays import Flags, Floats
 from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
 from isocline.model.flats import Flat, Linear
-from isocline.model.log_rates import terms
 from isocline.model.model import Model
 from isocline.model.phrases import listing, verb
 from isocline.model.state_space import StateSpace, state_space
+from isocline.model.sums import terms
 from isocline.orbits import state as s
 
 OUTSIDE = len(s.KINDS)  # in place of a fate, where no start in the state space fits a cell

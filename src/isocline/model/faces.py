@@ -74,6 +74,11 @@ def unconditional(roots: Sequence[Expr]) -> list[Expr]:
     return [part for part in order if part in needed]
 
 
+def is_fixed_choice(part: Expr, states: Collection[str]) -> bool:
+    """Whether this is an `if` that the parameters alone decide."""
+    return part.op == "if" and part.args[0].names.isdisjoint(states)
+
+
 def denominators(roots: Sequence[Expr]) -> list[Expr]:
     """What must not vanish for the roots to be defined. Branches of an `if` guard themselves."""
     found: dict[Expr, None] = {}
@@ -99,6 +104,10 @@ def pole_factors(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:
             waiting.append(part.args[0])
         elif part.op != "exp":
             found[part] = None
+    for part in unconditional(roots):
+        if is_fixed_choice(part, states):
+            first, second = (pole_factors([branch], states) for branch in part.args[1:])
+            found |= dict.fromkeys(factor for factor in first if factor in second)
     return list(found)
 
 

@@ -6,38 +6,31 @@ A term such as y z/x becomes exp(u_y + u_z - u_x), which is right even when all 
 
 from collections.abc import Sequence
 
+from isocline.model.cancellation import without_cancellation
 from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, substitute, symbol
+from isocline.model.faces import is_fixed_choice
 from isocline.model.per_capita import per_capita, vanishes_with
+from isocline.model.sums import factors, product, signed_sum, terms
 
 _Powers = dict[Expr, Expr]  # from a logarithm to its multiplier
 _Scaled = tuple[_Powers, Expr]  # exp(sum of multiplier * logarithm) * rest
 _FLOOR = number(-600)
+_LINEAR_AT_ZERO = ("sin", "tanh", "atan")
+_LINEAR_BELOW = number(-300)  # a logarithm: far below rounding, and far above underflow
 
 
 def log_rates(rates: Sequence[Expr], states: Sequence[str], signed: frozenset[str]) -> list[Expr]:
     rewriter = _Rewriter(frozenset(states), signed)
-    return [rewriter.rate(state, rate) for state, rate in zip(states, rates)]
+    accurate = plain_rates(rates, states, signed)
+    return [
+        rewriter.rate(state, rate, is_rewritten=rate is not written)
+        for state, rate, written in zip(states, accurate, rates)
+    ]
 
 
-def terms(expr: Expr) -> list[tuple[int, Expr]]:
-    """The summands, each with its sign."""
-    found, pending = [], [(1, expr)]
-    while pending:
-        sign, part = pending.pop()
-        if part.op == "neg":
-            pending.append((-sign, part.args[0]))
-        elif part.op in ("add", "sub"):
-            pending += [(sign if part.op == "add" else -sign, part.args[1]), (sign, part.args[0])]
-        else:
-            found.append((sign, part))
-    return found
-
-
-def signed_sum(parts: list[tuple[int, Expr]]) -> Expr:
-    total = ZERO
-    for sign, part in parts:
-        total = total + part if sign > 0 else total - part
-    return total
+def plain_rates(rates: Sequence[Expr], states: Sequence[str], signed: frozenset[str]) -> list[Expr]:
+    """The same rates of the same states, in the form that loses the fewest digits."""
+    return list(without_cancellation(tuple(rates), frozenset(states), signed))
 
 
 def _logarithm(powers: _Powers) -> Expr:
@@ -62,21 +55,32 @@ class _Rewriter:
     def __init__(self, states: frozenset[str], signed: frozenset[str]) -> None:
         self.states, self.populations = states, states - signed
 
-    def rate(self, state: str, rate: Expr) -> Expr:
+    def rate(self, state: str, rate: Expr, is_rewritten: bool) -> Expr:
         if state not in self.populations:
             return _plain(self.scaled(rate))
         if growth := per_capita(rate, state):
             return _plain(self.scaled(growth))
-        return signed_sum([(sign, self.quotient(term, state)) for sign, term in terms(rate)])
+        return signed_sum(
+            [(sign, self.quotient(term, state, is_rewritten)) for sign, term in terms(rate)]
+        )
 
-    def quotient(self, term: Expr, state: str) -> Expr:
+    def quotient(self, term: Expr, state: str, is_rewritten: bool) -> Expr:
         if growth := per_capita(term, state):
             return _plain(self.scaled(growth))
+        if is_fixed_choice(term, self.states):
+            branches = (self.rate(state, branch, is_rewritten) for branch in term.args[1:])
+            return build("if", term.args[0], *branches)
         u = symbol(state)
         powers, rest = self.scaled(term, normalise=True)
-        result = _plain((_merge(powers, {u: ONE}, -1), rest))
+        shares = _merge(powers, {u: ONE}, -1)
+        result = _plain((shares, rest))
+        constant = product([part for part in factors(rest)[0] if not part.names & self.states])
+        if is_rewritten and constant.names and not powers:
+            # With m = 0, the m of b - m - b/(1 + x) must not become 0 times an overflow.
+            is_on = build("if", build("lt", ZERO, build("abs", constant)), ONE, ZERO)
+            result = rest * build("exp", is_on * _logarithm(shares))
         if u not in powers and vanishes_with(term, state):
-            # As for tanh(x)/x, which has reached its limit long before x underflows.
+            # As for min(x, 1)/x, which has reached its limit long before x underflows.
             return substitute([result], {state: build("max", u, _FLOOR)})[0]
         return result
 
@@ -103,6 +107,10 @@ class _Rewriter:
         cheap, careful = (self.combine(expr, [part[k] for part in parts]) for k in (0, 1))
         if expr.op in ("add", "sub") and parts[0][1][0] and parts[1][1][0]:
             return cheap, _by_largest(expr.op, parts[0][1], parts[1][1])
+        if is_fixed_choice(expr, self.states):
+            return cheap, _chosen(expr.args[0], parts[1][1], parts[2][1])
+        if expr.op in _LINEAR_AT_ZERO and parts[0][1][0]:
+            return cheap, _linear_when_tiny(expr.op, parts[0][1])
         return cheap, careful if expr.op in ("mul", "neg", "pow") else cheap
 
     def combine(self, expr: Expr, parts: list[_Scaled]) -> _Scaled:
@@ -123,3 +131,16 @@ def _by_largest(op: str, a: _Scaled, b: _Scaled) -> _Scaled:
     largest = build("max", *logs)
     shares = (part[1] * build("exp", log - largest) for part, log in zip((a, b), logs))
     return {largest: ONE}, build(op, *shares)
+
+
+def _chosen(condition: Expr, a: _Scaled, b: _Scaled) -> _Scaled:
+    rest = build("if", condition, a[1], b[1])
+    if a[0] == b[0]:
+        return a[0], rest
+    return {build("if", condition, _logarithm(a[0]), _logarithm(b[0])): ONE}, rest
+
+
+def _linear_when_tiny(op: str, argument: _Scaled) -> _Scaled:
+    powers, rest = argument
+    held = build("max", _logarithm(powers), _LINEAR_BELOW)
+    return _merge(powers, {held: ONE}, -1), build(op, rest * build("exp", held))

@@ -29,33 +29,36 @@ def residue(value: Fraction) -> int:
 
 def residues(roots: Sequence[Expr], values: Mapping[str, int]) -> list[int]:
     """Raises ZeroDivisionError at a pole."""
+    return fold(roots, lambda part, args: residue_of(part, args, values))
 
-    def visit(part: Expr, args: list[int]) -> int:
-        match part.op:
-            case "num":
-                return residue(part.value)
-            case "name":
-                return values[part.value]
-            case "add":
-                return (args[0] + args[1]) % PRIME
-            case "sub":
-                return (args[0] - args[1]) % PRIME
-            case "neg":
-                return -args[0] % PRIME
-            case "mul":
-                return args[0] * args[1] % PRIME
-            case "div":
-                return _quotient(*args)
-            case "pow" if (power := part.args[1].integer) is not None:
-                raised = pow(args[0], abs(power), PRIME)
-                return raised if power >= 0 else _quotient(1, raised)
-            case "if":
-                return (args[0] * args[1] + (1 - args[0]) * args[2]) % PRIME
-            case "min" | "max":
-                return arbitrary(part.op, *sorted(args))
-        return arbitrary(part.op, part.value, *args)
 
-    return fold(roots, visit)
+def residue_of(part: Expr, args: list[int], values: Mapping[str, int]) -> int:
+    """One node's residue, from those of its arguments."""
+    match part.op:
+        case "num":
+            return residue(part.value)
+        case "name":
+            return values[part.value]
+        case "add":
+            return (args[0] + args[1]) % PRIME
+        case "sub":
+            return (args[0] - args[1]) % PRIME
+        case "neg":
+            return -args[0] % PRIME
+        case "mul":
+            return args[0] * args[1] % PRIME
+        case "div":
+            return _quotient(*args)
+        case "pow" if (power := part.args[1].integer) is not None:
+            raised = pow(args[0], abs(power), PRIME)
+            return raised if power >= 0 else _quotient(1, raised)
+        case "if":
+            return (args[0] * args[1] + (1 - args[0]) * args[2]) % PRIME
+        case "min" | "max":
+            return arbitrary(part.op, *sorted(args))
+        case "sin" | "tanh" | "atan" if args[0] > PRIME // 2:  # odd functions
+            return -arbitrary(part.op, part.value, PRIME - args[0]) % PRIME
+    return arbitrary(part.op, part.value, *args)
 
 
 def relations(rows: Sequence[Sequence[int]]) -> list[list[Fraction]]:

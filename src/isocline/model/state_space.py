@@ -20,11 +20,11 @@ from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, node, number, substitute, symbol
 from isocline.model.flats import Flat, Linear
-from isocline.model.log_rates import terms
 from isocline.model.model import Assumption, Model, Parameter
 from isocline.model.per_capita import per_capita
 from isocline.model.phrases import figure, listing
 from isocline.model.residues import relations
+from isocline.model.sums import terms
 
 Kind = Literal["conserved", "invariant", "assumed"]
 _SENTENCES: dict[Kind, str] = {

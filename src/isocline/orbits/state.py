@@ -14,7 +14,7 @@ from isocline.model.arrays import Floats, Ints
 from isocline.model.calculus import jacobian
 from isocline.model.expr import Expr
 from isocline.model.faces import denominators, pole_factors, switches
-from isocline.model.log_rates import log_rates
+from isocline.model.log_rates import log_rates, plain_rates
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 
@@ -139,7 +139,8 @@ def _kernels(
 ) -> tuple[list[Kernel], list[int], int]:
     guarded = guarded_log_rates(rates, states, signed)
     slopes = [entry for row in jacobian(guarded[: len(states)], states) for entry in row]
-    raw = [*rates, *(part for part in denominators(rates) if part.names & set(states))]
+    raw = plain_rates(rates, states, signed)
+    raw += [part for part in denominators(rates) if part.names & set(states)]
     roles = [
         SIGNED if state in signed else ABSENT if per_capita(rate, state) else WAITING
         for state, rate in zip(states, rates)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from isocline.model.expr import Expr
-from isocline.model.log_rates import terms
 from isocline.model.phrases import listing
+from isocline.model.sums import terms
 from isocline.proofs.checker.wording import BREAK, Math, Words
 from isocline.report.document import Block, Display, Formula, Paragraph
 

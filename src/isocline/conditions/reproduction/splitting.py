@@ -12,9 +12,9 @@ from isocline.conditions.algebra import ordered_sum
 from isocline.conditions.reproduction.results import Counting, Matrix
 from isocline.model.calculus import derivatives
 from isocline.model.expr import ONE, ZERO, Expr, substitute, symbol, walk
-from isocline.model.log_rates import terms
 from isocline.model.model import Model
 from isocline.model.spectra import blocks
+from isocline.model.sums import terms
 
 Terms = list[tuple[int, Expr]]
 _MOST_TERMS = 200  # a product that would give more is left whole

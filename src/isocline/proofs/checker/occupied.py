@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator
 
 from isocline.model.budget import Budget
 from isocline.model.expr import ZERO, Expr, substitute
-from isocline.model.log_rates import terms
 from isocline.model.per_capita import without_factor
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, Signs, possible_signs
+from isocline.model.sums import terms
 from isocline.proofs.checker.knowledge import ABSENT, Knowledge, zero_for
 
 _WORK_PER_OPERATION = 0.003

@@ -9,7 +9,7 @@ import numpy as np
 from isocline.model.arrays import Floats
 from isocline.model.calculus import derivatives
 from isocline.model.expr import ZERO, Expr, build
-from isocline.model.log_rates import terms
+from isocline.model.sums import terms
 from isocline.proofs.checker.knowledge import Knowledge
 from isocline.proofs.checker.methods.sum_bound import SumBound, size_of
 from isocline.proofs.checker.planes import weighted_sum

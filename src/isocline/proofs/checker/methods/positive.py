@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from isocline.model.budget import Budget
 from isocline.model.expr import ZERO, Expr, substitute
-from isocline.model.log_rates import terms
+from isocline.model.sums import terms
 from isocline.proofs.checker import continuity
 from isocline.proofs.checker.assumptions import box_within, linear_edges
 from isocline.proofs.checker.errors import require
