@@ -9,7 +9,7 @@ from isocline.continuation.doubts import CUT_SHORT, Cause
 from isocline.continuation.meaning import side
 from isocline.continuation.results import Branch, SpecialPoint
 from isocline.cycles import mesh as meshes
-from isocline.cycles.family import TRUSTED_ERROR, Event, Family
+from isocline.cycles.family import Event, Family, is_trusted
 from isocline.cycles.invasion import invasion_rates
 from isocline.cycles.loops import ON_LOOP, resting_places
 from isocline.cycles.search import Families
@@ -46,10 +46,9 @@ def branch(family: Family) -> Branch:
         np.array([c.error for c in cycles]),
     )
     stable = np.abs(multipliers[:, 0]) < 1
-    for k in np.flatnonzero(
-        errors[1:] > 10 * TRUSTED_ERROR
-    ):  # keep the last verdict that was sound
-        stable[k + 1] = stable[k]
+    for k in range(1, len(cycles)):
+        if not is_trusted(cycles[k]):  # keep the last verdict that was sound
+            stable[k], multipliers[k] = stable[k - 1], np.nan
     for rate in by_state.values():
         stable &= rate < 0
     stable &= [all(cycle is not event.cycle for event in family.events) for cycle in cycles]
@@ -100,9 +99,21 @@ def _facts(family: Family, cycle: Cycle, key: object) -> dict[str, Any]:
         "state": solver.system.state(solver.plain(cycle, cycle.nodes[:1])[0]),
         "maxima": solver.system.state(highest),
         "present": solver.system.named(solver.present),
-        "attracting": bool(abs(cycle.multipliers[0]) < 1.01 and max(others, default=-1) < 0),
+        "attracting": _others_decay(cycle, key) and max(others, default=-1) < 0,
         "period": cycle.period,
     }
+
+
+def _others_decay(cycle: Cycle, key: object) -> bool:
+    """Whether all multipliers but those that cross the unit circle here lie inside it."""
+    values = cycle.multipliers
+    if key == "torus":
+        gaps = np.where(values.imag != 0, np.abs(np.abs(values) - 1), np.inf)
+        values = values[np.argsort(gaps)[2:]]
+    elif isinstance(key, str):
+        crossing = -1 if key == "period_doubling" else 1
+        values = values[np.argsort(np.abs(values - crossing))[1:]]
+    return bool((np.abs(values) < 1).all())
 
 
 def _meaning(family: Family, event: Event, facts: dict[str, Any]) -> str:
@@ -153,7 +164,7 @@ def _first_inaccurate(family: Family) -> list[float]:
     if family.end in ("homoclinic", "heteroclinic"):
         end = cycles[-1].value
         cycles = [c for c in cycles if abs(c.value - end) > ON_LOOP * span.unit(end)]
-    return [cycle.value for cycle in cycles if cycle.error > TRUSTED_ERROR][:1]
+    return [cycle.value for cycle in cycles if not is_trusted(cycle)][:1]
 
 
 def note(family: Family) -> list[str]:

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from isocline.continuation.doubts import limit_met
 from isocline.cycles import mesh as meshes
+from isocline.cycles.heading import Heading, heading
 from isocline.cycles.invasion import Group, invasion_rates
 from isocline.cycles.loops import loop_reached
 from isocline.cycles.solver import Cycle, Solver
@@ -17,10 +18,17 @@ from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.roots import bracketed_root
 
-FIRST_STEP, _LONGEST_STEP = 2e-3, 0.15
+FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 2e-3, 0.15, 1e-7
+_LEAST_COSINE = 0.95  # of the turn in one step
+_FINEST_LOOK = 1e-3  # the step, for a change of stability that no test explains
 TRUSTED_ERROR = 0.01
+_WANTED_ERROR, _FINEST = 1e-3, 3.0  # above this error a mesh is refined, by at most this factor
+_ROUGH_ERROR, _FAR = 0.5, 1e3  # this error cannot carry a multiplier by this factor
+_ON_CIRCLE = 1e-4  # a multiplier this near it may be on either side
+_HUGE_PERIOD = 1e4  # times the family's first
 _MOST_STEPS = 2500
 Key = str | Group  # a kind of special point, or the group whose invasion is tested
+Tests = dict[Key, float]
 _NOISE: dict[Key, float] = {"cycle_fold": 2e-6, "period_doubling": 1e-7, "torus": 1e-7}
 
 
@@ -30,7 +38,18 @@ class Event(NamedTuple):
     rising: bool  # the test function, as the parameter rises
 
 
-def tests(solver: Solver, cycle: Cycle) -> dict[Key, float]:
+def is_trusted(cycle: Cycle) -> bool:
+    """Whether each multiplier is surely on its side of the unit circle.
+
+    A planar cycle's comes from the divergence, and does not share the trivial one's error.
+    """
+    if len(cycle.multipliers) == 1 or cycle.error <= TRUSTED_ERROR:
+        return True
+    sizes = np.abs(cycle.multipliers)
+    return bool(cycle.error < _ROUGH_ERROR and ((sizes < 1 / _FAR) | (sizes > _FAR)).all())
+
+
+def tests(solver: Solver, cycle: Cycle) -> Tests:
     """Each changes sign at one kind of special point. Huge multipliers are tamed."""
     values = cycle.multipliers.tolist()
 
@@ -40,7 +59,7 @@ def tests(solver: Solver, cycle: Cycle) -> dict[Key, float]:
             total *= factor / (1 + abs(factor))
         return total.real
 
-    found: dict[Key, float] = {
+    found: Tests = {
         "cycle_fold": product([m - 1 for m in values]),
         "period_doubling": product([m + 1 for m in values]),
         "torus": product([a * b - 1 for a, b in combinations(values, 2)]),
@@ -66,82 +85,84 @@ class Family:
 
     def follow(self, start: Cycle, budget: Budget) -> "Family":
         """`start` need only be near the family, with its first slope pointing along it."""
-        solver, step, here, known = self.solver, FIRST_STEP, start, None
+        solver, step, known = self.solver, FIRST_STEP, None
         if start.multipliers is not None:
             self.cycles, known = [start], tests(solver, start)
+        way, fineness = heading(solver, start, solver.units(start)), 1.0
         while len(self.cycles) < _MOST_STEPS:
             solver.bill(budget)
             if budget.exhausted:
                 self.end = limit_met(budget)
                 break
-            if step < 1e-7:
+            if step < _SHORTEST_STEP:
                 self.end = loop_reached(solver, self.cycles, True) or "stuck"
                 break
-            units = solver.units(here)
-            row = solver.covector(here, here.slopes[0], units)
-            norm = np.sqrt(solver.product(here, row, here.slopes[0]))
-            tangent, row = here.slopes[0] / norm, row / norm
-
-            def at(
-                distance: float,
-                tolerance: float = 1e-9,
-                here: Cycle = here,
-                tangent: Floats = tangent,
-                row: Floats = row,
-                units: Floats = units,
-            ) -> Cycle:
-                cycle = solver.solve(
-                    here, here.vector + distance * tangent, [row], units, tolerance
-                )
-                if cycle is None:
-                    raise _NoSolutionError
-                return cycle
-
-            if self.cycles and (room := self._room(here, tangent, units)) < 2 * step:
-                if room < 2 * FIRST_STEP:
-                    self.end = "hopf" if self.turns == 1 else "period_doubling"
-                    break
-                step = room / 2
+            step = min(step, way.longest_step)
+            room, ending = self._room(way) if self.cycles else (np.inf, "")
+            if room < 2 * FIRST_STEP:
+                self.end = ending
+                break
+            # Where two laps differ in the timing of a jump, the room is overstated twofold.
+            step = min(step, room / (2 if way.stretch is None else 3))
             try:
-                new = at(step, 3e-6)
-                turn = (
-                    solver.product(new, solver.covector(new, new.slopes[0], units), new.slopes[0])
-                    ** -0.5
-                )
-                latest = tests(solver, new)
-                if self.cycles and (
-                    turn < 0.95 or (step > 1e-3 and known and _hasty(known, latest))
-                ):
-                    raise _NoSolutionError
-                if edge := self._edge(new):
-                    step = bracketed_root(
-                        lambda d, at=at, edge=edge: at(d).value - edge[0], 0, step
-                    )
-                    new = at(step)
-                    new.vector[-2] = edge[0]
-                    latest = tests(solver, new)
-                if known and new.error < TRUSTED_ERROR:
-                    paces = np.array([tangent[-2], new.slopes[0, -2]]) / units[-2]
-                    onward = (paces > 1e-3).all() or (paces < -1e-3).all()
-                    self._locate(at, step, known, latest, bool(onward and new.error < 1e-5))
+                onward, known, is_at_edge = self._step(way, step, known)
             except _NoSolutionError:
                 step *= 0.5
                 continue
+            new, turn = onward.cycle, 1 / onward.size
             self.cycles.append(new)
-            if ending := "range" if edge else self._ending(new):
-                self.end = ending
+            if end := "range" if is_at_edge else self._ending(new):
+                self.end = end
                 break
-            step = min(
-                step
-                * (1.6 if turn > 0.99 and new.iterations <= 3 else 1.1 if turn > 0.975 else 0.8),
-                _LONGEST_STEP,
-            )
-            here, known = (
-                solver.remeshed(new) if len(self.cycles) % 3 == 1 or new.error > 1e-5 else new,
-                latest if new.error < TRUSTED_ERROR else None,
-            )
+            growth = 1.6 if turn > 0.99 and new.iterations <= 3 else 1.1 if turn > 0.975 else 0.8
+            step = min(step * growth, _LONGEST_STEP)
+            if len(self.cycles) % 3 == 1 or new.error > 1e-5:
+                fineness = _next_fineness(fineness, new)
+                new = solver.remeshed(new, fineness)
+            way = heading(solver, new, solver.units(new))
         solver.bill(budget)
         return self
+
+    def _step(
+        self, way: Heading, step: float, known: Tests | None
+    ) -> tuple[Heading, Tests | None, bool]:
+        """The heading at the next cycle, its tests if they can be trusted, and if the range ends."""
+        solver = self.solver
+
+        def at(distance: float, tolerance: float = 1e-9) -> Cycle:
+            cycle = way.advance(solver, distance, tolerance)
+            if cycle is None:
+                raise _NoSolutionError
+            return cycle
+
+        new = at(step, 3e-6)
+        onward, latest = heading(solver, new, way.units), tests(solver, new)
+        if self.cycles and not 1 / onward.size > _LEAST_COSINE:
+            raise _NoSolutionError
+        if known and step > 1e-3 and _hasty(known, latest):
+            raise _NoSolutionError
+        if edge := self._edge(new):
+            step = bracketed_root(lambda d: at(d).value - edge[0], 0, step)
+            new = at(step)
+            new.vector[-2] = edge[0]
+            onward, latest = heading(solver, new, way.units), tests(solver, new)
+        if not is_trusted(new):
+            return onward, None, bool(edge)
+        if known:
+            paces = np.array([way.tangent[-2], new.slopes[0, -2]]) / _yardstick(new, way.units)
+            goes_on = (paces > 1e-3).all() or (paces < -1e-3).all()
+            found = self._locate(at, step, known, latest, bool(goes_on and new.error < 1e-5))
+            if not found and step > _FINEST_LOOK and differ_in_stability(way.cycle, new):
+                raise _NoSolutionError  # two zeros of one test have hidden each other
+            self._record(found, at)
+        return onward, latest, bool(edge)
+
+    def _record(self, found: list[tuple[float, Event]], at: Callable[[float], Cycle]) -> None:
+        """A cycle between each two special points shows the stability there."""
+        between = [at((a + b) / 2) for (a, _), (b, _) in pairwise(found)]
+        for k, (_, event) in enumerate(found):
+            self.events.append(event)
+            self.cycles += [event.cycle, *between[k : k + 1]]
 
     def _edge(self, cycle: Cycle) -> list[float]:
         span = self.solver.spans[0]
@@ -149,31 +170,35 @@ class Family:
             [span.low] if cycle.value < span.low else [span.high] if cycle.value > span.high else []
         )
 
-    def _room(self, cycle: Cycle, tangent: Floats, units: Floats) -> float:
+    def _room(self, way: Heading) -> tuple[float, str]:
         """How far it is to where the cycle shrinks to a point, or its two laps become one."""
+        cycle, units = way.cycle, way.units[:-3]
         low, high = cycle.extremes
-        if self.turns == 1 and ((high - low) / units[:-3]).max() > 1.2:
-            return np.inf
-        both = np.hstack([cycle.nodes, cycle.shaped(tangent)])
-        if self.turns > 1:
+        may_shrink = self.turns == 1 and ((high - low) / units).max() <= 1.2
+        # A cycle that was met in mid-family may be a doubled one.
+        may_halve = len(units) > 2 and (self.turns > 1 or self.origin in ("simulation", "range"))
+        if not (may_shrink or may_halve):
+            return np.inf, ""
+        both = np.hstack([cycle.nodes / units, cycle.shaped(way.tangent) / units])
+        swings = {}
+        if may_shrink:
+            swings["hopf"] = both[::4] - cycle.lengths @ both[::4]
+        if may_halve:
             later = meshes.values_at(cycle.mesh, both, (cycle.mesh[:-1] + 0.5) % 1)
-            swing = (both[::4] - later) / 2
-        else:
-            swing = both[::4] - cycle.lengths @ both[::4]
-        size, growth = np.hsplit(swing / np.tile(units[:-3], 2), 2)
-        squared, rate = (
-            float(cycle.lengths @ (size * other).sum(axis=1)) for other in (size, growth)
-        )
-        return squared / -rate if rate < 0 and squared < 4 * _LONGEST_STEP**2 else np.inf
+            swings["period_doubling"] = (both[::4] - later) / 2
+        rooms = {end: _distance_to_zero(cycle, swing) for end, swing in swings.items()}
+        if rooms.get("hopf", np.inf) < 2 * rooms.get("period_doubling", np.inf):
+            return rooms["hopf"], "hopf"  # the laps of a vanishing cycle draw together too
+        return rooms.get("period_doubling", np.inf), "period_doubling"
 
     def _locate(
         self,
         at: Callable[[float], Cycle],
         step: float,
-        before: dict[Key, float],
-        after: dict[Key, float],
+        before: Tests,
+        after: Tests,
         onward: bool,
-    ) -> None:
+    ) -> list[tuple[float, Event]]:
         found = []
         for key, value in after.items():
             # Multipliers that sit at 1 all along, as at the ends of a family, give no sign.
@@ -196,9 +221,7 @@ class Family:
                 found.append(
                     (distance, Event(key, cycle, (value > 0) == (cycle.slopes[0, -2] > 0)))
                 )
-        for _, event in sorted(found, key=lambda item: item[0]):
-            self.events.append(event)
-            self.cycles.append(event.cycle)
+        return sorted(found, key=lambda item: item[0])
 
     def _ending(self, cycle: Cycle) -> str | None:
         (low, high), first = cycle.extremes, self.cycles[0]
@@ -211,20 +234,56 @@ class Family:
             & (high < np.max([c.extremes[1] for c in self.cycles[::8]], axis=0) - 18)
         ).any():
             return "face"
-        if cycle.period > 1e4 * first.period or len(cycle.mesh) > meshes.MOST:
+        if self._has_stalled(cycle) or len(cycle.mesh) > meshes.MOST:
             return loop_reached(self.solver, self.cycles, True) or "long"
         if self.turns > 2 and self.events and np.abs(cycle.multipliers[0]) > 30:
             return "unstable"
         if (
             self.origin == "simulation"
             and len(self.cycles) > 10
+            and (cycle.value - self.cycles[-2].value) * first.slopes[0, -2] > 0
             and passes(self.cycles[-2], cycle, first)
         ):
             return "closed"
         return None
 
+    def _has_stalled(self, cycle: Cycle) -> bool:
+        """The period is huge, and its last doubling hardly moved the parameter."""
+        if cycle.period < _HUGE_PERIOD * self.cycles[0].period:
+            return False
+        earlier = next(c for c in reversed(self.cycles) if c.period < cycle.period / 2)
+        return abs(cycle.value - earlier.value) < 0.01 * self.solver.spans[0].unit(cycle.value)
 
-def _hasty(before: dict[Key, float], after: dict[Key, float]) -> bool:
+
+def _distance_to_zero(cycle: Cycle, swing: Floats) -> float:
+    """`swing` holds a function of time, and beside it the function's slope along the family."""
+    size, growth = np.hsplit(swing, 2)
+    squared, rate = (float(cycle.lengths @ (size * other).sum(axis=1)) for other in (size, growth))
+    return squared / -rate if rate < 0 and squared < 4 * _LONGEST_STEP**2 else np.inf
+
+
+def _next_fineness(fineness: float, cycle: Cycle) -> float:
+    """The trivial multiplier shows an error on slow manifolds that the orbit's shape hides."""
+    if cycle.error > _WANTED_ERROR:
+        return min(1.3 * fineness, _FINEST)
+    return max(fineness / 1.1, 1.0) if cycle.error < _WANTED_ERROR / 10 else fineness
+
+
+def differ_in_stability(a: Cycle, b: Cycle) -> bool:
+    """Whether one surely has more multipliers outside the unit circle than the other."""
+    surely, perhaps = (
+        [(np.abs(cycle.multipliers) > 1 + slack).sum() for cycle in (a, b)]
+        for slack in (_ON_CIRCLE, -_ON_CIRCLE)
+    )
+    return bool(max(surely) > min(perhaps))
+
+
+def _yardstick(cycle: Cycle, units: Floats) -> float:
+    """For the parameter's slope, whose error does not shrink with the range."""
+    return max(float(units[-2]), 0.1 * abs(cycle.value))
+
+
+def _hasty(before: Tests, after: Tests) -> bool:
     """A long step could carry a multiplier through the unit circle and back."""
     return any(abs(after[key] - before[key]) > 0.5 for key in ("cycle_fold", "period_doubling"))
 
@@ -232,12 +291,13 @@ def _hasty(before: dict[Key, float], after: dict[Key, float]) -> bool:
 def _is_genuine(key: Key, cycle: Cycle, units: Floats) -> bool:
     """A fold must turn the parameter, and a torus needs a complex pair, not a neutral saddle."""
     values = cycle.multipliers
-    if cycle.error > TRUSTED_ERROR or np.abs(values[0]) > 1e9:
+    if not is_trusted(cycle) or np.abs(values[0]) > 1e9:
         return not isinstance(key, str)
     if key == "torus":
         return bool(((np.abs(np.abs(values) - 1) < 1e-4) & (np.abs(values.imag) > 1e-4)).any())
     if key == "cycle_fold":
-        return bool(np.abs(values - 1).min() < 0.01 and abs(cycle.slopes[0, -2]) < 1e-4 * units[-2])
+        turns = len(values) == 1 or abs(cycle.slopes[0, -2]) < 1e-3 * _yardstick(cycle, units)
+        return bool(np.abs(values - 1).min() < 0.01 and turns)
     return key != "period_doubling" or bool(np.abs(values + 1).min() < 0.01)
 
 
@@ -261,6 +321,8 @@ def _nearest_root(
 def passes(before: Cycle, after: Cycle, target: Cycle) -> bool:
     if (before.value - target.value) * (after.value - target.value) > 0:
         return False
+    if differ_in_stability(before, target) and differ_in_stability(after, target):
+        return False  # its twin across a fold
     share = (target.value - before.value) / (after.value - before.value or 1)
     a, b, c = (
         np.concatenate([*cycle.extremes, cycle.vector[-3:-2]]) for cycle in (before, after, target)

@@ -11,7 +11,7 @@ from isocline.continuation.system import Present, System, system_for
 from isocline.continuation.tracer import evaluate_all
 from isocline.cycles import collocation
 from isocline.cycles import mesh as meshes
-from isocline.cycles.collocation import DEGREE, SCALARS
+from isocline.cycles.collocation import DEGREE, SCALARS, VALUES, WEIGHTS
 from isocline.formats.loading import parse
 from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats
@@ -25,6 +25,11 @@ from isocline.orbits.state import LOG_ZERO
 # each of Newton's iterations, times the states squared.
 _SOLVE_WORK, _INTERVAL_WORK = 0.2, 0.0004
 _FAILED_ITERATIONS = 4  # that a solve typically takes before it gives up
+_LARGEST_EXPONENT = 200  # of a multiplier, so that products of them do not overflow
+_ROUNDING = 1e-12  # of the largest multiplier; the others have no digits below it
+_HUGE = 1e6  # beside a smaller multiplier, rounding is too slight to matter
+_RESOLVED = 3.0  # a rate times an interval's duration; collocation's growth is then right to 0.1%
+_CANARD_GAIN = 15.0  # the logarithm of the growth along a lap; an ordinary jump gives less
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,28 +177,61 @@ class Solver:
         if not iterations:
             return None
         scale, trivial = collocation.transverse_monodromy(self.problem, nodes, responses, matrices)
-        if not np.isfinite(matrices[0]).all():
+        multipliers = self._multipliers(near, vector, matrices[0], scale)
+        if multipliers is None:
             return None
-        values = np.linalg.eigvals(matrices[0]).astype(complex)
-        multipliers = values[np.argsort(-np.abs(values))][:-1] * np.exp(min(scale, 200))
         error = abs(trivial - 1) if np.isfinite(trivial) else np.inf
         return Cycle(near.mesh, vector, changes[1:], multipliers, error, iterations)
 
-    def remeshed(self, cycle: Cycle) -> Cycle:
-        n, middles = self.system.n, cycle.nodes[2::DEGREE]
-        points, outputs = (
-            np.tile(self.problem.y, (len(middles), 1)),
-            np.empty((len(middles), self.kernel.size)),
-        )
-        points[:, self.index] = middles
+    def _multipliers(self, near: Cycle, vector: Floats, monodromy: Floats, scale: float) -> Any:
+        """Their product is the exponential of the divergence's integral (Liouville).
+
+        That gives a planar cycle's, however stiff, and those lost in the rounding of a huge one.
+        """
+        values = np.ones(1, complex)
+        if len(self.present) == 2:
+            scale = self._divergence(near, vector)
+        elif np.isfinite(monodromy).all():
+            values = np.linalg.eigvals(monodromy).astype(complex)
+            values = values[np.argsort(-np.abs(values))][:-1]
+        else:
+            return None
+        multipliers = values * np.exp(min(scale, _LARGEST_EXPONENT))
+        is_lost = np.abs(values) < _ROUNDING * abs(values[0])
+        if abs(multipliers[0]) > _HUGE and is_lost.any():
+            kept = values[~is_lost]
+            rest = self._divergence(near, vector) - (np.log(np.abs(kept)) + scale).sum()
+            ceiling = np.log(_ROUNDING * abs(multipliers[0]))
+            multipliers[is_lost] = np.exp(min(rest / is_lost.sum(), ceiling))
+            multipliers[-1] *= np.sign(np.prod(kept / np.abs(kept)).real)
+        return multipliers if np.isfinite(multipliers).all() else None
+
+    def _jacobians(self, coordinates: Floats, vector: Floats) -> Floats:
+        """In this face's coordinates, at the parameters that `vector` ends with."""
+        n, count = self.system.n, len(coordinates)
+        points, outputs = np.empty((count, len(self.y))), np.empty((count, self.kernel.size))
+        points[:] = self.problem.y
+        points[:, self.index] = coordinates
+        points[:, self.varied[1]], points[:, self.varied[0]] = vector[-1], vector[-2]
         evaluate_all(self.kernel.address, points, outputs)
-        slopes = outputs[:, n:].reshape(len(middles), n, -1)[:, self.index][:, :, self.index]
+        return outputs[:, n:].reshape(count, n, -1)[:, self.index][:, :, self.index]
+
+    def _divergence(self, near: Cycle, vector: Floats) -> float:
+        """Its integral over a lap."""
+        at_gauss = (VALUES @ meshes.pieces(near.shaped(vector))).reshape(-1, len(self.present))
+        traces = np.einsum("nii->n", self._jacobians(at_gauss, vector)).reshape(-1, DEGREE)
+        return float(near.lengths @ traces @ WEIGHTS * np.exp(vector[-3]))
+
+    def remeshed(self, cycle: Cycle, fineness: float = 1.0) -> Cycle:
+        slopes = self._jacobians(cycle.nodes[2::DEGREE], cycle.vector)
         pace = np.sqrt(np.abs(slopes * slopes.swapaxes(1, 2)).sum(axis=(1, 2))) + 1e-300
         low, high = cycle.extremes
         swing = (high - low) + 1e-6 * (high - low).max()
         sizes = np.where(self.signed, swing, np.minimum(swing, 1 + 0.02 * swing))
+        durations = cycle.lengths * cycle.period
+        needed = _pieces_for_canards(slopes, pace, durations) if len(self.present) > 2 else 0.0
         return cycle.on_mesh(
-            meshes.adapted(cycle.mesh, cycle.nodes, sizes, pace * cycle.lengths * cycle.period)
+            meshes.adapted(cycle.mesh, cycle.nodes, sizes, pace * durations, needed, fineness)
         )
 
     def plain(self, cycle: Cycle, values: Floats) -> Floats:
@@ -207,6 +245,23 @@ class Solver:
     def coordinates(self, points: Floats) -> Floats:
         values = points[..., self.index]
         return np.where(self.signed, values, np.log(np.maximum(values, 1e-300)))
+
+
+def _pieces_for_canards(jacobians: Floats, pace: Floats, durations: Floats) -> Floats | float:
+    """Along a repelling slow manifold a multiplier is a huge growth times a huge decay.
+
+    Collocation understates both on long intervals, so rates of that order must be resolved.
+    Far faster ones only decay, and by how much does not matter.
+    """
+    if (pace * durations).max() < _RESOLVED or not np.isfinite(jacobians).all():
+        return 0.0
+    growth = np.linalg.eigvals(jacobians).real.max(axis=1).clip(0)
+    gain = growth @ durations
+    if gain < _CANARD_GAIN:
+        return 0.0
+    typical = growth**2 @ durations / gain
+    pieces: Floats = np.minimum(pace, np.maximum(growth, 4 * typical)) * durations / _RESOLVED
+    return pieces
 
 
 LOOPS = (collocation.newton, collocation.transverse_monodromy)
