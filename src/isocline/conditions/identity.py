@@ -12,10 +12,10 @@ from isocline.conditions.algebra import Algebra
 from isocline.conditions.faces import assumed_signs
 from isocline.equilibria.matrices import known_sign
 from isocline.equilibria.numbers import enclose
-from isocline.equilibria.pieces import ANALYTIC, SWITCHES, branch, condition_of, gap, replaced
+from isocline.equilibria.pieces import ANALYTIC, SWITCHES, branch, condition_of, gap
 from isocline.equilibria.polynomials import is_rational
 from isocline.model.budget import Budget, ExhaustedError
-from isocline.model.expr import Expr, walk
+from isocline.model.expr import Expr, replaced, walk
 from isocline.model.faces import NODE_WORK, jumps, unconditional
 from isocline.model.model import Model
 

@@ -10,11 +10,11 @@ from isocline.conditions.results import Entry, Instance
 from isocline.equilibria.describe import as_floats
 from isocline.equilibria.matrices import known_sign
 from isocline.equilibria.numbers import Algebraic, Field, Real, ball, enclose, rational
-from isocline.equilibria.pieces import gap, replaced
+from isocline.equilibria.pieces import gap
 from isocline.equilibria.results import Equilibrium
 from isocline.equilibria.roots import EXACT_ZERO
 from isocline.model.budget import ExhaustedError
-from isocline.model.expr import HALF, Expr, symbol, walk
+from isocline.model.expr import HALF, Expr, replaced, symbol, walk
 from isocline.model.model import Model
 
 Values = Mapping[str, Real]

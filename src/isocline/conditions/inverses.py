@@ -5,9 +5,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from isocline.conditions.algebra import Algebra
-from isocline.equilibria.pieces import replaced
 from isocline.equilibria.polynomials import Poly, coefficients
-from isocline.model.expr import ONE, ZERO, Expr, build, substitute, walk
+from isocline.model.expr import ONE, ZERO, Expr, build, replaced, substitute, walk
 
 _INVERTIBLE = ("exp", "log", "tanh", "pow")
 

@@ -11,9 +11,8 @@ from isocline.equilibria.pieces import (
     condition_of,
     gap,
     pieces,
-    replaced,
 )
-from isocline.model.expr import ZERO, Expr, substitute, symbol, walk
+from isocline.model.expr import ZERO, Expr, replaced, substitute, symbol, walk
 from isocline.model.faces import Face, unconditional
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita

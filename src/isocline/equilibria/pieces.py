@@ -1,10 +1,10 @@
 """Piecewise expressions as smooth pieces, each with the conditions under which it is in force."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from isocline.model.budget import ExhaustedError
-from isocline.model.expr import ONE, ZERO, Expr, build, fold, node
+from isocline.model.expr import ONE, ZERO, Expr, node, replaced
 from isocline.model.faces import unconditional
 
 SWITCHES = frozenset(["min", "max", "lt", "le"])
@@ -39,15 +39,6 @@ def gap(condition: Expr) -> Expr:
 
 def negated(condition: Expr) -> Expr:
     return node("le" if condition.op == "lt" else "lt", condition.args[::-1])
-
-
-def replaced(roots: Sequence[Expr], parts: Mapping[Expr, Expr]) -> list[Expr]:
-    def visit(part: Expr, args: list[Expr]) -> Expr:
-        if part in parts or tuple(args) == part.args:
-            return parts.get(part, part)
-        return build(part.op, *args, value=part.value)
-
-    return fold(roots, visit)
 
 
 def pieces(

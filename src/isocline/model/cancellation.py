@@ -12,8 +12,9 @@ from functools import lru_cache
 from itertools import chain, combinations
 from typing import NamedTuple
 
-from isocline.model.expr import ONE, ZERO, Expr, build, fold, walk
-from isocline.model.faces import is_fixed_choice, pole_factors
+from isocline.model.divisors import is_fixed_choice
+from isocline.model.expr import ONE, ZERO, Expr, build, replaced, walk
+from isocline.model.faces import pole_factors
 from isocline.model.remainders import Fingerprints, Split, Splitter
 from isocline.model.residues import PRIME
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
@@ -80,7 +81,7 @@ class _Mender:
         ]
         if not 0 < len(set(conditions)) <= _MOST_CONDITIONS:
             return None
-        written = tuple(_assuming(expr, conditions[0], truth) for truth in (ONE, ZERO))
+        written = tuple(replaced([expr], {conditions[0]: truth})[0] for truth in (ONE, ZERO))
         branches = self.mended(written)
         return expr if branches == written else build("if", conditions[0], *branches)
 
@@ -228,15 +229,6 @@ def _domain(roots: list[Expr]) -> list[Expr]:
     names = sorted(frozenset().union(*(root.names for root in roots)))
     powers = [part for part in walk(roots) if part.op == "pow" and part.args[1].integer is None]
     return pole_factors([*roots, *(ONE / power.args[0] for power in powers)], names)
-
-
-def _assuming(expr: Expr, condition: Expr, truth: Expr) -> Expr:
-    def visit(part: Expr, args: list[Expr]) -> Expr:
-        if part is condition:
-            return truth
-        return part if tuple(args) == part.args else build(part.op, *args, value=part.value)
-
-    return fold([expr], visit)[0]
 
 
 def _groups(places: list[int]) -> Iterator[tuple[int, ...]]:

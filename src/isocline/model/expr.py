@@ -219,3 +219,14 @@ def substitute(roots: Sequence[Expr], values: Mapping[str, Expr]) -> list[Expr]:
         return build(current.op, *args, value=current.value)
 
     return fold(roots, visit)
+
+
+def replaced(roots: Sequence[Expr], parts: Mapping[Expr, Expr]) -> list[Expr]:
+    """Replace whole parts, and simplify what that changes."""
+
+    def visit(part: Expr, args: list[Expr]) -> Expr:
+        if part in parts or tuple(args) == part.args:
+            return parts.get(part, part)
+        return build(part.op, *args, value=part.value)
+
+    return fold(roots, visit)

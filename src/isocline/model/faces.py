@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from isocline.model.budget import Budget
-from isocline.model.expr import ZERO, Expr, build, node, substitute, walk
+from isocline.model.divisors import divisors, factored, is_fixed_choice, multiplicands
+from isocline.model.expr import ONE, ZERO, Expr, build, node, substitute, walk
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
@@ -74,11 +76,6 @@ def unconditional(roots: Sequence[Expr]) -> list[Expr]:
     return [part for part in order if part in needed]
 
 
-def is_fixed_choice(part: Expr, states: Collection[str]) -> bool:
-    """Whether this is an `if` that the parameters alone decide."""
-    return part.op == "if" and part.args[0].names.isdisjoint(states)
-
-
 def denominators(roots: Sequence[Expr]) -> list[Expr]:
     """What must not vanish for the roots to be defined. Branches of an `if` guard themselves."""
     found: dict[Expr, None] = {}
@@ -90,25 +87,27 @@ def denominators(roots: Sequence[Expr]) -> list[Expr]:
 
 
 def pole_factors(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:
-    """The denominators' factors. One changes sign at a pole, where its square would not."""
-    found: dict[Expr, None] = {}
-    waiting, seen = denominators(roots), set()
-    while waiting:
-        part = waiting.pop()
-        if part in seen or not part.names & set(states):
-            continue
-        seen.add(part)
-        if part.op in ("mul", "neg"):
-            waiting += part.args
-        elif part.op in ("pow", "div") or (part.op == "max" and part.args[1] is -part.args[0]):
-            waiting.append(part.args[0])
-        elif part.op != "exp":
-            found[part] = None
+    """The divisors' square-free factors. One changes sign at a pole, where its square would not."""
+    found = dict.fromkeys(_simple_factors(divisors(unconditional(roots)), frozenset(states)))
     for part in unconditional(roots):
         if is_fixed_choice(part, states):
             first, second = (pole_factors([branch], states) for branch in part.args[1:])
             found |= dict.fromkeys(factor for factor in first if factor in second)
     return list(found)
+
+
+def _simple_factors(products: Sequence[Expr], states: frozenset[str]) -> list[Expr]:
+    found = []
+    for part in multiplicands(products, states):
+        if is_fixed_choice(part, states):
+            sides = (_simple_factors([branch], states) for branch in part.args[1:])
+            pairs = zip_longest(*sides, fillvalue=ONE)
+            found += [build("if", part.args[0], *pair) for pair in pairs]
+        elif form := factored(part, states, frozenset()):
+            found += multiplicands([form], states)
+        else:
+            found.append(part)
+    return found
 
 
 def switches(roots: Sequence[Expr], states: Sequence[str]) -> list[Expr]:

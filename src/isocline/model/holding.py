@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from isocline.model.calculus import jacobian
+from isocline.model.divisors import rates_factored_at_values
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ONE, ZERO, Expr, number, symbol
 from isocline.model.flats import Linear
@@ -39,7 +40,11 @@ class Held:
 def held_for_orbits(space: StateSpace) -> Held:
     """Conserved totals are left alone, since an error in one never grows."""
     planes = [plane for plane in space.planes if plane.kind != "conserved"]
-    return _held(space.model, planes, relative=True)
+    model = space.model
+    rates = rates_factored_at_values(model)
+    if rates != list(model.rates):
+        model = replace(model, equations=dict(zip(model.states, rates)))
+    return _held(model, planes, relative=True)
 
 
 def held_for_branches(space: StateSpace) -> Held:

@@ -7,8 +7,8 @@ A term such as y z/x becomes exp(u_y + u_z - u_x), which is right even when all 
 from collections.abc import Sequence
 
 from isocline.model.cancellation import without_cancellation
+from isocline.model.divisors import is_fixed_choice, with_factored_divisors
 from isocline.model.expr import ONE, ZERO, Expr, build, fold, number, substitute, symbol
-from isocline.model.faces import is_fixed_choice
 from isocline.model.per_capita import per_capita, vanishes_with
 from isocline.model.sums import factors, product, signed_sum, terms
 
@@ -30,7 +30,8 @@ def log_rates(rates: Sequence[Expr], states: Sequence[str], signed: frozenset[st
 
 def plain_rates(rates: Sequence[Expr], states: Sequence[str], signed: frozenset[str]) -> list[Expr]:
     """The same rates of the same states, in the form that loses the fewest digits."""
-    return list(without_cancellation(tuple(rates), frozenset(states), signed))
+    factored = with_factored_divisors(rates, frozenset(states), signed)
+    return list(without_cancellation(tuple(factored), frozenset(states), signed))
 
 
 def _logarithm(powers: _Powers) -> Expr:

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from isocline.model.expr import HALF, ONE, ZERO, Expr, build, number
 from isocline.model.residues import arbitrary, residue_of
-from isocline.model.signs import POSITIVE, possible_signs
+from isocline.model.signs import POSITIVE, usual_signs
 from isocline.model.sums import factors, product, signed_sum, terms
 
 T = TypeVar("T")
@@ -255,18 +255,14 @@ def _moment(z: Expr, order: int = 0) -> Expr:
     return build("moment", z, value=order)
 
 
-def _signs(expr: Expr) -> frozenset[int]:
-    return possible_signs([expr], dict.fromkeys(expr.names, POSITIVE))[0]
-
-
 def _looks_positive(expr: Expr) -> bool:
-    return _signs(expr) == POSITIVE
+    return usual_signs(expr) == POSITIVE
 
 
 def _typical(exponent: Expr) -> float:
     if exponent.op == "num":
         return float(max(-_ORDER_OF_ZERO, min(exponent.value, _ORDER_OF_ZERO)))
-    return 1 if 1 in _signs(exponent) else -1
+    return 1 if 1 in usual_signs(exponent) else -1
 
 
 def _remembered(

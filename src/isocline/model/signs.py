@@ -23,6 +23,11 @@ def possible_signs(roots: Sequence[Expr], known: Mapping[str, Signs]) -> list[Si
     return fold(roots, visit)
 
 
+def usual_signs(expr: Expr) -> Signs:
+    """If every name is positive."""
+    return possible_signs([expr], dict.fromkeys(expr.names, POSITIVE))[0]
+
+
 def _combine(current: Expr, a: Signs, b: Signs, args: list[Signs]) -> Signs:
     match current.op:
         case "neg":

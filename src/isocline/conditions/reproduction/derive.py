@@ -19,11 +19,10 @@ from isocline.conditions.reproduction.results import FinalSize, Reproduction
 from isocline.conditions.reproduction.splitting import Linearised, complemented
 from isocline.conditions.results import Conditions, Entry
 from isocline.equilibria.numbers import PRECISION
-from isocline.equilibria.pieces import replaced
 from isocline.model import expr
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.errors import InputError
-from isocline.model.expr import ZERO, Expr, walk
+from isocline.model.expr import ZERO, Expr, replaced, walk
 from isocline.model.faces import NODE_WORK, pole_factors
 from isocline.model.model import Model
 from isocline.model.phrases import listing

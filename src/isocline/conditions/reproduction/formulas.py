@@ -13,11 +13,21 @@ from isocline.conditions.reproduction.invasion import Steady
 from isocline.conditions.reproduction.precise import transposed
 from isocline.conditions.reproduction.results import Matrix
 from isocline.conditions.reproduction.splitting import Splitting
-from isocline.equilibria.pieces import replaced
 from isocline.equilibria.polynomials import Poly, coefficients
 from isocline.model.budget import ExhaustedError
 from isocline.model.calculus import determinant, jacobian
-from isocline.model.expr import HALF, ONE, ZERO, Expr, node, number, substitute, symbol, walk
+from isocline.model.expr import (
+    HALF,
+    ONE,
+    ZERO,
+    Expr,
+    node,
+    number,
+    replaced,
+    substitute,
+    symbol,
+    walk,
+)
 from isocline.model.faces import NODE_WORK
 
 Rows = Sequence[Sequence[Expr]]
