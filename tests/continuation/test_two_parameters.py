@@ -40,3 +40,35 @@ def test_bautin_s_curve_of_folds_of_cycles(tmp_path):
 def test_regions_of_two_competitors():
     found = find_bifurcations("competition", {"a": (0.2, 2), "b": (0.2, 2.1)})
     assert set(found.regions) == {(("x",),), (("y",),), (("x", "y"),), (("x",), ("y",))}
+
+
+def only(found, kind):
+    (curve,) = [curve for curve in found.curves if curve.kind == kind]
+    return curve
+
+
+def test_a_closed_curve_of_pitchforks_is_whole():
+    curve = only(plane("signed x\nx' = x (0.5 - a^2 - b^2) - x^3"), "pitchfork")
+    assert curve.ends == ("closed", "closed")
+    assert np.hypot(*curve.parameters.values()) == pytest.approx(0.5**0.5, abs=1e-9)
+
+
+def test_two_equal_patches_lose_their_symmetry_on_a_parabola():
+    """At x = y = a the difference of the patches grows at the rate a (1 - a) - 2b."""
+    text = "x' = x (1 - x) (x - a) + b (y - x); y' = y (1 - y) (y - a) + b (x - y)"
+    curve = only(plane(text, (0.05, 0.95), (0.001, 0.2)), "pitchfork")
+    a, b = curve.parameters.values()
+    assert curve.ends == ("range", "range")
+    assert b == pytest.approx(a * (1 - a) / 2, abs=1e-9)
+
+
+def test_a_crossing_of_branches_inside_a_face_is_followed():
+    text = "signed x, y\nx' = (x - a) (x - b^2 + y - a); y' = a - y"
+    curve = only(plane(text), "transcritical")
+    assert curve.ends == ("range", "range")
+    assert curve.parameters["a"] == pytest.approx(curve.parameters["b"] ** 2, abs=1e-9)
+
+
+def test_a_cut_through_a_cusp_starts_no_curve_of_pitchforks():
+    found = plane("signed x\nx' = a + b x - x^3", (-1, 1), (-1, 1.1))
+    assert ([curve.kind for curve in found.curves], found.doubts) == (["fold"], ())

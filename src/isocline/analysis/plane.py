@@ -8,6 +8,7 @@ import numpy as np
 from isocline.analysis.sweep import find_cycles
 from isocline.continuation import codim2, events, seeds, tracer
 from isocline.continuation.branches import Branches
+from isocline.continuation.crossing_curve import CrossingCurve
 from isocline.continuation.curve import Curve
 from isocline.continuation.doubts import CUT_SHORT, Doubt, in_order, limit_met
 from isocline.continuation.results import SpecialPoint
@@ -183,10 +184,15 @@ class _Work:
         if budget.exhausted:
             self.doubts.add(Doubt("equilibria", limit_met(budget)))
             return
-        test = tracer.OPPOSITE_PAIR if kind == "hopf" else tracer.SINGULAR_BLOCK
-        curve = Curve(system, present, self.spans, y, test, block)
+        if kind in ("fold", "hopf") or point.invaders:
+            test = tracer.OPPOSITE_PAIR if kind == "hopf" else tracer.SINGULAR_BLOCK
+            curve = Curve(system, present, self.spans, y, test, block)
+        else:
+            curve = CrossingCurve(system, present, self.spans, y, block=block)
         budget.charge(traced := curve.work)
         if len(curve.points) < 2:
+            if isinstance(curve, CrossingCurve) and curve.is_isolated:
+                return
             self.doubts.add(Doubt("equilibria", "degenerate"))
             self.notes.append(f"A curve of {kind} points is too degenerate to follow.")
             return

@@ -40,7 +40,7 @@ class Curve:
         self._places_found = 0
         seed, tangent = seed.copy(), np.empty(len(self.free))
         for direction in np.diag(self.units(seed))[::-1]:
-            if tracer.correct(self.problem, trial := seed.copy(), direction.copy(), tangent):
+            if self._correct(trial := seed.copy(), direction.copy(), tangent):
                 self._trace_both_ways(trial, tangent)
                 break
 
@@ -74,6 +74,13 @@ class Curve:
         units: Floats = np.minimum(5 * np.abs(y[..., self.free]) + limits[:, 2], limits[:, 3])
         return units
 
+    def _correct(self, y: Floats, direction: Floats, tangent: Floats) -> bool:
+        """Move `y` onto the curve, at right angles to `direction`, and fill in its `tangent`."""
+        return tracer.correct(self.problem, y, direction, tangent) > 0
+
+    def _step_along(self, points: Floats, tangents: Floats, poles: Floats) -> tuple[int, int]:
+        return tracer.trace(self.problem, points, tangents, poles)
+
     def _trace_both_ways(self, seed: Floats, tangent: Floats) -> None:
         ahead = self._trace(seed, tangent)
         back = (
@@ -92,7 +99,7 @@ class Curve:
         )
         points[0], tangents[0] = seed, tangent
         poles = self.system.evaluate(seed[None])[2][0].copy()
-        count, code = tracer.trace(self.problem, points, tangents, poles)
+        count, code = self._step_along(points, tangents, poles)
         self.points, self.tangents = points[:count], tangents[:count]
         if code in (tracer.RANGE, tracer.FACE):
             code = self._stop_at_edge()
@@ -152,7 +159,7 @@ class Curve:
             return self.points[k + int(share)].copy(), self.tangents[k + int(share)].copy()
         guess, tangent = first + share * (last - first), self.tangents[k].copy()
         y = guess.copy()
-        if tracer.correct(self.problem, y, self.tangents[k], tangent):
+        if self._correct(y, self.tangents[k], tangent):
             return y, tangent
         # Where two branches cross Newton's method fails, and a cubic is the better guess.
         chord = (last - first)[self.free]
