@@ -10,12 +10,12 @@ from isocline.continuation import codim2, events, seeds, tracer
 from isocline.continuation.branches import Branches
 from isocline.continuation.crossing_curve import CrossingCurve
 from isocline.continuation.curve import Curve
-from isocline.continuation.doubts import CUT_SHORT, Doubt, in_order, limit_met
+from isocline.continuation.doubts import CUT_SHORT, About, Doubt, in_order, limit_met
 from isocline.continuation.results import SpecialPoint
-from isocline.continuation.system import system_for
+from isocline.continuation.system import Present, system_for
 from isocline.cycles import describe
-from isocline.cycles.curves import curve_through
-from isocline.cycles.solver import Solver
+from isocline.cycles.curve_search import LOOP_KINDS, CycleCurves
+from isocline.cycles.curve_starts import Birthplace
 from isocline.model.arrays import Floats, Ints
 from isocline.model.budget import Budget
 from isocline.model.errors import InputError
@@ -29,7 +29,7 @@ _CYCLE_CUTS, _ROWS, _COLUMNS = 6, 160, 320
 _WORK = 60_000  # as for a thorough sweep; a plane without cycles takes a small part of it
 # Each step takes a share of the work that is left, so that one hard cut cannot starve the rest.
 _CUTS_SHARE, _CUT_SHARE, _SHADING_SHARE = 0.5, 0.3, 0.5
-_CYCLE_CUT_SHARE, _FAMILIES_SHARE, _CYCLE_CURVE_SHARE = 0.4, 0.4, 0.6
+_BIRTHPLACES_SHARE, _CYCLE_CUT_SHARE, _FAMILIES_SHARE = 0.4, 0.4, 0.4
 _ROW_WORK = 0.5  # of colouring one row, beside following its branches
 _FARTHEST_ROW = 4  # from which a row that was not reached may borrow its shading
 _UNKNOWN = -1  # in place of a region's index
@@ -38,13 +38,17 @@ _ENDINGS = {
     "time": "was stopped by the time limit",
     "work": "used up its allowance of work",
     "length": "was too long to finish",
+    "long": "has a period that grows out of reach",
 }
 Regions = tuple[tuple[tuple[str, ...], ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class BifurcationCurve:
-    """`states` holds the equilibrium at each point; a curve of cycles has `periods`."""
+    """`states` holds the equilibrium at each point, or a homoclinic loop's saddle.
+
+    A curve of cycles has `periods`.
+    """
 
     kind: str
     present: tuple[str, ...]
@@ -89,20 +93,20 @@ def plane(
     for cut in cuts:
         for point in cut.points:
             work.follow(cut.model, cut.span, point, budget)
+    work.follow_hopf_from_folds(budget)
     columns = [cut for cut in cuts if cut.span is spans[1]]
     regions, cells = work.shade(columns, budget.portion(_SHADING_SHARE))
-    for cut in cuts[:_CYCLE_CUTS]:
-        work.follow_cycles(cut, budget.portion(_CYCLE_CUT_SHARE))
+    of_equilibria = len(work.curves)
+    work.follow_cycles(cuts[:_CYCLE_CUTS], budget)
     doubts = in_order(work.doubts)
     work.notes += map(_note, doubts)
-    for curve in work.curves:
-        work.notes += [
-            f"A {curve.kind.replace('_', ' ')} curve with "
-            f"{listing(curve.present, 'no species')} {_ENDINGS[end]}."
-            for end in curve.ends
-            if end in _ENDINGS
-        ]
-    methods = ("continuation", *["collocation"] * any(c.periods is not None for c in work.curves))
+    for k, curve in enumerate(work.curves):
+        for end in (0, -1):
+            if curve.ends[end] in _ENDINGS:
+                work.notes.append(_lost(curve, end))
+                about: About = "equilibria" if k < of_equilibria else "cycles"
+                work.doubts.add(Doubt(about, describe.DOUBTFUL_ENDS[curve.ends[end]]))
+    methods = ("continuation", *["collocation"] * (len(work.curves) > of_equilibria))
     return Plane(
         model,
         spans,
@@ -112,7 +116,7 @@ def plane(
         tuple(dict.fromkeys(work.notes)),
         methods,
         cells,
-        in_order([*doubts, *(doubt for curve in work.curves for doubt in _doubts_at_ends(curve))]),
+        in_order(work.doubts),
     )
 
 
@@ -125,11 +129,16 @@ def _note(doubt: Doubt) -> str:
     return f"{reason}, so {missing} may be missing."
 
 
-def _doubts_at_ends(curve: BifurcationCurve) -> Iterator[Doubt]:
-    for end in curve.ends:
-        if end in describe.DOUBTFUL_ENDS:
-            cause = describe.DOUBTFUL_ENDS[end]
-            yield Doubt("equilibria" if curve.periods is None else "cycles", cause)
+def _lost(curve: BifurcationCurve, end: int) -> str:
+    at = _at({name: values[end] for name, values in curve.parameters.items()})
+    return (
+        f"A {curve.kind.replace('_', ' ')} curve with {listing(curve.present, 'no species')} "
+        f"{_ENDINGS[curve.ends[end]]}, at {at}."
+    )
+
+
+def _at(values: dict[str, float]) -> str:
+    return listing(f"{name} = {value:.6g}" for name, value in values.items())
 
 
 def _without_specks(regions: Regions, cells: Ints) -> tuple[Regions, Ints]:
@@ -150,6 +159,7 @@ class _Work:
         self.traced: list[tuple[str, Curve]] = []
         self.curves: list[BifurcationCurve] = []
         self.points: list[OrganisingPoint] = []
+        self.birthplaces: list[Birthplace] = []
         self.notes: list[str] = []
         self.doubts: set[Doubt] = set()
 
@@ -173,7 +183,20 @@ class _Work:
             tuple(map(system.states.index, names))
             for names in (point.present, point.invaders or point.present)
         )
-        kind = "transcritical" if point.invaders else point.kind
+        self._trace("transcritical" if point.invaders else point.kind, y, present, block, budget)
+
+    def follow_hopf_from_folds(self, budget: Budget) -> None:
+        """The Hopf curve of a Bogdanov-Takens point may be too short for any cut to meet."""
+        for place in [place for place in self.birthplaces if place.kind == "bogdanov_takens"]:
+            for y in codim2.hopf_points_beside(place.curve, place.y):
+                self._trace("hopf", y, place.present, place.present, budget)
+
+    def _trace(
+        self, kind: str, y: Floats, present: Present, block: Present, budget: Budget
+    ) -> None:
+        """`block` holds the states whose Jacobian is critical: those present, or the invaders."""
+        system = self.system
+        invaders = None if block == present else system.named(block)
         alike = [
             c
             for k, c in self.traced
@@ -184,7 +207,7 @@ class _Work:
         if budget.exhausted:
             self.doubts.add(Doubt("equilibria", limit_met(budget)))
             return
-        if kind in ("fold", "hopf") or point.invaders:
+        if kind in ("fold", "hopf") or invaders:
             test = tracer.OPPOSITE_PAIR if kind == "hopf" else tracer.SINGULAR_BLOCK
             curve = Curve(system, present, self.spans, y, test, block)
         else:
@@ -200,22 +223,30 @@ class _Work:
         if any(all(map(known.holds, samples)) for known in alike):
             return  # the seed was too near a crossing to be recognised
         for name, at in codim2.points_on(kind, curve):
-            self._add_point(name, at)
+            is_new = self._add_point(name, at)
+            # Each Hopf curve through a point starts a curve of its own; a loop needs none.
+            if is_new if name == "bogdanov_takens" else kind == "hopf":
+                self.birthplaces.append(Birthplace(name, at, curve))
         budget.charge(curve.work - traced + codim2.POINT_WORK.get(kind, 0) * len(curve.points))
         self.traced.append((kind, curve))
-        columns = dict(zip(system.names, curve.points.T))
-        parameters, states = (
-            {s.name: columns[s.name] for s in self.spans},
-            {s: columns[s] for s in system.states},
-        )
+        parameters, states = self._columns(curve.points)
         self.curves.append(
             BifurcationCurve(
-                kind, point.present, parameters, curve.ends, states, invaders=point.invaders
+                kind, system.named(present), parameters, curve.ends, states, invaders=invaders
             )
         )
 
-    def _add_point(self, kind: str, y: Floats) -> None:
-        values = {span.name: float(y[k]) for span, k in zip(self.spans, self.places)}
+    def _columns(self, points: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """The two parameters, and the states."""
+        parameters = {span.name: points[:, k] for span, k in zip(self.spans, self.places)}
+        return parameters, dict(zip(self.system.states, points.T))
+
+    def _values(self, y: Floats) -> dict[str, float]:
+        return {span.name: float(y[k]) for span, k in zip(self.spans, self.places)}
+
+    def _add_point(self, kind: str, y: Floats) -> bool:
+        """Whether it is new."""
+        values = self._values(y)
         for other in self.points:
             near = all(
                 abs(other.parameters[s.name] - values[s.name]) < 1e-5 * s.unit(values[s.name])
@@ -226,61 +257,37 @@ class _Work:
                 and other.kind == kind
                 and np.allclose([*other.state.values()], y[: self.system.n], 1e-2, 1e-6)
             ):
-                return
+                return False
         self.points.append(OrganisingPoint(kind, values, self.system.state(y)))
+        return True
 
-    def follow_cycles(self, cut: Branches, budget: Budget) -> None:
+    def follow_cycles(self, cuts: list[Branches], budget: Budget) -> None:
         """Only the first doubling of a cascade is followed: the rest lie close beside it."""
-        spans = self.spans if cut.span is self.spans[0] else self.spans[::-1]
-        search = find_cycles(cut, budget.portion(_FAMILIES_SHARE), samples=0, most_turns=1)
-        causes = {cause for cause, _ in describe.doubts(search, ())} - {"unfollowed"}
-        self.doubts |= {Doubt("cycles", cause) for cause in causes}
-        for family in search.families:
-            solver = Solver(self.system, family.solver.present, spans, family.solver.y)
-            present = self.system.named(solver.present)
-            for kind, cycle, _ in family.events:
-                if kind not in ("period_doubling", "cycle_fold"):
-                    continue
-                vector, units = cycle.vector.copy(), solver.units(cycle)
-                vector[-1] = cut.model.values[spans[1].name]
-                if self._is_known(
-                    str(kind),
-                    present,
-                    dict(zip((s.name for s in spans), vector[-2:])),
-                    cycle.period,
-                ):
-                    continue
-                if seed := solver.solve(
-                    cycle, vector, [solver.covector(cycle, cycle.slopes[0], units)], units, 1e-9
-                ):
-                    cycles, ends = curve_through(
-                        solver, str(kind), seed, budget.portion(_CYCLE_CURVE_SHARE)
-                    )
-                    logs, *values = np.array([c.vector[-3:] for c in cycles]).T
-                    named = dict(zip((s.name for s in spans), values))
-                    ordered = {s.name: named[s.name] for s in self.spans}
-                    self.curves.append(
-                        BifurcationCurve(str(kind), present, ordered, ends, periods=np.exp(logs))
-                    )
-                else:
-                    self.doubts.add(Doubt("cycles", "degenerate"))
-
-    def _is_known(
-        self, kind: str, present: tuple[str, ...], at: dict[str, float], period: float
-    ) -> bool:
-        for curve in self.curves:
-            if (curve.kind, curve.present) == (kind, present) and curve.periods is not None:
-                offsets = [
-                    (curve.parameters[s.name] - at[s.name]) / s.unit(at[s.name]) for s in self.spans
-                ]
-                path = np.transpose([*offsets, np.log(curve.periods / period)])
-                chords = np.diff(path, axis=0)
-                shares = (
-                    -(path[:-1] * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300)
-                ).clip(0, 1)
-                if np.abs(path[:-1] + shares[:, None] * chords).max(axis=1).min(initial=1) < 4e-3:
-                    return True
-        return False
+        found = CycleCurves(self.system, self.spans, self.birthplaces)
+        found.from_special_points(budget.portion(_BIRTHPLACES_SHARE))
+        for cut in cuts:
+            part = budget.portion(_CYCLE_CUT_SHARE)
+            search = find_cycles(cut, part.portion(_FAMILIES_SHARE), samples=0, most_turns=1)
+            causes = {cause for cause, _ in describe.doubts(search, ())} - {"unfollowed"}
+            self.doubts |= {Doubt("cycles", cause) for cause in causes}
+            for family in search.families:
+                found.from_family(family, cut.model.values, part)
+        if found.cut_by:
+            self.doubts.add(Doubt("cycles", found.cut_by))
+        for kind, y in found.unstarted:
+            self.doubts.add(Doubt("cycles", "degenerate"))
+            self.notes.append(
+                f"No {kind.replace('_', ' ')} curve could be started at {_at(self._values(y))}."
+            )
+        for curve in found.curves:
+            parameters, states = self._columns(curve.points)
+            self.curves.append(
+                BifurcationCurve(
+                    curve.kind, self.system.named(curve.present), parameters, curve.ends,
+                    states if curve.kind == "homoclinic" else None,
+                    None if curve.kind in LOOP_KINDS else curve.periods,
+                )
+            )  # fmt: skip
 
     def shade(self, columns: list[Branches], budget: Budget) -> tuple[Regions, Ints]:
         """Along each row, follow the branches that the cuts and the curves lead to."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from isocline.continuation import events
+from isocline.continuation import events, tracer
 from isocline.continuation.curve import Curve
 from isocline.continuation.special import first_lyapunov
 from isocline.model.arrays import Floats
@@ -65,6 +65,16 @@ def squared_frequency(matrix: Floats) -> float:
     """The product of the two eigenvalues whose sum is nearest zero; negative at a neutral saddle."""
     a, b = min(combinations(np.linalg.eigvals(matrix).tolist(), 2), key=lambda pair: abs(sum(pair)))
     return float((a * b).real)
+
+
+def hopf_points_beside(fold: Curve, y: Floats) -> Iterator[Floats]:
+    """One on the Hopf curve that ends at the Bogdanov-Takens point `y`, if it can be followed."""
+    hopf = Curve(fold.system, fold.present, fold.spans, y, tracer.OPPOSITE_PAIR, fold.present)
+    if len(hopf.points) > 1:
+        sides = hopf.points[
+            [k for k in (hopf.seed - 1, hopf.seed + 1) if 0 <= k < len(hopf.points)]
+        ]
+        yield from (y for y, m in zip(sides, _matrices(hopf, sides)) if squared_frequency(m) > 0)
 
 
 def _cut_at_bogdanov_takens(curve: Curve) -> Found:

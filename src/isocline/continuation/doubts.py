@@ -6,6 +6,7 @@ from typing import Literal
 
 from isocline.model.budget import Budget
 
+About = Literal["equilibria", "cycles"]
 Limit = Literal["work", "time"]
 Cause = Literal[
     "work",  # the allowance was used up, as it is on every machine
@@ -31,7 +32,7 @@ CUT_SHORT: dict[Cause, str] = {
 class Doubt:
     """One about equilibria bears on cycles too, as a Hopf point may have been missed."""
 
-    about: Literal["equilibria", "cycles"]
+    about: About
     cause: Cause
 
 

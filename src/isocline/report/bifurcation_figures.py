@@ -56,8 +56,13 @@ def mark(
     for place in zip(x, y):
         taken = to_axes.transform([text.xy for text in ax.texts]) if ax.texts else np.empty((0, 2))
         if not (np.abs(taken - to_axes.transform(place)) < (0.09, 0.07)).all(axis=1).any():
+            is_at_top = to_axes.transform(place)[1] > 0.96
             ax.annotate(
-                letters, place, xytext=(3, 4), textcoords="offset points", fontsize=8
+                letters,
+                place,
+                xytext=(6, -7) if is_at_top else (3, 4),
+                textcoords="offset points",
+                fontsize=8,
             ).set_in_layout(False)
 
 
