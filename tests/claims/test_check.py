@@ -2,6 +2,7 @@ import random
 from decimal import Decimal
 
 import pytest
+from judging import judged
 
 from isocline import InputError, check, reproduce
 from isocline.claims.digits import matches
@@ -112,15 +113,6 @@ def test_every_kind_of_figure_is_drawn(written, tmp_path):
 
 LOGISTIC = "x' = r x (1 - x/K) - h x; r = 1, K = 5e9, h = 0.2"
 ENTRY = 'says = "jacobian"; row = "x"; column = "x"; equals = '
-
-
-def judged(model, claim, folder):
-    (folder / "model.txt").write_text(model)
-    (folder / "claims.toml").write_text(
-        'model = "model.txt"\n[[claim]]\n' + claim.replace("; ", "\n")
-    )
-    (verdict,) = check(folder / "claims.toml").claims
-    return verdict
 
 
 @pytest.mark.parametrize(

@@ -115,3 +115,75 @@ def test_a_derived_scaling_is_valid_and_no_alteration_of_it_is(uptake):
     for name, text in texts.items():
         altered = texts | {name: f"({text})*{rng.choice(['1.000001', 'K', '-1', '(1 + N)'])}"}
         assert nondimensionalize(model, into=scaling.reduced, substitution=altered).valid is False
+
+
+NET = "X' = (b - d) X - c X^2; b = 2, d = 1, c = 1"
+SIS = "I' = beta I (1 - I) - gamma I; beta = 2, gamma = 1"
+
+
+@pytest.mark.parametrize(
+    ("model", "into", "substitution", "remedy", "words"),
+    [
+        (NET, "x' = x (1 - x)", {"x": "c*X/(b - d)", "t": "(b - d)*t"}, "b > d", "undefined"),
+        (
+            "X' = (b - d) X (1 - X); b = 2, d = 1",
+            "X' = X (1 - X)",
+            {"t": "(b - d)*t"},
+            "b > d",
+            "stands still",
+        ),
+        (
+            SIS,
+            "u' = k u (1 - u); k = 1",
+            {"u": "beta*I/(beta - gamma)", "k": "beta - gamma"},
+            "beta > gamma",
+            "undefined",
+        ),
+        (
+            "X' = (b - d) X; b = 2, d = 1",
+            "x' = k x; k = 1",
+            {"x": "(b - d)*X", "k": "b - d"},
+            "b < d",
+            "tied",
+        ),
+        (
+            "X' = b X/d; b = 2, d = 1",
+            "X' = u X/v; u = 1, v = 1",
+            {"u": "b*(b - d)", "v": "d*(b - d)"},
+            "b > d",
+            "smaller model is undefined",
+        ),
+        ("X' = -b X; b = 2", "X' = -b X; b = 2, u = 1", {"u": "log(b - 1)"}, "b > 1", "undefined"),
+    ],
+)
+def test_a_special_value_must_be_assumed_away(model, into, substitution, remedy, words):
+    found = nondimensionalize(parse(model), into=parse(into), substitution=substitution)
+    assert (found.valid, words in found.reason) == (None, True), found.reason
+    assumed = parse(f"{model}\nassume {remedy}")
+    found = nondimensionalize(assumed, into=parse(into), substitution=substitution)
+    assert (found.valid, found.evidence) == (True, "proved"), found.reason
+
+
+def test_a_pole_of_the_model_itself_is_no_special_value():
+    found = nondimensionalize(
+        parse("X' = r X (1 - X)/(1 - m); r = 1, m = 2"),
+        into=parse("X' = X (1 - X)"),
+        substitution={"t": "r*t/(1 - m)"},
+    )
+    assert (found.valid, found.evidence) == (True, "proved")
+
+
+def test_a_reversal_of_time_is_told():
+    found = nondimensionalize(parse("X' = X"), into=parse("X' = -X"), substitution={"t": "-t"})
+    assert (found.valid, "reverses time" in found.reason) == (True, True)
+
+
+@pytest.mark.parametrize(("rate", "valid"), [("a - b", True), ("a + b", False)])
+def test_a_substitution_is_judged_on_the_assumed_plane(rate, valid):
+    shares = "m = a x + b y; x' = x (a - m); y' = y (b - m); a = 2, b = 1\nassume x + y = 1"
+    found = nondimensionalize(
+        parse(f"{shares}\nx(0) = 0.5"),
+        into=parse("x' = s x (1 - x); s = 1"),
+        substitution={"s": rate},
+    )
+    assert (found.valid, found.evidence) == (valid, "proved")

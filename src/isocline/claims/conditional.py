@@ -10,6 +10,7 @@ from typing import Any, cast
 from isocline.claims import single
 from isocline.claims.closed_forms import entries_of
 from isocline.claims.equilibria import about_equilibria, decided, equilibria_for, meant
+from isocline.claims.every_start import GLOBAL, while_defined
 from isocline.claims.general import proved_by_theorem, true_instead
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement, attempted
@@ -24,11 +25,15 @@ from isocline.proofs.checker.verdicts import Decision, decide_counterexample, de
 _WORK_FOR_SAMPLES = 3000  # there is no end to the search for counterexamples
 _WORK_TO_DECIDE = 8000
 _SAMPLES_BESIDE_A_PROOF = 15  # as a check on the checker
+_CIRCULAR = (
+    "A condition names a coordinate, which takes the equilibrium to exist. To claim that it does, "
+    "give conditions on the parameters alone."
+)
 
 
 def judge_given(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgement:
     judgement = _judged(claim, given, budget)
-    if claim.says in single.GLOBAL and not judgement.holds:
+    if claim.says in GLOBAL and not judgement.holds:
         return replace(judgement, found=judgement.found + true_instead(claim, budget))
     return judgement
 
@@ -36,6 +41,8 @@ def judge_given(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgemen
 def _judged(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgement:
     of_starts = claim.says in ("approaches", "blows_up_first")
     on_states = not of_starts and any(c.names & set(claim.model.states) for c in given)
+    if on_states and claim.says == "equilibrium" and claim.count is None:
+        return Judgement(None, _CIRCULAR)
     samples = variations(claim.model, given, claim.signed, of_starts)
     tested, decision, search = 0, _proof(claim, given, budget), budget.part(_WORK_FOR_SAMPLES)
     for sample in samples if of_starts else with_ties(claim.model, given, samples):
@@ -53,10 +60,14 @@ def _judged(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgement:
         if here.holds is False:
             return here
         tested += 1
+    if decision and on_states and not tested:
+        text = "It holds of any equilibrium that meets the conditions, but none was found."
+        return Judgement(None, text)
     if decision:
         signs = f" ({listing(sorted(claim.signed))} of either sign)" if claim.signed else ""
         text = f"The conditions imply it, for all positive parameters{signs}."
-        command = "theorems" if claim.says in single.GLOBAL else "conditions"
+        text += " The equilibrium is taken to exist." if on_states else while_defined(claim)
+        command = "theorems" if claim.says in GLOBAL else "conditions"
         return Judgement(True, text, (command,), decision)
     if not tested:
         return Judgement(None, "No values that meet the conditions were found.")
@@ -76,7 +87,7 @@ def _judge_sample(
     chosen = [point for point in candidates if meets(on_coordinates, model.values | point.state)]
     if not chosen:
         return None
-    if claim.says in single.GLOBAL:
+    if claim.says in GLOBAL:
         return single.judge_at(claim, model, budget, hasty=True)
     if claim.count is not None:
         return about_equilibria(claim, replace(found, equilibria=tuple(chosen)))
@@ -121,7 +132,7 @@ def _derivations(
 
 
 def _proof(claim: Claim, given: Sequence[Expr], budget: Budget) -> Decision | None:
-    provable = claim.says in (*single.GLOBAL, "equilibrium", "stable", "unstable")
+    provable = claim.says in (*GLOBAL, "equilibrium", "stable", "unstable")
     if not provable or claim.state or claim.count is not None:
         return None
     kind = cast(Any, claim.says)
@@ -132,7 +143,7 @@ def _proof(claim: Claim, given: Sequence[Expr], budget: Budget) -> Decision | No
     if sample is None:
         return None
     example = {name: parameter.value for name, parameter in sample.model.parameters.items()}
-    if claim.says in single.GLOBAL and claim.says != "positive":
+    if claim.says in GLOBAL and claim.says != "positive":
         return proved_by_theorem(claim, given, example, budget)
     if statement.presupposes:
         example |= {

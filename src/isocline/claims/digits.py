@@ -8,6 +8,9 @@ from fractions import Fraction
 from isocline.model.errors import InputError
 from isocline.proofs.checker.local import Digits
 
+DIGITS_COMPARED = 9  # of a number that was computed in floating point
+_ACCURACY = 10.0**-DIGITS_COMPARED
+
 
 def printed_number(text: str) -> Decimal:
     cleaned = text.strip().replace("−", "-")
@@ -16,7 +19,7 @@ def printed_number(text: str) -> Decimal:
     return Decimal(cleaned)
 
 
-def matches(printed: Decimal, true: float, accuracy: float = 1e-9) -> bool:
+def matches(printed: Decimal, true: float, accuracy: float = _ACCURACY) -> bool:
     """A bare 0 says that a species is absent, so it matches nothing else."""
     exponent = int(printed.as_tuple().exponent)
     if not printed and exponent >= 0:
@@ -35,5 +38,7 @@ def exact_digits(printed: Decimal) -> Digits:
     return Digits(value - unit / 2, value + unit)
 
 
-def all_match(printed: Sequence[Decimal], true: Iterable[float], accuracy: float = 1e-9) -> bool:
+def all_match(
+    printed: Sequence[Decimal], true: Iterable[float], accuracy: float = _ACCURACY
+) -> bool:
     return all(matches(digits, value, accuracy) for digits, value in zip(printed, true))

@@ -84,7 +84,8 @@ def about_equilibria(claim: Claim, found: Equilibria) -> Judgement:
     )
     whole = found.complete != "unknown" and not on_face and not open_question
     if fitting and (claim.count is None or (whole and len(fitting) == claim.count)):
-        return Judgement(True, f"There is {_described(fitting)}.", _COMMAND)
+        limits = "" if claim.count is None else _limits(found)
+        return Judgement(True, f"There is {_described(fitting)}.", _COMMAND, limits=limits)
     if claim.count is not None and len(fitting) > claim.count:
         return Judgement(False, f"There are {len(fitting)}: {_described(fitting)}.", _COMMAND)
     through = [c.example for c in on_face if claim.present in (None, c.present)]
@@ -103,7 +104,14 @@ def about_equilibria(claim: Claim, found: Equilibria) -> Judgement:
     else:
         species = listing(claim.present or (), "no species")
         text = f"There is no equilibrium with exactly {species} present."
-    return Judgement(claim.count == len(fitting), text, _COMMAND)
+    return Judgement(claim.count == len(fitting), text, _COMMAND, limits=_limits(found))
+
+
+def _limits(found: Equilibria) -> str:
+    if found.complete != "in_box" or not found.box:
+        return ""
+    spans = (f"{state} from {low:g} to {high:g}" for state, (low, high) in found.box.items())
+    return f"Equilibria were sought only for {listing(spans)}."
 
 
 def _nearest(claim: Claim, found: Equilibria) -> Equilibrium:
@@ -114,11 +122,8 @@ def _nearest(claim: Claim, found: Equilibria) -> Equilibrium:
     return min(found.equilibria, key=distance)
 
 
-def decided(
-    claim: Claim, model: Model, judgement: Judgement, budget: Budget, given: Sequence[Expr] = ()
-) -> Judgement:
-    """With the checker's decision, if it reaches one. `given` picks equilibria by their coordinates."""
-    statement = LocalStatement(
+def local_statement(claim: Claim, model: Model, given: Sequence[Expr] = ()) -> LocalStatement:
+    return LocalStatement(
         model,
         cast(Kind, claim.says),
         planes_for(claim, model),
@@ -128,6 +133,13 @@ def decided(
         claim.count,
         every=bool(given) and claim.count is None,
     )
+
+
+def decided(
+    claim: Claim, model: Model, judgement: Judgement, budget: Budget, given: Sequence[Expr] = ()
+) -> Judgement:
+    """With the checker's decision, if it reaches one. `given` picks equilibria by their coordinates."""
+    statement = local_statement(claim, model, given)
     decision = attempted(
         lambda: Checker(model).decide_locally(statement, budget.part(_WORK_TO_DECIDE))
     )

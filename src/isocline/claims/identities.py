@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +18,12 @@ from isocline.conditions.results import Entry
 from isocline.equilibria.polynomials import is_rational
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget
-from isocline.model.calculus import derivatives
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, node, substitute, symbol
 from isocline.model.faces import Face
 from isocline.model.phrases import figure, point
 from isocline.model.sums import terms
+from isocline.proofs.checker.slopes import Slope
 from isocline.proofs.checker.universal import Derivation, UniversalStatement
 from isocline.proofs.checker.verdicts import Decision, decide_for_all
 
@@ -31,6 +32,8 @@ _WORK_TO_DECIDE, _WORK_FOR_SAMPLES = 1500, 4000
 _ENOUGH_STATES, _ENOUGH_EQUILIBRIA = 200, 25
 _COMMAND = ("conditions",)
 _IDENTITY = "It is an identity in the parameters."
+_IDENTITY_AT_REST = "It is an identity in the parameters, wherever there is such an equilibrium."
+_TIE = 1e-7  # two sides this close may be equal, given the error of an equilibrium
 
 
 def _vanishes_generally(algebra: Algebra, gap: Expr, entry: Entry | None) -> bool:
@@ -82,10 +85,10 @@ def _compared(
 def judge_identity(claim: Claim, budget: Budget) -> Judgement:
     """A Jacobian entry, or a polynomial that a coordinate satisfies."""
     model, claimed, entries = claim.model, claim.formula or ZERO, entries_of(claim, budget)
-    true, algebra = ZERO, algebra_for(general(model))
+    statement = _statement(claim)
+    true, algebra = statement.slope.formula, algebra_for(general(model))
     if claim.says == "jacobian":
         row, column = map(model.states.index, claim.names)
-        true = derivatives([model.rates[row]], claim.names[1])[0]
         shown = (
             entries[0].jacobian[row][column]
             if entries
@@ -95,28 +98,33 @@ def judge_identity(claim: Claim, budget: Budget) -> Judgement:
     else:
         right = _true_root(claim.names[0], entries[0]) if entries and is_rational([claimed]) else ""
     gap = node("sub", (claimed, true))
-    decision = _decision(claim, gap, budget.part(_WORK_TO_DECIDE))
+    decision = _decision(claim, statement, budget.part(_WORK_TO_DECIDE))
     # A formula vanishes at every equilibrium of a face that has none, so one must be seen first.
     proved = bool(decision and decision.holds)
+    identity = _IDENTITY if claim.present is None else _IDENTITY_AT_REST
     if proved and (claim.present is None or entries):
-        return Judgement(True, _IDENTITY, _COMMAND, decision)
-    tested, failure = _sampled(claim, true, budget.part(_WORK_FOR_SAMPLES))
+        return Judgement(True, identity, _COMMAND, decision)
+    tested, failure, kink = _sampled(claim, statement.slope, budget.part(_WORK_FOR_SAMPLES))
     if proved and tested and not failure:
-        return Judgement(True, _IDENTITY, _COMMAND, decision)
+        return Judgement(True, identity, _COMMAND, decision)
     if failure:
         return replace(failure, found=f"{right} {failure.found}".strip(), decision=decision)
+    if kink:
+        text = f"The rate has a kink or a jump at {point(kink)}, so the entry may not exist there."
+        return Judgement(None, text, _COMMAND)
     places: Sequence[Entry | None] = [None] if claim.present is None else entries or []
     differs = [_differs(algebra, gap, entry) for entry in places]
     if tested and differs and all(differs) and all(c.op == "lt" for c in claim.given or ()):
         return Judgement(False, f"The formulas differ. {right}".strip(), _COMMAND, decision)
     what = "states" if claim.present is None else "equilibria"
+    limits = "The rate has kinks or jumps, at which the entry may not exist."
+    limits = limits if statement.slope.ties else ""
     if tested and places and all(_vanishes_generally(algebra, gap, entry) for entry in places):
         text = f"It is an identity in general position, and holds at all {tested} {what} tried."
-        return Judgement(True, text, _COMMAND)
+        return Judgement(True, text, _COMMAND, limits=limits)
     if tested >= 10 and claim.given is None and not any(differs):
-        return Judgement(
-            True, f"It holds at all {tested} {what} tried, at random parameter values.", _COMMAND
-        )
+        text = f"It holds at all {tested} {what} tried, at random parameter values."
+        return Judgement(True, text, _COMMAND, limits=limits)
     where = (
         "No counterexample was found."
         if tested
@@ -125,16 +133,35 @@ def judge_identity(claim: Claim, budget: Budget) -> Judgement:
     return Judgement(None, f"{where} {right}".strip(), _COMMAND)
 
 
-def _decision(claim: Claim, gap: Expr, budget: Budget) -> Decision | None:
+def _statement(claim: Claim) -> UniversalStatement:
     """An identity for all parameters holds under any conditions, so those are left out."""
-    statement = UniversalStatement(claim.model, "vanishes", (), claim.signed, claim.present, gap)
+    entry = (claim.names[0], claim.names[1]) if claim.says == "jacobian" else None
+    formula = claim.formula or ZERO
+    return UniversalStatement(
+        claim.model, "vanishes", (), claim.signed, claim.present, formula, entry
+    )
+
+
+def _decision(claim: Claim, statement: UniversalStatement, budget: Budget) -> Decision | None:
     decision = attempted(lambda: decide_for_all(statement, Derivation(), budget))
     return None if decision and claim.given and not decision.holds else decision
 
 
-def _sampled(claim: Claim, true: Expr, budget: Budget) -> tuple[int, Judgement | None]:
-    """How many points were tried, and the first at which it fails."""
-    tested, given = 0, claim.given or ()
+class _Samples(NamedTuple):
+    """How many points were tried, the first at which it fails, and one that lies on a kink."""
+
+    tested: int
+    failure: Judgement | None
+    kink: dict[str, float] | None
+
+
+def _is_on_kink(true: Slope, values: dict[str, float]) -> bool:
+    pairs = (evaluate(sides, values) for sides in true.ties)
+    return any(np.isclose(first, second, _TIE, 0) for first, second in pairs)
+
+
+def _sampled(claim: Claim, true: Slope, budget: Budget) -> _Samples:
+    tested, kink, given = 0, None, claim.given or ()
     enough = _ENOUGH_STATES if claim.present is None else _ENOUGH_EQUILIBRIA
     for count, (varied, values) in enumerate(near_and_plain(claim.model, given, claim.signed)):
         budget.charge(WORK_PER_SAMPLE)
@@ -146,9 +173,13 @@ def _sampled(claim: Claim, true: Expr, budget: Budget) -> tuple[int, Judgement |
             search = find_equilibria(varied, budget, False, Face.of(varied, claim.present))
             states = [p.state for p in meant(claim, search.equilibria)]
         for state in (s for s in states if meets(given, varied.values | s)):
-            ours, theirs, noise = _compared(true, claim.formula or ZERO, varied.values, state)
+            if _is_on_kink(true, varied.values | state):
+                kink = kink or state
+                continue
+            formula = claim.formula or ZERO
+            ours, theirs, noise = _compared(true.formula, formula, varied.values, state)
             if claim.present is not None and np.isfinite(ours) and np.isnan(theirs):
-                return 0, None  # the formula may be undefined there, so no sample can confirm it
+                return _Samples(0, None, kink)  # it may be undefined there, so nothing confirms it
             if np.isfinite(ours - theirs):
                 tested += 1
             if abs(ours - theirs) > noise:
@@ -157,8 +188,8 @@ def _sampled(claim: Claim, true: Expr, budget: Budget) -> tuple[int, Judgement |
                     f"At {point(state)} the printed formula gives "
                     f"{figure(theirs, digits)}, not {figure(ours, digits)}."
                 )
-                return tested, Judgement(False, text, _COMMAND, set=values)
-    return tested, None
+                return _Samples(tested, Judgement(False, text, _COMMAND, set=values), kink)
+    return _Samples(tested, None, kink)
 
 
 def _true_root(name: str, entry: Entry) -> str:

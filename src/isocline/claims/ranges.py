@@ -8,14 +8,16 @@ from itertools import chain, pairwise
 import numpy as np
 
 from isocline.analysis.totals import sweep_within
+from isocline.claims.every_start import GLOBAL
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement
-from isocline.claims.single import GLOBAL, OF_EQUILIBRIA, has_gaps, judge_at, proved_at
+from isocline.claims.single import OF_EQUILIBRIA, has_gaps, judge_at, proved_at
 from isocline.continuation.branches import distinct
 from isocline.continuation.results import Sweep
 from isocline.continuation.seeds import short_decimal
 from isocline.maps.engine import Engine
 from isocline.model.budget import Budget
+from isocline.model.model import Model
 from isocline.model.phrases import figure
 from isocline.model.printing import exact_text
 from isocline.model.spans import Span
@@ -51,6 +53,12 @@ def _telling_values(claim: Claim, found: Sweep, low: float, high: float) -> Iter
         yield short_decimal(value - margin / 10, value + margin / 10)
 
 
+def _judge_value(claim: Claim, model: Model, budget: Budget) -> Judgement:
+    """A failure goes to the checker, which may overturn it."""
+    here = judge_at(claim, model, budget.part(_WORK_PER_VALUE), hasty=True)
+    return proved_at(claim, model, here, budget) if here.holds is False else here
+
+
 def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
     """Between special points equilibria do not change, so one value stands for each stretch.
 
@@ -66,19 +74,15 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
     ]
     cuts = distinct([*(point.value for point in found.points), *ends], span)
     whole_stretches = local and claim.state is None
-    failures, unsure = [], has_gaps(found, cycles=not local)
+    failures, unsure, limits = [], has_gaps(found, cycles=not local), ""
     for low, high in pairwise(cuts):
         shares = [(0.0, 1.0)] if whole_stretches else [(0, 1), (0, 0.04), (0.96, 1)]
         values = [short_decimal(low + a * (high - low), low + b * (high - low)) for a, b in shares]
         further = () if whole_stretches else _telling_values(claim, found, low, high)
         for value in chain(values, further):
-            here = judge_at(
-                claim,
-                claim.model.with_values({span.name: value}),
-                budget.part(_WORK_PER_VALUE),
-                hasty=True,
-            )
+            here = _judge_value(claim, claim.model.with_values({span.name: value}), budget)
             unsure |= here.holds is None
+            limits = limits or here.limits
             if here.holds is False:
                 failures.append((low, high, replace(here, set={span.name: exact_text(value)})))
                 break
@@ -95,7 +99,6 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
             f"from {figure(low, 7)} to {figure(high, 7)}" for low, high in stretches[:4]
         )
         example = max(failures, key=lambda failure: failure[1] - failure[0])[2]
-        example = proved_at(claim, claim.model.with_values(example.set), example, budget)
         how = "fails for" if whole_stretches else "fails within the stretch of"
         return replace(
             example,
@@ -107,11 +110,8 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
     for text in (f"{cut:.4g}" for cut in cuts[1:-1] if whole_stretches):  # it may fail at one value
         if span.low < float(text) < span.high:
             model = claim.model.with_values({span.name: text})
-            if (
-                here := judge_at(claim, model, budget.part(_WORK_PER_VALUE), hasty=True)
-            ).holds is False:
+            if (here := _judge_value(claim, model, budget)).holds is False:
                 reason = f"It fails at {span.name} = {text}, though not beside it: {here.found}"
-                here = proved_at(claim, model, here, budget)
                 return replace(here, found=reason, set={span.name: text})
     if unsure or claim.says in GLOBAL:
         return Judgement(
@@ -125,4 +125,5 @@ def judge_over(claim: Claim, span: Span, budget: Budget) -> Judgement:
         if len(cuts) > 2
         else "It holds between the ends of the range, where no special point lies.",
         command,
+        limits=limits,
     )

@@ -183,7 +183,7 @@ def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Cl
     if "given" in table or says in ("jacobian", "root"):
         fixed, near = expect(table, "set", dict, {}), expect(table, "near", dict, {})
         options["set"] = {**options["set"], **near, **fixed}
-        model = _holding(model.with_values(options["set"]), fixed)
+        model = _holding(model.with_values({n: near[n] for n in near if n not in fixed}), fixed)
     elif "near" in table:
         raise InputError("'near' is for claims about all parameters. Use 'set'.")
     stated = {k: v for k, v in table.items() if k not in ("id", "note", "basis", "says", "near")}

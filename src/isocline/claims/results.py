@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from isocline.claims.digits import DIGITS_COMPARED
 from isocline.claims.reading import Claim
 from isocline.model.budget import ExhaustedError
 from isocline.proofs.checker.errors import RejectedError
@@ -16,7 +17,8 @@ from isocline.proofs.checker.verdicts import Decision
 class Judgement:
     """`holds` is None if undecided. `command` is a command's name and its own options.
 
-    It counts as proved only with the checker's `decision`.
+    It counts as proved only with the checker's `decision`. Otherwise the `limits` of the search
+    that it rests on are told too.
     """
 
     holds: bool | None
@@ -25,6 +27,7 @@ class Judgement:
     decision: Decision | None = None
     set: Mapping[str, Any] = field(default_factory=dict)
     start: Mapping[str, Any] = field(default_factory=dict)
+    limits: str = ""
 
     @property
     def evidence(self) -> str | None:
@@ -80,12 +83,22 @@ def verdict_of(claim: Claim, judgement: Judgement) -> Verdict:
         claim.says,
         statement,
         verdict,
-        judgement.found,
+        _with_limits(claim, judgement),
         judgement.evidence,
         command if judgement.command else None,
         claim.basis,
         claim.note or None,
     )
+
+
+def _with_limits(claim: Claim, judgement: Judgement) -> str:
+    if judgement.evidence != "numerical":
+        return judgement.found
+    sentences = [judgement.found, judgement.limits]
+    printed = [*(claim.state or ()), *([claim.at[1]] if claim.at else [])]
+    if judgement.holds and any(len(x.as_tuple().digits) > DIGITS_COMPARED for x in printed):
+        sentences.append(f"Only {DIGITS_COMPARED} digits were compared.")
+    return " ".join(filter(None, sentences))
 
 
 def _spelt(value: Any) -> str:

@@ -1,7 +1,7 @@
 """Whether a formula is zero for all states and parameters: proved, seen, refuted or not known."""
 
 import random
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from enum import Enum
 from typing import Any
@@ -15,8 +15,9 @@ from isocline.equilibria.numbers import enclose
 from isocline.equilibria.pieces import ANALYTIC, SWITCHES, branch, condition_of, gap
 from isocline.equilibria.polynomials import is_rational
 from isocline.model.budget import Budget, ExhaustedError
-from isocline.model.expr import Expr, replaced, walk
+from isocline.model.expr import ONE, ZERO, Expr, node, replaced, substitute, symbol, walk
 from isocline.model.faces import NODE_WORK, jumps, unconditional
+from isocline.model.flats import Linear
 from isocline.model.model import Model
 
 _BITS = 512
@@ -44,9 +45,12 @@ class Identities:
         self._sizes = (
             dict.fromkeys([*extra, *model.states, *model.missing], 1) | model.values | model.start
         )
-        self._rules = [model.expand(c) for a in model.assumptions for c in a.conditions]
+        self.rules = [model.expand(c) for a in model.assumptions for c in a.conditions]
+        self._removed, is_solved = _solved_equalities(model)
+        kept_positive = (node("lt", (ZERO, symbol(s))) for s in populations if s in self._removed)
+        self._limits = self.on_planes([*self.rules, *kept_positive, ONE if is_solved else ZERO])
         rng = random.Random(0)
-        self.samples = [self._sample(rng, s) for s in _SPREADS for _ in range(_SAMPLES)]
+        self._samples = [self._sample(rng, s) for s in _SPREADS for _ in range(_SAMPLES)]
 
     def _sample(self, rng: random.Random, spread: float) -> dict[str, Any]:
         point = {}
@@ -57,10 +61,15 @@ class Identities:
             point[name] = arb(size if name in self._positive else rng.choice([size, -size]))
         return point
 
+    def on_planes(self, formulas: Sequence[Expr]) -> list[Expr]:
+        """Without the states that the model's equalities fix."""
+        return substitute(formulas, self._removed)
+
     def vanishes(self, expr: Expr) -> Answer:
+        (expr,) = self.on_planes([expr])
         with ctx.workprec(_BITS):
-            values = [enclose([expr], point)[0] for point in self.samples]
-            if any(known_sign(v) and self._allows(p) for v, p in zip(values, self.samples)):
+            values = [enclose([expr], point)[0] for point in self._samples]
+            if any(known_sign(v) and self._allows(p) for v, p in zip(values, self._samples)):
                 return Answer.REFUTED
             if not any(value.is_finite() for value in values):
                 return Answer.UNKNOWN
@@ -69,9 +78,9 @@ class Identities:
         return Answer.UNKNOWN
 
     def _allows(self, point: dict[str, Any]) -> bool:
-        return all(known_sign(holds) == 1 for holds in enclose(self._rules, point))
+        return all(known_sign(holds) == 1 for holds in enclose(self._limits, point))
 
-    def _algebra(self, budget: Budget) -> Algebra:
+    def algebra(self, budget: Budget) -> Algebra:
         return Algebra(sorted(self._sizes), self._positive, self._shares, budget)
 
     def _on_every_piece(self, expr: Expr) -> Answer:
@@ -79,9 +88,9 @@ class Identities:
         budget = Budget().part(_PIECES_WORK)
         # On a jump itself the two sides may still differ, which changes no orbit that crosses it.
         is_proved = not any(part.op != "floor" for part in jumps([expr]))
-        for piece in _pieces(self._algebra(budget), expr, {}):
+        for piece in _pieces(self.algebra(budget), expr, {}):
             try:
-                if self._algebra(budget.part(_PROOF_WORK)).ratio(piece)[0].is_zero():
+                if self.algebra(budget.part(_PROOF_WORK)).ratio(piece)[0].is_zero():
                     continue
                 if is_rational([piece]):
                     return Answer.UNKNOWN
@@ -96,10 +105,26 @@ class Identities:
         parts = walk([piece])
         if any(part.op not in ANALYTIC for part in parts):
             return False
-        budget.spend(NODE_WORK * len(parts) * len(self.samples))
-        values = [enclose([piece], point)[0] for point in self.samples]
+        budget.spend(NODE_WORK * len(parts) * len(self._samples))
+        values = [enclose([piece], point)[0] for point in self._samples]
         agreeing = sum(1 for value in values if abs(value) < _SMALL)
         return agreeing >= _LEAST_AGREEING and not any(map(known_sign, values))
+
+
+def _solved_equalities(model: Model) -> tuple[dict[str, Expr], bool]:
+    """A state for each, and whether all are solved. A weight with a parameter in it might be 0."""
+    removed: dict[str, Linear] = {}
+    is_solved = True
+    for form in model.assumed_forms:
+        for state, value in removed.items():
+            form = form.replacing(state, value)
+        if plain := [state for state, weight in form.weights.items() if weight.op == "num"]:
+            value = form.solved_for(plain[-1])
+            removed = {state: old.replacing(plain[-1], value) for state, old in removed.items()}
+            removed[plain[-1]] = value
+        else:
+            is_solved = False
+    return {state: value.formula for state, value in removed.items()}, is_solved
 
 
 def _pieces(algebra: Algebra, expr: Expr, chosen: dict[str, int]) -> Iterator[Expr]:

@@ -1,13 +1,10 @@
 """Whether a change of states, time and parameters turns one model into another."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from flint import arb_mat, ctx
-
+from isocline.conditions.domain import Domain
 from isocline.conditions.identity import Answer, Identities
-from isocline.equilibria.matrices import known_sign
-from isocline.equilibria.numbers import PRECISION, enclose
 from isocline.model.calculus import along, jacobian
 from isocline.model.expr import ONE, Expr, substitute
 from isocline.model.faces import jumps
@@ -33,7 +30,8 @@ def examine(
 ) -> Finding:
     """The equations must come out, with constant parameters, a running time and free states.
 
-    `units` are parameters to take as positive, whatever their ranges.
+    That is so at all allowed values, special ones too. `units` are parameters to take as positive,
+    whatever their ranges.
     """
     identities = Identities(model, [time, *units])
     flow = dict(zip(model.states, model.rates)) | {time: ONE}
@@ -42,8 +40,7 @@ def examine(
     if moving := _with(drifts, Answer.REFUTED):
         reason = f"What it gives for {listing(moving)} changes with time, so is no parameter."
         return Finding(False, "proved", reason)
-    standstill = identities.vanishes(changes[time])
-    if standstill is Answer.PROVED:
+    if identities.vanishes(changes[time]) is Answer.PROVED:
         return Finding(False, "proved", f"What it gives for {time} does not change with time.")
     gaps = {
         state: identities.vanishes(changes[state] - rate * changes[time])
@@ -58,12 +55,35 @@ def examine(
         return _unknown(f"No fault was found, but {listing(unsettled)} could not be checked.")
     if any(part.names & flow.keys() for part in jumps([*substitution.values()])):
         return _unknown("It may jump as the states change, and a jump has no rate.")
-    if standstill is not Answer.REFUTED:
-        return _unknown(f"What it gives for {time} was not seen to change with time.")
-    if not _are_independent([substitution[s] for s in reduced.states], model, identities):
-        return _unknown("The new states seem tied together, so it may give only a special case.")
+    domain = Domain(model, identities)
+    if doubt := _special_case(domain, reduced, substitution, changes[time]):
+        return _unknown(
+            f"It gives every equation, but {doubt}. An 'assume' line may rule that out."
+        )
+    new_states = identities.on_planes([substitution[state] for state in reduced.states])
+    if not domain.has_full_rank(jacobian(new_states, model.states)):
+        return _unknown(
+            "The new states may be tied together, at least for some values, so it may give only a "
+            "special case."
+        )
+    reversal = " It reverses time." if domain.is_positive(-changes[time]) else ""
     is_proved = Answer.SEEN not in (gaps | drifts).values()
-    return Finding(True, "proved" if is_proved else "numerical", "It gives every equation.")
+    evidence = "proved" if is_proved else "numerical"
+    return Finding(True, evidence, f"It gives every equation.{reversal}")
+
+
+def _special_case(
+    domain: Domain, reduced: Model, substitution: Mapping[str, Expr], pace: Expr
+) -> str | None:
+    """Allowed values at which it may break down. `pace` is the rate of the new time."""
+    for name, formula in substitution.items():
+        for place in domain.faults([formula]):
+            return f"what it gives for {name} may be undefined where {place}"
+    if zero := domain.zero_of(pace):
+        return f"its time stands still where {zero} = 0"
+    for place in domain.new_poles(substitute(reduced.rates, substitution)):
+        return f"the smaller model is undefined where {place}"
+    return None
 
 
 def _with(answers: Mapping[str, Answer], wanted: Answer) -> tuple[str, ...]:
@@ -72,14 +92,3 @@ def _with(answers: Mapping[str, Answer], wanted: Answer) -> tuple[str, ...]:
 
 def _unknown(reason: str) -> Finding:
     return Finding(None, "numerical", reason)
-
-
-def _are_independent(formulas: Sequence[Expr], model: Model, identities: Identities) -> bool:
-    """Whether their Jacobian has full rank somewhere. They may be fewer than the old states."""
-    slopes = [entry for row in jacobian(formulas, model.states) for entry in row]
-    with ctx.workprec(PRECISION):
-        for point in identities.samples:
-            matrix = arb_mat(len(formulas), len(model.states), enclose(slopes, point))
-            if known_sign((matrix * matrix.transpose()).det()):
-                return True
-    return False

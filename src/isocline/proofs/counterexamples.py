@@ -59,6 +59,11 @@ class Counterexamples:
         return next(filter(None, tries), None)
 
     @property
+    def example_start(self) -> Start | None:
+        steps = self._opening.steps
+        return next((step.start for step in steps if isinstance(step, Example)), None)
+
+    @property
     def _opening(self) -> Proof:
         return self.example or Proof(self.known)
 

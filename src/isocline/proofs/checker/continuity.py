@@ -62,6 +62,20 @@ def has_pole_at_zero(expr: Expr, state: str, populations: Collection[str]) -> bo
     return any(found == {0} for found in possible_signs(parts, signs))
 
 
+def factors_holding(parts: Sequence[Expr], state: str) -> list[Expr]:
+    """Of products, quotients and powers, the factors above the line that depend on the state."""
+    found, pending = [], list(parts)
+    while pending:
+        part = pending.pop()
+        if state not in part.names:
+            continue
+        if part.op in ("mul", "neg", "div", "pow"):
+            pending += part.args if part.op == "mul" else part.args[:1]
+        else:
+            found.append(part)
+    return found
+
+
 def is_multiple_of(base: Expr, state: str) -> Expr | None:
     """The factor c in base = c x. If c > 0, a root of the base is undefined where x < 0."""
     factor = per_capita(base, state) if is_rational([base]) else None
@@ -104,3 +118,8 @@ def is_smooth_at(roots: Sequence[Expr], point: Mapping[str, Real]) -> bool:
     edges = [p.args[0] - p.args[1] for p in walk(roots) if p.op in _KINKS]
     values = map(ball, enclose([*edges, *must_not_be_negative(roots)], point))
     return is_defined_at(roots, point) and all(value > 0 or value < 0 for value in values)
+
+
+def can_linearise_at(rates: Sequence[Expr], point: Mapping[str, Real]) -> bool:
+    """If so, and the point has a growing mode, the starts that tend to it have no volume."""
+    return is_lipschitz(rates) and is_smooth_at(rates, point)

@@ -11,12 +11,12 @@ from isocline.model.budget import Budget
 from isocline.model.expr import Expr
 from isocline.model.faces import possible_faces
 from isocline.model.model import Model
-from isocline.proofs.checker.continuity import is_defined_at
+from isocline.proofs.checker.continuity import can_linearise_at, is_defined_at
 from isocline.proofs.checker.flow import Flow
 from isocline.proofs.checker.planes import Plane, solved
-from isocline.proofs.checker.points import RestPoint, enclose_at, exact_point
+from isocline.proofs.checker.points import RestPoint, enclose_at, exact_point, has_growing_mode
 
-Kind = Literal["equilibrium", "stable", "unstable", "neutral"]
+Kind = Literal["equilibrium", "stable", "unstable", "neutral", "globally_stable"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class LocalStatement:
     """About the equilibria on the `planes` that fit `present` and `digits`, and meet `given`.
 
     With `count`, so many of them are of the `kind`. Without it, one is; or if `every`, all are.
+    `globally_stable` is about the positive starts on the planes: those `assumed`, or all.
     """
 
     model: Model = field(repr=False)
@@ -49,6 +50,7 @@ class LocalStatement:
     given: tuple[Expr, ...] = ()
     count: int | None = None
     every: bool = False
+    assumed: bool = False
 
 
 def meets(model: Model, given: Sequence[Expr], point: Mapping[str, Real]) -> bool | None:
@@ -70,7 +72,7 @@ def meets(model: Model, given: Sequence[Expr], point: Mapping[str, Real]) -> boo
     return all_hold(answers)
 
 
-def _fits(statement: LocalStatement, point: RestPoint) -> bool | None:
+def fits(statement: LocalStatement, point: RestPoint) -> bool | None:
     answers = [meets(statement.model, statement.given, point.values)]
     for k, (state, value) in enumerate(point.values.items()):
         if statement.digits:
@@ -121,6 +123,10 @@ def _is_of_kind(kind: Kind, point: RestPoint) -> bool | None:
     local = point.described()
     if local.evidence != "proved" or local.stability == "undecided":
         return None
+    if kind == "globally_stable":  # an unstable point without a growing mode may attract all
+        own = {state: point.values[state] for state in point.reduced.states}
+        smooth = can_linearise_at(list(point.reduced.rates.values()), own)
+        return False if smooth and has_growing_mode(local) else None
     # Where a plane has taken a population's place, its linearisation lets that one go negative.
     hidden = any(point.is_zero(s) for s in point.values if s not in point.reduced.states)
     if hidden and local.stability != "stable" and local.type in ("non-hyperbolic", "unknown"):
@@ -133,10 +139,10 @@ def local_truth(statement: LocalStatement, flow: Flow, budget: Budget) -> bool |
     for point in _points(statement, flow, budget):
         if point is None:
             whole = False
-        elif (fits := _fits(statement, point)) is not False:
+        elif (is_meant := fits(statement, point)) is not False:
             is_so = _is_of_kind(statement.kind, point)
-            right.append(all_hold([fits, is_so]))
-            wrong.append(all_hold([fits, None if is_so is None else not is_so]))
+            right.append(all_hold([is_meant, is_so]))
+            wrong.append(all_hold([is_meant, None if is_so is None else not is_so]))
     if statement.every:
         return False if True in wrong else True if whole and None not in wrong else None
     surely, perhaps = right.count(True), right.count(True) + right.count(None)

@@ -89,6 +89,10 @@ class RestPoint:
         return describe(self.reduced.model, face, point, True)
 
 
+def has_growing_mode(local: Equilibrium) -> bool:
+    return local.stability == "unstable" and local.type not in ("non-hyperbolic", "unknown")
+
+
 def rest_point(
     flow: Flow, planes: Sequence[Plane], near: Mapping[str, float], budget: Budget
 ) -> RestPoint:

@@ -76,6 +76,13 @@ class Starts:
             and all(ball(v).is_finite() and not is_zero(v) for v in enclose(conditions, point))
         )
 
+    def cover(self, other: "Starts") -> bool:
+        return (
+            (other.assumed or not self.assumed)
+            and (self.boundary or not other.boundary)
+            and all(plane in other.planes for plane in self.planes)
+        )
+
     def limits(self, model: Model) -> Iterator[str]:
         for plane in self.planes:
             yield f"{printing.text(plane.total)} = {printing.exact_text(plane.level)}"

@@ -15,7 +15,7 @@ from isocline.equilibria.polynomials import coefficients, is_rational
 from isocline.model.budget import Budget
 from isocline.model.calculus import derivatives, determinant
 from isocline.model.expr import HALF, ZERO, Expr, node, substitute, symbol, walk
-from isocline.model.faces import Face
+from isocline.model.faces import Face, denominators, unconditional
 from isocline.model.model import Model
 from isocline.model.per_capita import per_capita
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
@@ -25,6 +25,7 @@ from isocline.proofs.checker.elimination import Solutions
 from isocline.proofs.checker.errors import require
 from isocline.proofs.checker.local import meets
 from isocline.proofs.checker.points import exact_point
+from isocline.proofs.checker.slopes import Slope, slope_of
 
 _LARGEST_BLOCK = 3
 
@@ -36,7 +37,8 @@ class UniversalStatement:
     `equilibrium`, `stable` and `unstable` say that one with just `present` exists and is so. If
     `given` names a state, they say instead that each one which meets it is so.
     `vanishes` says that the `formula` is defined and 0 at each such equilibrium; or without
-    `present`, that it is 0 wherever it is defined.
+    `present`, at each positive state where the rates are. With an `entry` of the Jacobian, given
+    by row and column, it says instead that this exists there and is the formula.
     """
 
     model: Model = field(repr=False)
@@ -45,6 +47,14 @@ class UniversalStatement:
     signed: frozenset[str] = frozenset()
     present: tuple[str, ...] | None = None
     formula: Expr = ZERO
+    entry: tuple[str, str] | None = None
+
+    @property
+    def slope(self) -> Slope:
+        """What the formula is said to be."""
+        if self.entry is None:
+            return Slope(ZERO, ())
+        return slope_of(self.model, *self.entry, self.present, self.signed)
 
     @property
     def presupposes(self) -> bool:
@@ -62,7 +72,9 @@ class Derivation:
 class _Facts:
     def __init__(self, statement: UniversalStatement, budget: Budget) -> None:
         self.statement, self.model, self.budget = statement, statement.model, budget
-        present = [s for s in statement.present or () if s not in self.model.signed]
+        everywhere = statement.kind == "vanishes" and statement.present is None
+        states = self.model.states if everywhere else statement.present or ()
+        present = [state for state in states if state not in self.model.signed]
         self.positive = [*(p for p in self.model.parameters if p not in statement.signed), *present]
         self.given = list(statement.given)
 
@@ -132,6 +144,7 @@ def check_universal(statement: UniversalStatement, derivation: Derivation, budge
     face = Face.of(model, statement.present or ())
     place = {state: ZERO if state in face.absent else symbol(state) for state in model.states}
     if statement.presupposes:
+        require(statement.kind != "equilibrium", "it supposes what it says")
         if derivation.place:
             place |= {state: derivation.place[state] for state in face.present}
             _check_only(facts, face, place)
@@ -234,18 +247,23 @@ def _hurwitz(block: Sequence[Sequence[Expr]]) -> list[Expr]:
 
 
 def _vanishes(facts: _Facts) -> bool:
-    statement, model = facts.statement, facts.model
+    statement, model, slope = facts.statement, facts.model, facts.statement.slope
     if statement.present is None:
-        return facts.is_zero(statement.formula)
-    face = Face.of(model, statement.present)
-    solutions = _solutions(facts, face)
-    own = walk(model.rates)  # these are defined at any equilibrium
-    for part in walk([statement.formula]):
+        face, defined = Face.of(model, model.states), [*model.rates, slope.formula]
+        solutions = Solutions(facts.algebra(), [], denominators(defined), ())
+    else:
+        face, defined = Face.of(model, statement.present), list(model.rates)
+        solutions = _solutions(facts, face)
+    for sides in slope.ties:
+        first, second = face.restrict(sides)
+        require(solutions.never_zero(first - second), "the rate may have a kink there")
+    own = set(unconditional(defined))
+    for part in walk([statement.formula, slope.formula]):
         if part.op in ("div", "log", "pow") and part not in own:
-            defined = _is_defined_on(facts, solutions, part.op, face.restrict(part.args))
-            require(defined, f"{part} may be undefined there")
-    formula = face.restrict([statement.formula])[0]
-    return facts.is_zero(formula) or solutions.zero(formula)
+            is_defined = _is_defined_on(facts, solutions, part.op, face.restrict(part.args))
+            require(is_defined, f"{part} may be undefined there")
+    gap = face.restrict([node("sub", (statement.formula, slope.formula))])[0]
+    return facts.is_zero(gap) or solutions.zero(gap)
 
 
 def _is_defined_on(
@@ -271,8 +289,10 @@ def _solutions(facts: _Facts, face: Face) -> Solutions:
 def differs_somewhere(statement: UniversalStatement, budget: Budget) -> bool:
     """A rational function other than 0 vanishes on no open set."""
     plain = statement.kind == "vanishes" and not statement.given and statement.present is None
-    formula = statement.formula
-    return plain and is_rational([formula]) and not _Facts(statement, budget).is_zero(formula)
+    if not plain:
+        return False
+    gap = node("sub", (statement.formula, statement.slope.formula))
+    return is_rational([gap]) and not _Facts(statement, budget).is_zero(gap)
 
 
 def _keeps_sign(facts: _Facts, state: str) -> bool:

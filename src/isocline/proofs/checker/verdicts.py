@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import InitVar, dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 from flint import ctx
@@ -19,7 +20,9 @@ from isocline.proofs.checker.flow import Flow
 from isocline.proofs.checker.general.check import check_general
 from isocline.proofs.checker.general.records import Argument, GeneralStatement
 from isocline.proofs.checker.knowledge import Knowledge, Step, check_steps, first_knowledge
-from isocline.proofs.checker.local import LocalStatement, local_truth, meets
+from isocline.proofs.checker.local import LocalStatement, fits, local_truth, meets
+from isocline.proofs.checker.methods.examples import Example
+from isocline.proofs.checker.points import RestPoint
 from isocline.proofs.checker.ranges import Box
 from isocline.proofs.checker.seal import SEAL
 from isocline.proofs.checker.statements import Starts, Statement
@@ -62,6 +65,7 @@ class Theorem(Decision):
     steps: tuple[Step, ...]
     proof: tuple[Words, ...] = field(repr=False)
     box: Box = field(repr=False)
+    centre: RestPoint | None = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -106,17 +110,51 @@ class Checker:
         with rigorously():
             known = check_steps(steps, self.start(statement.starts), budget)
             require(follows(known, statement), "the certificate is for another statement")
-        return Theorem(statement, statement.holds, SEAL, tuple(steps), known.proof, known.box)
+        return Theorem(
+            statement, statement.holds, SEAL, tuple(steps), known.proof, known.box, known.centre
+        )
 
     def decide_locally(self, statement: LocalStatement, budget: Budget) -> Decision:
         """It needs no certificate: the equilibria are found afresh."""
         require(statement.model is self.model, "the statement is about another model")
+        require(statement.kind != "globally_stable", "the statement is not local")
         self.start(Starts(planes=statement.planes))
         with rigorously():
-            holds = local_truth(statement, self._flow, budget)
-        if holds is None:
-            raise RejectedError("the equilibria do not settle it")
-        return Decision(statement, holds, SEAL)
+            return _decision(statement, local_truth(statement, self._flow, budget))
+
+    def decide_attraction(
+        self,
+        statement: LocalStatement,
+        example: dict[str, Fraction],
+        budget: Budget,
+        theorem: Theorem | None = None,
+    ) -> Decision:
+        """Whether an equilibrium that fits attracts every start. The `example` is one such start.
+
+        Without a `theorem` that names the limit of all orbits, it can only be refuted.
+        """
+        require(statement.model is self.model, "the statement is about another model")
+        plain = statement.count is None and not statement.every
+        require(statement.kind == "globally_stable" and plain, "the statement is malformed")
+        starts = Starts(statement.assumed, statement.planes)
+        with rigorously():
+            Example(example).check(self.start(starts), budget)
+            if theorem is None:
+                return _decision(statement, local_truth(statement, self._flow, budget))
+            shown = theorem.statement
+            attracts = shown.model is self.model and shown.property == "globally_stable"
+            if not (attracts and theorem.holds and theorem.centre):
+                raise RejectedError("the theorem is another one")
+            Example(example).check(self.start(shown.starts), budget)
+            holds = fits(statement, theorem.centre)
+            require(not holds or shown.starts.cover(starts), "the theorem has fewer starts")
+            return _decision(statement, holds)
+
+
+def _decision(statement: LocalStatement, holds: bool | None) -> Decision:
+    if holds is None:
+        raise RejectedError("the equilibria do not settle it")
+    return Decision(statement, holds, SEAL)
 
 
 def decide_for_all(

@@ -16,7 +16,11 @@ def check_positive(scene: Scene) -> None:
     flow = scene.flow
     for state in flow.populations:
         rate = flow.rates[state]
-        for pole in (pole for pole in continuity.poles([rate]) if state in pole.names):
+        powers = (part.args for part in walk([rate]) if part.op == "pow")
+        inverted = [a for a, b in powers if scene.signs_by_form([b], {})[0] != POSITIVE]
+        for pole in (
+            pole for pole in (*continuity.poles([rate]), *inverted) if state in pole.names
+        ):
             require(
                 _is_clear_at_zero(scene, pole, state), f"the rate of {state} may have a pole at 0"
             )
@@ -45,13 +49,8 @@ def _is_clear_at_zero(scene: Scene, pole: Expr, state: str) -> bool:
 def _is_proportional(scene: Scene, state: str) -> bool:
     """With a per-capita rate that stays finite at 0, as 1 - x^n does."""
     growth = per_capita(scene.flow.rates[state], state)
-    if growth is None or any(vanishes_with(pole, state) for pole in continuity.poles([growth])):
-        return False
-    powers = (part.args for part in walk([growth]) if part.op == "pow")
-    return all(
-        scene.signs_by_form([exponent], {})[0] == POSITIVE
-        for base, exponent in powers
-        if vanishes_with(base, state)
+    return growth is not None and not any(
+        vanishes_with(pole, state) for pole in continuity.poles([growth])
     )
 
 

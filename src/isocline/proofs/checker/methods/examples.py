@@ -11,7 +11,7 @@ from isocline.proofs.checker import continuity, wording
 from isocline.proofs.checker.assumptions import edge_of
 from isocline.proofs.checker.errors import RejectedError, require
 from isocline.proofs.checker.knowledge import Knowledge
-from isocline.proofs.checker.points import RestPoint, exact_point, rest_point
+from isocline.proofs.checker.points import RestPoint, exact_point, has_growing_mode, rest_point
 
 
 def _conditions(known: Knowledge) -> list[Expr]:
@@ -159,10 +159,9 @@ class Repeller:
         point = rest_point(known.flow, known.planes, self.equilibrium, budget)
         require(_is_well_inside(known, point.values), "the equilibrium is not an allowed start")
         rates = list(known.flow.rates.values())
-        smooth = continuity.is_lipschitz(rates) and continuity.is_smooth_at(rates, point.values)
-        require(smooth, "orbits may not be unique")
+        require(continuity.can_linearise_at(rates, point.values), "orbits may not be unique")
         local = point.described()
-        growing = local.stability == "unstable" and local.type not in ("non-hyperbolic", "unknown")
+        growing = has_growing_mode(local)
         require(
             local.evidence == "proved" and (growing or local.stability == "neutral"),
             "it may attract",

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from isocline.model.budget import Budget
 from isocline.model.expr import ZERO, Expr, substitute
+from isocline.model.signs import POSITIVE, possible_signs
 from isocline.model.sums import terms
 from isocline.proofs.checker import continuity
 from isocline.proofs.checker.assumptions import box_within, linear_edges
@@ -54,20 +55,37 @@ def losses(known: Knowledge, state: str, budget: Budget) -> list[Expr]:
     return [part for part in parts if not known.flow.is_positive(part, layer, budget, strict=False)]
 
 
+def _is_defined_at_zero(known: Knowledge, expr: Expr, state: str, budget: Budget) -> bool:
+    """Whether no denominator vanishes as this population does, the others being positive."""
+    flow = known.flow
+    if continuity.has_pole_at_zero(expr, state, flow.populations):
+        return False
+    factors = continuity.factors_holding(continuity.must_not_vanish([expr]), state)
+    signs = dict.fromkeys(flow.populations, POSITIVE)
+    return all(
+        0 not in possible_signs([there], signs)[0]
+        or any(flow.is_positive(side * there, known.domain, budget) for side in (1, -1))
+        for there in substitute(factors, {state: ZERO})
+    )
+
+
 def _stays_positive(known: Knowledge, state: str, budget: Budget) -> bool:
     """False if it may reach 0, though not pass it. Raises if it may pass it."""
     flow, rate = known.flow, known.flow.rates[state]
-    if flow.per_capita(state):
+
+    def is_proportional(term: Expr) -> bool:
+        growth = regular_per_capita(term, state, flow.populations)
+        return growth is not None and _is_defined_at_zero(known, growth, state, budget)
+
+    if is_proportional(rate):
         return True
     if known.starts.boundary:
         require(continuity.is_lipschitz(list(flow.rates.values())), "orbits may not be unique")
-    if all(
-        regular_per_capita(loss, state, flow.populations) for loss in losses(known, state, budget)
-    ):
+    if all(map(is_proportional, losses(known, state, budget))):
         return True
     require(not continuity.has_jumps([rate]), "the rates jump")
-    singular = continuity.has_pole_at_zero(rate, state, flow.populations)
-    require(not singular, f"the rate of {state} is undefined at 0")
+    defined = _is_defined_at_zero(known, rate, state, budget)
+    require(defined, f"the rate of {state} may be undefined at 0")
     at_zero = substitute([rate], {state: ZERO})[0]
     inflow = flow.is_positive(at_zero, known.domain, budget, strict=False)
     require(inflow, f"{state} may fall at 0")
