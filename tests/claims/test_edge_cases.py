@@ -96,6 +96,7 @@ def test_what_is_false_or_empty_is_not_confirmed(model, claim, tmp_path):
         (CAPPED, entry("x", "-1", ["x"]), "identity"),
         ("x' = x/(1 - c x); c = 1", entry("x", "1/(1 - c*x)^2"), "identity"),
         ("x' = 1 - 3 x", GLOBAL + 'state = "(0.33333333333333333333)"', "certificate"),
+        ("T = 1 - M - C; M' = -M/(M + T); C' = -C", 'says = "positive"', "as long as"),
         (SIS, GLOBAL + 'present = ["S", "I"]', "certificate"),
         (
             "x' = -x/(x + y); y' = -y/(x + y)",

@@ -14,6 +14,7 @@ from isocline.proofs.checker.flow import regular_per_capita
 from isocline.proofs.checker.knowledge import Knowledge
 from isocline.proofs.checker.planes import Plane, solved, tightened, weighted_sum
 from isocline.proofs.checker.ranges import is_finite
+from isocline.proofs.checker.signs import is_identically_zero
 from isocline.proofs.checker.wording import Words
 
 # Any layer along a face will do, so take one that is thin in any units.
@@ -64,8 +65,9 @@ def _is_defined_at_zero(known: Knowledge, expr: Expr, state: str, budget: Budget
     signs = dict.fromkeys(flow.populations, POSITIVE)
     return all(
         0 not in possible_signs([there], signs)[0]
+        or is_identically_zero(factor - there)  # the state cancels, as in M + (1 - M - C)
         or any(flow.is_positive(side * there, known.domain, budget) for side in (1, -1))
-        for there in substitute(factors, {state: ZERO})
+        for factor, there in zip(factors, substitute(factors, {state: ZERO}))
     )
 
 
