@@ -125,6 +125,14 @@ def test_a_loop_goes_on_along_the_fold_once_its_saddle_is_a_saddle_node():
     assert a[b < 0.15] == pytest.approx(peak, abs=2e-4)
 
 
+def test_a_loop_ends_where_it_splits_into_a_figure_of_eight():
+    """FitzHugh and Nagumo's model has twin loops only where it is symmetric, at a = 0."""
+    found = plane("signed v, w\nv' = v - v^3/3 - w + a; w' = 0.08 (v - b w)", b=(0.3, 4))
+    curves = of_kind(found, "homoclinic")
+    assert [curve.ends for curve in curves] == [("bogdanov_takens", "split")] * 2
+    assert [curve.parameters["a"][-1] for curve in curves] == pytest.approx([0, 0], abs=1e-4)
+
+
 def test_an_allee_effect_ends_cycles_on_a_chain_of_saddles():
     found = plane("x' = x (x - a) (1 - x) - x y; y' = y (x - b)", (0.05, 0.9), (0.1, 1.1))
     (curve,) = of_kind(found, "heteroclinic")

@@ -77,14 +77,19 @@ class CycleCurves:
         varied = [span.name for span in self.spans].index(family.solver.spans[0].name)
         for kind, cycle in found:
             walk, near = _walk(solver, kind), _in_plane(cycle, varied, self.spans, values)
+            if budget.exhausted:
+                self.cut_by = limit_met(budget)
+                return
             seed = walk.seed(near)
             solver.bill(budget)
             if not self._is_wanted(walk, seed or near):
                 continue
-            if seed is None:
-                self.unstarted.append((kind, walk.place(near)))
-            else:
-                self._add(walk, *walk.both_ways(seed, budget.portion(_CURVE_SHARE)))
+            if seed is not None:
+                cycles, ends = walk.both_ways(seed, budget.portion(_CURVE_SHARE))
+                if len(cycles) > 1:
+                    self._add(walk, cycles, ends)
+                    continue
+            self.unstarted.append((kind, walk.place(near)))
 
     def _is_wanted(self, walk: Walk, seed: Cycle) -> bool:
         """Whether it lies in the ranges, and on no known curve."""

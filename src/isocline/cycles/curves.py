@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from isocline.cycles.family import is_trusted, tests
-from isocline.cycles.loop_curves import speeds
+from isocline.cycles.loop_curves import STOPPED, speeds
 from isocline.cycles.solver import Cycle
 from isocline.cycles.walk import Walk, amplitude
 from isocline.model.arrays import Floats
@@ -18,7 +18,6 @@ from isocline.model.roots import bracketed_root
 
 _LONGEST_STEP = 0.12
 _SMALLEST = 0.02  # amplitude; below it the multipliers hardly differ from the equilibrium's
-_ON_LOOP = 1e-4  # the lowest speed, at which the curve cannot be told from a loop's
 _LONGEST_PERIOD = 50  # times the seed's
 _LONGEST_CHORD = 1.06  # times the step: a longer one turns too sharply
 
@@ -40,7 +39,7 @@ class MultiplierWalk(Walk):
             return "resonance"
         if amplitude(self.solver, new) < min(_SMALLEST, amplitude(self.solver, here)):
             return "hopf"
-        if new.period > here.period and speeds(new, new.nodes).min() < _ON_LOOP:
+        if new.period > here.period and speeds(new, new.nodes).min() < STOPPED:
             return "homoclinic"
         return "long" if new.period > _LONGEST_PERIOD * seed.period else None
 
@@ -74,7 +73,7 @@ class MultiplierWalk(Walk):
         across = across - (0 if first else dot(across, onward)) * onward
         across = across / np.sqrt(dot(across, across))
         rows = [solver.covector(here, way, units) for way in (across, onward)]
-        guess, offset, last = here.vector + length * onward, 1e-2 * length, None
+        guess, offset, last = here.vector + length * onward, 1e-4 * length, None
         for _ in range(8):  # the secant method
             cycle = solver.solve(here, guess, rows, units, 1e-7)
             if cycle is None or not is_trusted(cycle):

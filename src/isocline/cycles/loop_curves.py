@@ -18,12 +18,15 @@ from isocline.model.arrays import Floats
 
 # Speeds are in swings per period.
 _AT_REST = 1e-2  # a loop's lowest speed is below this
+STOPPED = 1e-4  # an orbit that gets this slow cannot be told from one that ends there
+_ON_SADDLE = 1e-6  # this slow, a homoclinic loop gains nothing by a longer rest
 _SLOW = 0.1  # time is added where the speed is below this
 _MOST_DRIFT = 1e-6  # of the curve, in the parameters' units, by the logarithm of the period
 _AIM, _WASTEFUL = 0.05, 1e-3  # shares of those limits: for a new period, and at which it is cut
 _SLOW_E_FOLDS = 8.0  # about how far the logarithm of the speed falls while the orbit is slow
 _MOST_STRETCH, _LEAST_STRETCH = 0.4, 0.01  # logarithms of the factor on the slow time, in a solve
 _MOST_STRETCHES = 30
+_SHORTEST_INTERVAL = 1e-11  # of the period; the mesh has few digits left for a shorter one
 _LONGEST_STEP, _LONGEST_PARAMETER_STEP = 0.25, 0.06
 _LEAST_COSINE = 0.9  # of the turn in one step
 _CORNER = 5e-3  # a step this short may turn more, as where the saddle becomes a saddle-node
@@ -37,6 +40,12 @@ def speeds(cycle: Cycle, values: Floats) -> Floats:
     travel = np.ptp(meshes.pieces(values), axis=1) / (swings + 1e-6 * swings.max())
     found: Floats = travel.max(axis=1) / cycle.lengths
     return found
+
+
+def _rests(speeds: Floats) -> int:
+    """How often in a lap the orbit all but stops."""
+    stopped = (speeds < STOPPED)[(speeds < STOPPED) | (speeds > _SLOW)]
+    return int((stopped & ~np.roll(stopped, 1)).sum())
 
 
 class LoopWalk(Walk):
@@ -54,6 +63,8 @@ class LoopWalk(Walk):
         least = min(_SMALLEST, amplitude(self.solver, seed) / 2)
         if amplitude(self.solver, new) < least:
             return "equilibrium"
+        if self.kind == "homoclinic" and _rests(self._speeds(new)) > 1:
+            return "split"
         return "long" if len(new.mesh) > meshes.MOST else None
 
     def step(self, here: Cycle, length: float, first: bool) -> Cycle | None:
@@ -133,6 +144,8 @@ class LoopWalk(Walk):
         return vector[-2:] / self.solver.units(cycle)[-2:]
 
     def _solved(self, near: Cycle, guess: Floats, row: Floats) -> Cycle | None:
+        if not near.lengths.min() > _SHORTEST_INTERVAL:
+            return None
         period = np.zeros(len(row))
         period[-SCALARS] = 1
         return self.solver.solve(near, guess, [period, row], self._units(near))
@@ -147,7 +160,10 @@ class LoopWalk(Walk):
         """Above 1 if the period is too short for the cycle to stand for a loop."""
         drift, along = (self._in_parameters(cycle, slope) for slope in cycle.slopes)
         aside = abs(drift[0] * along[1] - drift[1] * along[0]) / (np.hypot(*along) + 1e-300)
-        return float(max(self._speeds(cycle).min() / _AT_REST, aside / _MOST_DRIFT, 1e-300))
+        slowest, unsettled = self._speeds(cycle).min(), aside / _MOST_DRIFT
+        if self.kind == "homoclinic":  # what drift is left on the saddle is the mesh's noise
+            unsettled = min(unsettled, slowest / _ON_SADDLE)
+        return float(max(slowest / _AT_REST, unsettled, 1e-300))
 
     def _stretched(self, cycle: Cycle, stretch: float) -> Cycle:
         """The same nodes, with more or less time between the slow ones."""
