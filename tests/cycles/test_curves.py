@@ -173,6 +173,26 @@ def test_a_curve_of_torus_points_stops_where_its_multipliers_turn_real():
     assert a == pytest.approx(1 + b, abs=1e-6)
 
 
+def test_a_simulation_finds_a_torus_point_whose_hopf_point_is_outside_the_ranges():
+    text = "g = a - q; h = q - 1 - b - u^2 - v^2; u' = h u - 1.7v; v' = h v + 1.7u"
+    found = plane(f"signed x, y, u, v\n{TURN}{text}", (0.5, 2), (-0.1, 0.2))
+    (curve,) = of_kind(found, "torus")
+    assert curve.parameters["a"] == pytest.approx(1 + curve.parameters["b"], abs=1e-6)
+
+
+def test_the_folds_of_a_doubled_cycle_end_on_its_parent():
+    """(u, v) turns half as fast as the unit cycle, and grows at the rate h on a Moebius band."""
+    text = (
+        "g = 1 - q; s = u^2 + v^2; h = a + b s - s^2\n"
+        "u' = (h + 1) (u + x u + y v)/2 - u - v/2; v' = (h + 1) (v + y u - x v)/2 - v + u/2"
+    )
+    (curve,) = of_kind(plane(f"signed x, y, u, v\n{TURN}{text}", (-0.3, 0.4)), "cycle_fold")
+    a, b = curve.parameters.values()
+    assert sorted(curve.ends) == ["period_doubling", "range"]
+    assert a == pytest.approx(-(b**2) / 4, abs=1e-6)
+    assert b.min() < 0.01
+
+
 def test_neutral_saddles_from_a_zero_hopf_point_are_no_torus_points():
     """The cycle has trace 0 at b = 0, and its determinant has the sign of the coupling."""
     for sign, count in (("-", 1), ("+", 0)):

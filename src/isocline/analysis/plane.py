@@ -26,6 +26,7 @@ from isocline.model.state_space import StateSpace
 
 _CUTS = (0.5, 0.27, 0.73, 0.1, 0.9, 0.39, 0.61, 0.01, 0.99)
 _CYCLE_CUTS, _ROWS, _COLUMNS = 6, 160, 320
+_SIMULATIONS = 3  # values on each cut, for cycles that no Hopf point in the ranges leads to
 _WORK = 60_000  # as for a thorough sweep; a plane without cycles takes a small part of it
 # Each step takes a share of the work that is left, so that one hard cut cannot starve the rest.
 _CUTS_SHARE, _CUT_SHARE, _SHADING_SHARE = 0.5, 0.3, 0.5
@@ -267,7 +268,7 @@ class _Work:
         found.from_special_points(budget.portion(_BIRTHPLACES_SHARE))
         for cut in cuts:
             part = budget.portion(_CYCLE_CUT_SHARE)
-            search = find_cycles(cut, part.portion(_FAMILIES_SHARE), samples=0, most_turns=1)
+            search = find_cycles(cut, part.portion(_FAMILIES_SHARE), _SIMULATIONS, most_turns=1)
             causes = {cause for cause, _ in describe.doubts(search, ())} - {"unfollowed"}
             self.doubts |= {Doubt("cycles", cause) for cause in causes}
             for family in search.families:

@@ -9,6 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
+from isocline.cycles import mesh as meshes
+from isocline.cycles.collocation import DEGREE
 from isocline.cycles.family import is_trusted, tests
 from isocline.cycles.loop_curves import STOPPED, speeds
 from isocline.cycles.solver import Cycle
@@ -18,6 +20,7 @@ from isocline.model.roots import bracketed_root
 
 _LONGEST_STEP = 0.12
 _SMALLEST = 0.02  # amplitude; below it the multipliers hardly differ from the equilibrium's
+_MERGED = 0.01  # what one step leaves of the difference between two laps, if they have become one
 _LONGEST_PERIOD = 50  # times the seed's
 _LONGEST_CHORD = 1.06  # times the step: a longer one turns too sharply
 
@@ -39,6 +42,9 @@ class MultiplierWalk(Walk):
             return "resonance"
         if amplitude(self.solver, new) < min(_SMALLEST, amplitude(self.solver, here)):
             return "hopf"
+        before, after = _lap_difference(here), _lap_difference(new)
+        if (before * after).sum() < _MERGED * (before**2).sum():
+            return "period_doubling"
         if new.period > here.period and speeds(new, new.nodes).min() < STOPPED:
             return "homoclinic"
         return "long" if new.period > _LONGEST_PERIOD * seed.period else None
@@ -91,6 +97,15 @@ class MultiplierWalk(Walk):
                 return None
             guess, last = cycle.vector + offset * cycle.slopes[0], value
         return None
+
+
+def _lap_difference(cycle: Cycle) -> Floats:
+    """Between the halves of the period. It vanishes where a doubled cycle meets its parent.
+
+    Beyond that, a curve only retraces itself or the parent's.
+    """
+    later = meshes.values_at(cycle.mesh, cycle.nodes, (cycle.mesh[:-1] + 0.5) % 1)
+    return cycle.nodes[::DEGREE] - later
 
 
 def _squared_sine(cycle: Cycle) -> float:

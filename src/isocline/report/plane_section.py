@@ -30,7 +30,7 @@ _PENS = {
     "pitchfork": (style.colour(5), "-"),
     "period_doubling": (style.colour(2), "--"),
     "cycle_fold": (style.colour(3), "-."),
-    "torus": (style.colour(4), "--"),
+    "torus": (style.colour(4), (0, (4, 1, 1, 1, 1, 1))),
     "homoclinic": (style.colour(7), (0, (4, 1))),
     "heteroclinic": ("0.35", ":"),
 }
