@@ -46,6 +46,14 @@ def test_van_der_pol_s_cycle_explodes_where_the_series_says(eps):
     assert family.periods[-1] == pytest.approx(period, rel=0.02)
 
 
+def test_a_range_hardly_wider_than_the_explosion_holds_its_fold():
+    found = find_bifurcations(parse(f"{NERVE}0.005"), {"drive": (0.58129, 0.58131)})
+    (fold,) = found.points
+    assert (fold.kind, found.doubts) == ("cycle_fold", ())
+    assert keeps_firing(fold.value - 2e-6, 0.005)
+    assert not keeps_firing(fold.value + 2e-6, 0.005)
+
+
 def test_a_fast_third_state_leaves_the_canard_s_fold_where_it_was():
     plane = find_bifurcations(parse(f"{NERVE}0.02"), {"drive": (0, 2)})
     space = find_bifurcations(parse(f"{NERVE}0.02\nsigned z\nz' = v - 3z"), {"drive": (0, 2)})

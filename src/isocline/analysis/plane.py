@@ -14,8 +14,9 @@ from isocline.continuation.doubts import CUT_SHORT, About, Doubt, in_order, limi
 from isocline.continuation.results import SpecialPoint
 from isocline.continuation.system import Present, system_for
 from isocline.cycles import describe
-from isocline.cycles.curve_search import LOOP_KINDS, CycleCurves
+from isocline.cycles.curve_search import CycleCurves
 from isocline.cycles.curve_starts import Birthplace
+from isocline.cycles.loops import LOOP_KINDS
 from isocline.model.arrays import Floats, Ints
 from isocline.model.budget import Budget
 from isocline.model.errors import InputError

@@ -59,10 +59,25 @@ class Branch:
 
 
 @dataclass(frozen=True)
+class Sighting:
+    """A fate that simulated orbits met at these values of the parameter, and that no branch shows.
+
+    A cycle has its `minima` and `maxima` at each value.
+    """
+
+    kind: str
+    present: tuple[str, ...] | None
+    values: tuple[float, ...]
+    minima: dict[str, tuple[float, ...]] | None = None
+    maxima: dict[str, tuple[float, ...]] | None = None
+
+
+@dataclass(frozen=True)
 class Interval:
     """A stretch of the parameter; `stable` lists who is present in each stable equilibrium.
 
     Unless it is `complete` there may be more: an empty list, or not `bistable`, means "not known".
+    A `simulated` cycle is among the `stable_cycles` too, if it was seen at every value tried.
     """
 
     low: float
@@ -71,6 +86,7 @@ class Interval:
     stable_cycles: tuple[tuple[str, ...], ...]
     bistable: bool
     complete: bool = False
+    simulated: tuple[Sighting, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

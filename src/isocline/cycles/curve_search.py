@@ -11,13 +11,13 @@ from isocline.cycles.curve_starts import Birthplace, small_cycle, small_loops
 from isocline.cycles.curves import MultiplierWalk
 from isocline.cycles.family import Family
 from isocline.cycles.loop_curves import LoopWalk
+from isocline.cycles.loops import LOOP_KINDS
 from isocline.cycles.solver import Cycle, Solver
 from isocline.cycles.walk import Walk
 from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.spans import Span
 
-LOOP_KINDS = ("homoclinic", "heteroclinic")
 _MULTIPLIER_KINDS = ("period_doubling", "cycle_fold", "torus")
 _BORN_AT = {
     "bogdanov_takens": "homoclinic",

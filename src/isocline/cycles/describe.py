@@ -1,6 +1,7 @@
 """Families of cycles as branches, special points, doubts and notes."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from isocline.continuation.doubts import CUT_SHORT, Cause
 from isocline.continuation.meaning import side
 from isocline.continuation.results import Branch, SpecialPoint
 from isocline.cycles import mesh as meshes
-from isocline.cycles.family import Event, Family, is_trusted
+from isocline.cycles.family import Event, Family, differ_in_stability, is_trusted
 from isocline.cycles.invasion import invasion_rates
-from isocline.cycles.loops import ON_LOOP, resting_places
+from isocline.cycles.loops import LOOP_KINDS, ON_LOOP, resting_places, yardstick
 from isocline.cycles.search import Families
 from isocline.cycles.solver import Cycle
 from isocline.model.phrases import listing
@@ -73,7 +74,7 @@ def special_points(family: Family) -> Iterator[SpecialPoint]:
             meaning=_meaning(family, event, facts),
             multipliers=tuple(event.cycle.multipliers.tolist()),
         )
-    if family.end in ("homoclinic", "heteroclinic"):
+    if family.end in LOOP_KINDS:
         last, places = family.cycles[-1], resting_places(solver, family.cycles[-1])
         facts = _facts(family, last, None) | {
             "state": solver.system.state(places[0]),
@@ -154,17 +155,29 @@ def doubts(search: Families, unexplained: Sequence[float]) -> Iterator[tuple[Cau
         yield "unfollowed", f"Further cycles, at {at(values)}, were not followed."
     if unexplained:
         yield "incomplete", f"Orbits did not settle at {at(unexplained)}, where cycles may lie."
-    if values := [value for family in search.families for value in _first_inaccurate(family)]:
+    if values := [value for family in search.families for value in _uncertain(family)]:
         yield "stability", f"The stability of cycles could not be computed near {at(values)}."
 
 
-def _first_inaccurate(family: Family) -> list[float]:
-    """Special points are not sought among such cycles. Those on a final loop do not count."""
+def _uncertain(family: Family) -> list[float]:
+    """Special points are not sought among inaccurate cycles. Those on a final loop do not count."""
     span, cycles = family.solver.spans[0], family.cycles
-    if family.end in ("homoclinic", "heteroclinic"):
+    if family.end in LOOP_KINDS:
         end = cycles[-1].value
-        cycles = [c for c in cycles if abs(c.value - end) > ON_LOOP * span.unit(end)]
-    return [cycle.value for cycle in cycles if not is_trusted(cycle)][:1]
+        cycles = [c for c in cycles if abs(c.value - end) > ON_LOOP * yardstick(span, end)]
+    return [cycle.value for cycle in cycles if not is_trusted(cycle)][:1] + silent_changes(family)
+
+
+def silent_changes(family: Family) -> list[float]:
+    """Where a family gains or loses its stability, and no special point could be located."""
+    special = [event.cycle for event in family.events]
+    return [
+        after.value
+        for before, after in pairwise(filter(is_trusted, family.cycles))
+        if (abs(before.multipliers[0]) < 1) != (abs(after.multipliers[0]) < 1)
+        and differ_in_stability(before, after)
+        and not (before in special or after in special)
+    ]
 
 
 def note(family: Family) -> list[str]:

@@ -12,11 +12,12 @@ from isocline.continuation.doubts import limit_met
 from isocline.cycles import mesh as meshes
 from isocline.cycles.heading import Heading, heading
 from isocline.cycles.invasion import Group, invasion_rates
-from isocline.cycles.loops import loop_reached
+from isocline.cycles.loops import loop_reached, yardstick
 from isocline.cycles.solver import Cycle, Solver
 from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.roots import bracketed_root
+from isocline.model.spans import Span
 
 FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 2e-3, 0.15, 1e-7
 _LEAST_COSINE = 0.95  # of the turn in one step
@@ -25,8 +26,10 @@ TRUSTED_ERROR = 0.01
 _WANTED_ERROR, _FINEST = 1e-3, 3.0  # above this error a mesh is refined, by at most this factor
 _ROUGH_ERROR, _FAR = 0.5, 1e3  # this error cannot carry a multiplier by this factor
 _ON_CIRCLE = 1e-4  # a multiplier this near it may be on either side
+_TURNING = 5e-4  # of the yardstick; the parameter's slope is below this at a fold
 _HUGE_PERIOD = 1e4  # times the family's first
 _MOST_STEPS = 2500
+_ZOOM, _NARROWEST = 30, 5e-5  # of the yardstick; a narrower range is lost in the error
 Key = str | Group  # a kind of special point, or the group whose invasion is tested
 Tests = dict[Key, float]
 _NOISE: dict[Key, float] = {"cycle_fold": 2e-6, "period_doubling": 1e-7, "torus": 1e-7}
@@ -82,18 +85,21 @@ class Family:
     cycles: list[Cycle] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     end: str = "length"
+    _zoom: float = 1.0  # multiplies the parameter's unit
 
     def follow(self, start: Cycle, budget: Budget) -> "Family":
         """`start` need only be near the family, with its first slope pointing along it."""
         solver, step, known = self.solver, FIRST_STEP, None
         if start.multipliers is not None:
             self.cycles, known = [start], tests(solver, start)
-        way, fineness = heading(solver, start, solver.units(start)), 1.0
+        way, fineness = self._heading(start), 1.0
         while len(self.cycles) < _MOST_STEPS:
             solver.bill(budget)
             if budget.exhausted:
                 self.end = limit_met(budget)
                 break
+            if step < _SHORTEST_STEP and self._zoom_out(way.cycle.value):
+                way, step = self._heading(way.cycle), FIRST_STEP
             if step < _SHORTEST_STEP:
                 self.end = loop_reached(solver, self.cycles, True) or "stuck"
                 break
@@ -119,9 +125,23 @@ class Family:
             if len(self.cycles) % 3 == 1 or new.error > 1e-5:
                 fineness = _next_fineness(fineness, new)
                 new = solver.remeshed(new, fineness)
-            way = heading(solver, new, solver.units(new))
+            way = self._heading(new)
         solver.bill(budget)
         return self
+
+    def _heading(self, cycle: Cycle) -> Heading:
+        units = self.solver.units(cycle)
+        units[-2] *= self._zoom
+        return heading(self.solver, cycle, units)
+
+    def _zoom_out(self, value: float) -> bool:
+        """In a very narrow range, the error that a new mesh brings looks like a sharp corner."""
+        span = self.solver.spans[0]
+        share = span.unit(value) / yardstick(span, value)
+        if share < _NARROWEST or _ZOOM * self._zoom * share > 1:
+            return False
+        self._zoom *= _ZOOM
+        return True
 
     def _step(
         self, way: Heading, step: float, known: Tests | None
@@ -149,8 +169,9 @@ class Family:
         if not is_trusted(new):
             return onward, None, bool(edge)
         if known:
-            paces = np.array([way.tangent[-2], new.slopes[0, -2]]) / _yardstick(new, way.units)
-            goes_on = (paces > 1e-3).all() or (paces < -1e-3).all()
+            paces = np.array([way.tangent[-2], new.slopes[0, -2]])
+            least = _TURNING * yardstick(solver.spans[0], new.value)
+            goes_on = (paces > least).all() or (paces < -least).all()
             found = self._locate(at, step, known, latest, bool(goes_on and new.error < 1e-5))
             if not found and step > _FINEST_LOOK and differ_in_stability(way.cycle, new):
                 raise _NoSolutionError  # two zeros of one test have hidden each other
@@ -176,7 +197,7 @@ class Family:
         low, high = cycle.extremes
         may_shrink = self.turns == 1 and ((high - low) / units).max() <= 1.2
         # A cycle that was met in mid-family may be a doubled one.
-        may_halve = len(units) > 2 and (self.turns > 1 or self.origin in ("simulation", "range"))
+        may_halve = len(units) > 2 and (self.turns > 1 or self.origin not in ("hopf", "face"))
         if not (may_shrink or may_halve):
             return np.inf, ""
         both = np.hstack([cycle.nodes / units, cycle.shaped(way.tangent) / units])
@@ -216,7 +237,7 @@ class Family:
                 distance = bracketed_root(
                     lambda d, key=key: tests(self.solver, at(d))[key], 0, step, 1e-10
                 )
-                genuine = _is_genuine(key, cycle := at(distance), self.solver.units(cycle))
+                genuine = _is_genuine(key, cycle := at(distance), self.solver.spans[0])
             if genuine:
                 found.append(
                     (distance, Event(key, cycle, (value > 0) == (cycle.slopes[0, -2] > 0)))
@@ -239,7 +260,7 @@ class Family:
         if self.turns > 2 and self.events and np.abs(cycle.multipliers[0]) > 30:
             return "unstable"
         if (
-            self.origin == "simulation"
+            self.origin in ("simulation", "halving")
             and len(self.cycles) > 10
             and (cycle.value - self.cycles[-2].value) * first.slopes[0, -2] > 0
             and passes(self.cycles[-2], cycle, first)
@@ -278,17 +299,12 @@ def differ_in_stability(a: Cycle, b: Cycle) -> bool:
     return bool(max(surely) > min(perhaps))
 
 
-def _yardstick(cycle: Cycle, units: Floats) -> float:
-    """For the parameter's slope, whose error does not shrink with the range."""
-    return max(float(units[-2]), 0.1 * abs(cycle.value))
-
-
 def _hasty(before: Tests, after: Tests) -> bool:
     """A long step could carry a multiplier through the unit circle and back."""
     return any(abs(after[key] - before[key]) > 0.5 for key in ("cycle_fold", "period_doubling"))
 
 
-def _is_genuine(key: Key, cycle: Cycle, units: Floats) -> bool:
+def _is_genuine(key: Key, cycle: Cycle, span: Span) -> bool:
     """A fold must turn the parameter, and a torus needs a complex pair, not a neutral saddle."""
     values = cycle.multipliers
     if not is_trusted(cycle) or np.abs(values[0]) > 1e9:
@@ -296,8 +312,9 @@ def _is_genuine(key: Key, cycle: Cycle, units: Floats) -> bool:
     if key == "torus":
         return bool(((np.abs(np.abs(values) - 1) < 1e-4) & (np.abs(values.imag) > 1e-4)).any())
     if key == "cycle_fold":
-        turns = len(values) == 1 or abs(cycle.slopes[0, -2]) < 1e-3 * _yardstick(cycle, units)
-        return bool(np.abs(values - 1).min() < 0.01 and turns)
+        turns = abs(cycle.slopes[0, -2]) < _TURNING * yardstick(span, cycle.value)
+        # In a plane nothing else changes the stability, however abruptly that happens.
+        return len(values) == 1 or bool(np.abs(values - 1).min() < 0.01 and turns)
     return key != "period_doubling" or bool(np.abs(values + 1).min() < 0.01)
 
 

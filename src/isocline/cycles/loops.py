@@ -6,15 +6,22 @@ import numpy as np
 
 from isocline.cycles.solver import Cycle, Solver
 from isocline.model.arrays import Floats
+from isocline.model.spans import Span
 
-ON_LOOP = 1e-5  # of the parameter's unit: how near a family that cannot go on must have converged
+ON_LOOP = 1e-5  # of the yardstick: how near a family that cannot go on must have converged
+LOOP_KINDS = ("homoclinic", "heteroclinic")
+
+
+def yardstick(span: Span, value: float) -> float:
+    """The parameter's unit, but a cycle's error does not shrink with the range."""
+    return max(span.unit(value), 0.2 * abs(value))
 
 
 def loop_reached(solver: Solver, cycles: Sequence[Cycle], cannot_go_on: bool) -> str | None:
     """The period keeps growing, the parameter has converged, and the orbit lingers at rest."""
     if not cycles:
         return None
-    last, unit = cycles[-1], solver.spans[0].unit(cycles[-1].value)
+    last, unit = cycles[-1], yardstick(solver.spans[0], cycles[-1].value)
     for cycle in reversed(cycles):
         if abs(cycle.value - last.value) > (ON_LOOP if cannot_go_on else 1e-8) * unit:
             return None

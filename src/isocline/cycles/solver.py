@@ -17,6 +17,9 @@ from isocline.kernels.machine import Kernel, compile_kernel
 from isocline.model.arrays import Floats
 from isocline.model.budget import Budget
 from isocline.model.calculus import jacobian
+from isocline.model.evaluate import evaluate
+from isocline.model.expr import Expr
+from isocline.model.faces import jumps
 from isocline.model.log_rates import log_rates
 from isocline.model.spans import Span
 from isocline.orbits.state import LOG_ZERO
@@ -29,6 +32,7 @@ _LARGEST_EXPONENT = 200  # of a multiplier, so that products of them do not over
 _ROUNDING = 1e-12  # of the largest multiplier; the others have no digits below it
 _HUGE = 1e6  # beside a smaller multiplier, rounding is too slight to matter
 _RESOLVED = 3.0  # a rate times an interval's duration; collocation's growth is then right to 0.1%
+_JUMP_ERROR = 0.01  # of the trivial multiplier; branches that join up, as at a kink, give less
 _CANARD_GAIN = 15.0  # the logarithm of the growth along a lap; an ordinary jump gives less
 
 
@@ -88,6 +92,11 @@ def _kernel(system: System) -> Kernel:
     return compile_kernel([*rates, *slopes], system.names, ())
 
 
+@lru_cache(maxsize=16)
+def _jumps(system: System) -> list[Expr]:
+    return [jump for jump in jumps(system.rates) if not jump.names.isdisjoint(system.states)]
+
+
 class Solver:
     def __init__(self, system: System, present: Present, spans: Sequence[Span], y: Floats) -> None:
         self.system, self.present, self.spans, self.y = system, present, spans, y.copy()
@@ -102,6 +111,7 @@ class Solver:
             np.zeros((2 * k + SCALARS, 3 * k + SCALARS + 1)), np.empty(k + SCALARS, np.int64),
             np.empty(k + SCALARS),
         )  # fmt: skip
+        self._jumps = _jumps(system)
         self._unbilled = 0.0
 
     def bill(self, budget: Budget) -> None:
@@ -181,7 +191,15 @@ class Solver:
         if multipliers is None:
             return None
         error = abs(trivial - 1) if np.isfinite(trivial) else np.inf
-        return Cycle(near.mesh, vector, changes[1:], multipliers, error, iterations)
+        cycle = Cycle(near.mesh, vector, changes[1:], multipliers, error, iterations)
+        return None if error > _JUMP_ERROR and self._crosses_jump(cycle) else cycle
+
+    def _crosses_jump(self, cycle: Cycle) -> bool:
+        """Where the rates jump, neither the polynomials nor the multipliers can be right."""
+        if not self._jumps:
+            return False
+        values = dict(zip(self.system.names, self.plain(cycle, cycle.nodes).T))
+        return any(len(np.unique(side)) > 1 for side in evaluate(self._jumps, values))
 
     def _multipliers(self, near: Cycle, vector: Floats, monodromy: Floats, scale: float) -> Any:
         """Their product is the exponential of the divergence's integral (Liouville).

@@ -70,6 +70,18 @@ def _curves(branch: Any, state: str) -> list[Any]:
     return [branch.states[state], *([branch.minima[state]] if branch.minima else [])]
 
 
+def _simulated(sweep: Sweep, state: str) -> list[tuple[float, float]]:
+    """The minima and maxima of cycles that no branch holds, each beside its parameter."""
+    return [
+        point
+        for stretch in sweep.intervals
+        for seen in stretch.simulated
+        if seen.minima and seen.maxima
+        for bound in (seen.minima, seen.maxima)
+        for point in zip(seen.values, bound[state])
+    ]
+
+
 def value_range(sweep: Sweep, state: str) -> tuple[float, float]:
     """Branches that run off to infinity must not flatten the rest."""
     sizes = [0.0, *(point.state[state] for point in sweep.points)]
@@ -77,6 +89,7 @@ def value_range(sweep: Sweep, state: str) -> tuple[float, float]:
         values = np.concatenate(_curves(branch, state))
         escapes = "infinity" in branch.ends
         sizes += [3 * values[np.abs(values).argmin()]] if escapes else [values.min(), values.max()]
+    sizes += [size for _, size in _simulated(sweep, state)]
     low, high = min(sizes), max(sizes)
     margin = 0.06 * (high - low) or 1.0
     return low - margin / 2, high + 1.5 * margin
@@ -120,6 +133,8 @@ def diagram(ax: Any, sweep: Sweep, state: str) -> None:
                     zorder=2 + stable,
                     **pen,
                 )
+    if dots := _simulated(sweep, state):
+        ax.plot(*zip(*dots), ".", color="0.2", markersize=4, label="simulated cycle")
     parameter_axis(ax, "x", span)
     ax.set(ylabel=style.label(state), ylim=value_range(sweep, state))
     ax.axvline(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from isocline.continuation.results import SpecialPoint, Sweep
+from isocline.continuation.results import Sighting, SpecialPoint, Sweep
 from isocline.model import phrases
 from isocline.model.phrases import figure, listing
 from isocline.model.spans import DEFAULT_FACTOR
@@ -35,9 +35,19 @@ def findings(sweep: Sweep) -> list[str]:
     return lines
 
 
+def _who(present: Sequence[str]) -> str:
+    return f"({', '.join(present) or 'no species'})"
+
+
 def _stable_sets(stable: Sequence[Sequence[str]], is_complete: bool) -> str:
-    listed = "; ".join(f"({', '.join(present) or 'no species'})" for present in stable)
-    return listed or ("none" if is_complete else "none found")
+    return "; ".join(map(_who, stable)) or ("none" if is_complete else "not known")
+
+
+def _sighting(seen: Sighting) -> str:
+    first, last, count = figure(seen.values[0], 5), figure(seen.values[-1], 5), len(seen.values)
+    where = f"{count} values from {first} to {last}" if count > 1 else first
+    who = f" {_who(seen.present)}" if seen.present else ""
+    return f"{words.FATES.get(seen.kind, seen.kind)}{who} at {where}"
 
 
 def _no_change(sweep: Sweep) -> str:
@@ -75,22 +85,29 @@ def _quantities(point: SpecialPoint) -> str:
     return "; ".join(parts + [f"multipliers {words.spectrum(m)}" for m in [point.multipliers] if m])
 
 
-def tables(sweep: Sweep) -> list[Block]:
-    parameter = name(sweep.parameter.name)
-    stretches = Table(
-        f"The stable states along {sweep.parameter.name}, by the species present in each.",
-        ["From", "To", "Stable equilibria", "Stable cycles", "Bistable"],
+def _stretches(sweep: Sweep) -> Table:
+    has_all_equilibria = all(doubt.about != "equilibria" for doubt in sweep.doubts)
+    caption = f"The stable states along {sweep.parameter.name}, by the species present in each."
+    header: list[Inline] = ["From", "To", "Stable equilibria", "Stable cycles", "Bistable"]
+    rows: list[list[Inline]] = [
         [
-            [
-                figure(s.low),
-                figure(s.high),
-                _stable_sets(s.stable, s.complete),
-                _stable_sets(s.stable_cycles, s.complete),
-                "yes" * s.bistable,
-            ]
-            for s in sweep.intervals
-        ],
-    )
+            figure(s.low),
+            figure(s.high),
+            _stable_sets(s.stable, has_all_equilibria),
+            _stable_sets(s.stable_cycles, s.complete),
+            "yes" * s.bistable,
+        ]
+        for s in sweep.intervals
+    ]
+    if any(s.simulated for s in sweep.intervals):
+        header.append("Seen only in simulation")
+        for row, s in zip(rows, sweep.intervals):
+            row.append("; ".join(map(_sighting, s.simulated)))
+    return Table(caption, header, rows)
+
+
+def tables(sweep: Sweep) -> list[Block]:
+    parameter, stretches = name(sweep.parameter.name), _stretches(sweep)
     if not sweep.points:
         return [stretches]
     points = Table(

@@ -28,7 +28,7 @@ KINDS = {
     "hopf_transcritical": "Hopf meets a face",
     "double_transcritical": "two invasions meet",
 }
-_REGIMES = {
+FATES = {
     "blow_up": "blow-up",
     "heteroclinic": "heteroclinic loop",
     "unbounded": "unbounded growth",
@@ -63,7 +63,7 @@ def regime(found: Any, spell: Callable[[str], str] = str, until: float | None = 
     """A map's regime, in a few words."""
     if until and found.kind == "undecided":
         return f"still going at t = {figure(until)}"
-    text = _REGIMES.get(found.kind, found.kind)
+    text = FATES.get(found.kind, found.kind)
     if found.attractor and found.survivors:  # a number would be taken for that of E1 or E2
         means = [f"{spell(s)} = {figure(found.mean[s], 3)}" for s in found.survivors]
         if found.kind == "equilibrium" and len(means) <= 3:
