@@ -34,6 +34,8 @@ def parameter_axis(ax: Any, axis: str, span: Span) -> None:
             f"{axis}label": style.label(span.name),
         }
     )
+    if axis == "x" and span.high - span.low < 0.2 * abs(span.high):
+        ax.locator_params("x", nbins=4)  # a narrow range has long labels
 
 
 def mark(
