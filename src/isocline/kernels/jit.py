@@ -8,6 +8,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from isocline.kernels.cache import LoopCache
+from isocline.kernels.pipeline import Function
 from isocline.model.arrays import Floats
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -19,7 +20,7 @@ _SETTINGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wra
 
 def compiled(function: F) -> F:
     """A compiled function that Python calls. It is cached on disk, with all that it calls."""
-    loop = numba.njit(**_SETTINGS)(function)
+    loop = Function(function, **_SETTINGS)
     loop._cache = LoopCache(function)
     return cast(F, loop)
 
@@ -31,12 +32,12 @@ def is_ready(loop: Any) -> bool:
 
 def inner(function: F) -> F:
     """A compiled function that only compiled code calls."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
+    return cast(F, Function(function, no_cpython_wrapper=True, **_SETTINGS))
 
 
 def hot(function: F) -> F:
     """An inner function of every step, for which passing an orbit would cost more than its work."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_SETTINGS)(function))
+    return cast(F, Function(function, no_cpython_wrapper=True, forceinline=True, **_SETTINGS))
 
 
 def spliced(function: F) -> F:
@@ -51,6 +52,8 @@ def _call_kernel(context: Any, address: Any, inputs: Any, parameters: Any, outpu
     def emit(target: Any, builder: Any, signature: Any, values: Any) -> None:
         pointers = [
             target.make_array(kind)(target, builder, value).data
+            if isinstance(kind, numba.types.Array)
+            else value
             for kind, value in zip(signature.args[1:], values[1:])
         ]
         kind = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
