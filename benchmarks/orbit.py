@@ -5,8 +5,7 @@ from scipy.integrate import solve_ivp
 from timing import best_time, python_rates
 
 from isocline import load
-from isocline.orbits.run import Run
-from isocline.orbits.state import CompiledModel, U
+from isocline.orbits.run import CompiledModel, Run
 
 CASES = [
     ("mutualism-amensalism", {"r_zx": 0.35}, {"x": 0.9, "y": 0.25, "z": 0.33}, 1000.0),
@@ -25,7 +24,7 @@ def compare(name: str, values: dict, start: dict, end: float) -> None:
         ]
 
     def ours(tolerance: float) -> np.ndarray:
-        return np.exp(Run(compiled, x0, until=end, tolerance=tolerance).row(U))
+        return Run(compiled, x0, until=end, tolerance=tolerance).state
 
     exact = peer(3e-14)
     target = np.abs(peer(1e-9) / exact - 1).max()

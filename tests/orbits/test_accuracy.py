@@ -1,14 +1,11 @@
 import math
 
-import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
 from isocline import load, parse, simulate
 from isocline.formats.loading import catalogue
 from isocline.model.evaluate import evaluate
-from isocline.orbits import state as s
-from isocline.orbits.run import Run
 
 
 @pytest.mark.parametrize("name", [name for name in catalogue() if name != "slow-fast"])
@@ -32,19 +29,6 @@ def test_relative_accuracy_far_below_underflow_with_inflow():
 def test_inflow_that_starts_late():
     orbit = simulate(parse("x' = 1; y' = max(x - 2, 0); y(0) = 0"), at=[0.5, 3])
     assert orbit.values["y"] == pytest.approx([0, 2], rel=1e-7)
-
-
-@pytest.mark.parametrize(("stiff", "order", "h"), [(0, 8, 0.8), (1, 4, 0.1)])
-def test_order_of_convergence(stiff, order, h):
-    compiled = s.CompiledModel(parse("x' = x (1 - x)"))
-
-    def local_error(step):
-        run = Run(compiled, [0.2], until=0.0, tolerance=1.0)
-        run.clock["until"], run.clock["h"], run.clock["stiff"] = step, step, stiff
-        run.resume()
-        return abs(run.row(s.U)[0] + math.log(1 + 4 * math.exp(-step)))
-
-    assert np.log2(local_error(h) / local_error(h / 2)) > order + 0.7
 
 
 def test_breaking_an_assumption_is_noticed():

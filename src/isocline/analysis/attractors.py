@@ -62,7 +62,7 @@ def _orbit_cost(engine: Engine, starts: Floats, budget: Budget) -> float:
         if costs and budget.exhausted:
             break
         run = Run(engine.compiled, start, tolerance=engine.tolerance, most_steps=_MOST_STEPS)
-        costs.append(_ORBIT_WORK + _STEP_WORK * len(start) * int(run.clock["steps"]))
+        costs.append(_ORBIT_WORK + _STEP_WORK * len(start) * run.steps)
         budget.charge(_LONE_COST * costs[-1])
     return sum(costs) / len(costs)
 

@@ -15,8 +15,7 @@ from isocline.model.model import Model
 from isocline.model.starts import allowed
 from isocline.model.state_space import StateSpace
 from isocline.orbits.results import Simulation
-from isocline.orbits.run import Run
-from isocline.orbits.state import CompiledModel
+from isocline.orbits.run import CompiledModel, Run
 
 _GRID = 301
 
@@ -114,7 +113,7 @@ def _orbits(
     compiled, orbits = CompiledModel(held_for_orbits(space).model), []
     for start in starts[: 10 if dimension == 2 else 5]:
         probe = Run(compiled, start, tolerance=1e-8, most_steps=1500)
-        until = min(2 * float(probe.clock["t"]), 3 * horizon) or 1.0
+        until = min(2 * probe.t, 3 * horizon) or 1.0
         run = Run(compiled, start, until=until, points=2500, tolerance=1e-9, most_steps=8000)
         orbits.append(run.plain(run.track()[1]))
     return tuple(orbits)

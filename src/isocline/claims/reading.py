@@ -20,7 +20,7 @@ from isocline.model.expr import Expr, number
 from isocline.model.grammar import parse_formula, parse_inequalities
 from isocline.model.model import Model
 from isocline.model.spans import Span, parameter_span
-from isocline.orbits.state import KINDS
+from isocline.orbits.judges.table import KINDS
 
 _PAPERS = Path(__file__).parent / "papers"
 _BIFURCATIONS = (

@@ -9,8 +9,8 @@ from isocline.cycles.starts import MOST_LAPS, Lap
 from isocline.model.arrays import Flags, Floats
 from isocline.model.budget import Budget
 from isocline.model.model import Model
-from isocline.orbits import state as s
-from isocline.orbits.run import Run
+from isocline.orbits.run import CompiledModel, Run
+from isocline.orbits.stepping.memory import LOG_ZERO
 
 _ORBIT_WORK, _STEP_WORK = 0.05, 0.0002  # the latter for each state
 _TOLERANCE, _LAP_POINTS = 1e-9, 1000
@@ -36,18 +36,17 @@ class Probe:
 
 class Prober:
     def __init__(self, model: Model, parameter: str) -> None:
-        self._compiled = s.CompiledModel(model)
+        self._compiled = CompiledModel(model)
         self._place = list(model.values).index(parameter)
 
     def probe(self, value: float, start: Floats, most_steps: int, budget: Budget) -> Probe:
         self._compiled.parameters[self._place] = value
         run = Run(self._compiled, start, tolerance=_TOLERANCE, most_steps=most_steps)
-        steps = _charge(run, budget)
-        kind, lost = s.KINDS[int(run.clock["fate"])], run.orbit.flags[s.LOST].astype(bool)
-        state = np.where(lost, 0, run.plain(run.row(s.LIMIT if kind == "cycle" else s.U)))
+        _charge(run, budget)
+        state = run.limit if run.kind == "cycle" else np.where(run.lost, 0, run.state)
         return Probe(
-            value, kind, tuple(np.flatnonzero(~lost).tolist()), state,
-            float(run.clock["period"]), float(run.clock["t"]) / max(steps, 1), most_steps,
+            value, run.kind, tuple(np.flatnonzero(~run.lost).tolist()), state,
+            run.period, run.t / max(run.steps, 1), most_steps,
         )  # fmt: skip
 
     def lap(self, probe: Probe, budget: Budget) -> Lap:
@@ -62,10 +61,10 @@ class Prober:
             return []
         times, coordinates, signed = self._track(probe, duration, budget)
         early, late = (
-            half.max(axis=0, initial=s.LOG_ZERO) for half in np.array_split(coordinates, 2)
+            half.max(axis=0, initial=LOG_ZERO) for half in np.array_split(coordinates, 2)
         )
         present = tuple(
-            np.flatnonzero(signed | (late > np.maximum(early - _DYING, s.LOG_ZERO))).tolist()
+            np.flatnonzero(signed | (late > np.maximum(early - _DYING, LOG_ZERO))).tolist()
         )
         if len(present) < 2 or len(times) < _LAP_POINTS:
             return []
@@ -100,13 +99,11 @@ class Prober:
             most_steps=probe.most_steps + 10 * _LAP_POINTS,
         )  # fmt: skip
         _charge(run, budget)
-        return *run.track(), run.signed
+        return *run.track(), self._compiled.is_signed
 
 
-def _charge(run: Run, budget: Budget) -> int:
-    steps = int(run.clock["steps"])
-    budget.charge(_ORBIT_WORK + _STEP_WORK * len(run.signed) * steps)
-    return steps
+def _charge(run: Run, budget: Budget) -> None:
+    budget.charge(_ORBIT_WORK + _STEP_WORK * len(run.model.states) * run.steps)
 
 
 def close_returns(track: Lap) -> list[Lap]:

@@ -22,7 +22,7 @@ from isocline.model.expr import Expr
 from isocline.model.faces import jumps
 from isocline.model.log_rates import log_rates
 from isocline.model.spans import Span
-from isocline.orbits.state import LOG_ZERO
+from isocline.orbits.stepping.memory import LOG_ZERO
 
 # Units of work: for a solve, with the tests of its cycle; and for each interval of its mesh, in
 # each of Newton's iterations, times the states squared.

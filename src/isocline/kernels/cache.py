@@ -33,7 +33,9 @@ _SUFFIX = ".isocline-loop"
 _CHECKSUM_BYTES = 4
 # Code that nothing has loaded for a season belongs to a version that has since been replaced.
 _UNUSED_SECONDS = 90 * 24 * 3600
-_USES_COMPILER = re.compile(rb"^from isocline\.kernels(\.jit import| import .*\bjit\b)", re.M)
+_USES_COMPILER = re.compile(
+    rb"^from (numba|isocline\.kernels(\.(jit|records) import| import .*\bjit\b))", re.M
+)
 _SOURCE_ROOT = Path(__file__).parents[2]
 
 

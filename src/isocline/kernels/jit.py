@@ -31,21 +31,16 @@ def is_ready(loop: Any) -> bool:
 
 
 def inner(function: F) -> F:
-    """A compiled function that only compiled code calls."""
-    return cast(F, Function(function, no_cpython_wrapper=True, **_SETTINGS))
+    """A compiled function that only compiled code calls.
+
+    Unless told otherwise, it would inherit `forceinline` from its first caller.
+    """
+    return cast(F, Function(function, no_cpython_wrapper=True, forceinline=False, **_SETTINGS))
 
 
 def hot(function: F) -> F:
-    """An inner function of every step, for which passing an orbit would cost more than its work."""
+    """An inner function of every step, which is copied into its callers."""
     return cast(F, Function(function, no_cpython_wrapper=True, forceinline=True, **_SETTINGS))
-
-
-def spliced(function: F) -> F:
-    """An inner function with one caller, into which it is copied.
-
-    Numba compiles a function anew with all that it calls, so each level of calls saved is seconds.
-    """
-    return cast(F, numba.njit(inline="always", **_SETTINGS)(function))
 
 
 def _call_kernel(context: Any, address: Any, inputs: Any, parameters: Any, outputs: Any) -> Any:

@@ -3,6 +3,8 @@
 Each function works on the leading n rows and columns of its arrays.
 """
 
+import math
+
 from isocline.kernels.jit import inner
 from isocline.model.arrays import Floats, Ints
 
@@ -60,3 +62,16 @@ def multiply(a: Floats, b: Floats, product: Floats, n: int) -> None:
             for k in range(n):
                 total += a[i, k] * b[k, j]
             product[i, j] = total
+
+
+@inner
+def cholesky(matrix: Floats, n: int) -> bool:
+    """Overwrite the upper triangle of P with R, where P = R'R. False unless P is positive definite."""
+    for i in range(n):
+        for j in range(i, n):
+            for k in range(i):
+                matrix[i, j] -= matrix[k, i] * matrix[k, j]
+            matrix[i, j] = math.sqrt(matrix[i, i]) if i == j else matrix[i, j] / matrix[i, i]
+        if not matrix[i, i] > 0:
+            return False
+    return True

@@ -5,6 +5,7 @@ then does both again inside every caller. Here a function that only compiled cod
 draft, and the work is done when the drafts have been linked into a loop that Python calls.
 """
 
+import gc
 from typing import Any
 
 from llvmlite import binding
@@ -12,6 +13,9 @@ from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+
+# LLVM would copy any function into its only caller, and its time grows faster than a caller's size.
+_MOST_INLINED_BLOCKS = 40
 
 
 class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
@@ -37,10 +41,7 @@ class _Draft(_Unoptimised):
     def codegen(self) -> Any:
         return _WithoutMachineCode(self._codegen)
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -48,11 +49,29 @@ class _Draft(_Unoptimised):
         return 0
 
 
+def _with_callees(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    """Each after all that it calls."""
+    for callee in library._linking_libraries:
+        if callee not in found:
+            if isinstance(callee, _Draft):
+                _with_callees(callee, found)
+            found[callee] = None
+    return found
+
+
 class _Loop(_Unoptimised):
+    def finalize(self) -> None:
+        # Callers come first, since linking leaves out what is not called yet.
+        self._linking_libraries = list(reversed(_with_callees(self, {})))
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr:  # a draft: no one else needs it
                 function.linkage = "internal"
+                is_hot = any(b"alwaysinline" in attribute for attribute in function.attributes)
+                if not is_hot and len(list(function.blocks)) > _MOST_INLINED_BLOCKS:
+                    function.add_function_attribute("noinline")
         # Loops over a few states gain nothing from being unrolled or vectorised.
         tuning = binding.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = False
@@ -72,6 +91,16 @@ class _Pipeline(Compiler):  # type: ignore[misc]
 class Function(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Any, **options: Any) -> None:
         super().__init__(function, {}, {"nopython": True, **options}, _Pipeline)
+
+    def compile(self, signature: Any) -> Any:
+        """Numba makes many objects and little garbage, so collecting meanwhile is time lost."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(signature)
+        finally:
+            if was_collecting:
+                gc.enable()
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         """Numba would compile the function again for each constant that it is called with."""

@@ -113,7 +113,7 @@ _COMPILED: dict[Any, Any] = {
     Vector: _VECTOR,
     Matrix: _MATRIX,
     Integers: types.CPointer(types.int64),
-    Flags: types.CPointer(types.boolean),
+    Flags: types.CPointer(types.int8),  # Numba cannot read a boolean through a pointer
 }
 extending.register_model(_RecordType)(extending.models.OpaqueModel)
 extending.register_model(_MatrixType)(extending.models.OpaqueModel)

@@ -60,4 +60,8 @@ RODAS_COUPLING = _lower_triangle(
     [8.083246795922521, -7.981132988064893, -31.52159432874371, 16.31930543123136,
      -6.058818238834054],
 )
+RODAS_TIMES = np.array([0, 0.386, 0.21, 0.63, 1, 1])  # of the stages, as shares of the step
+RODAS_TIME_SLOPES = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
 # fmt: on
+
+DOP_TIMES = DOP_STAGES.sum(axis=1)

@@ -10,19 +10,22 @@ import numpy as np
 from isocline.formats.loading import parse
 from isocline.kernels import lanes
 from isocline.kernels.vector import lane_count
-from isocline.maps import loops, survey
+from isocline.maps import carrying, settling
 from isocline.maps.starts import OUTSIDE, Starts
+from isocline.maps.survey import Cells
 from isocline.model.arrays import Flags, Floats, Ints
 from isocline.model.evaluate import evaluate
-from isocline.model.expr import Expr
+from isocline.model.expr import Expr, substitute, symbol
 from isocline.model.faces import pole_factors, switches
 from isocline.model.holding import held_for_orbits
+from isocline.model.log_rates import plain_rates
 from isocline.model.model import Model
 from isocline.orbits import run
-from isocline.orbits import state as s
+from isocline.orbits.judges.panel import Workspace
 
 TOLERANCE, BUDGET = 1e-8, 1_000_000
 _CLOSENESS = 1e-4  # of its swing, to which a cycle must have converged
+_MOST_SEATS = 16  # more orbits than this, with their judges, no longer fit in the nearest cache
 TURNING_POINTS = 120  # kept for each state in an orbit diagram
 
 
@@ -59,15 +62,43 @@ class _Flow:
     def __init__(self, model: Model, varied: Collection[str]) -> None:
         self.starts = Starts(model, varied)
         self.model = held_for_orbits(self.starts.space).model
-        self.compiled = s.CompiledModel(self.model)
-        guarded = s.guarded_log_rates(self.model.rates, model.states, model.signed)
-        self.roots, self.constants = lanes.split_constants(guarded, model.states)
+        self.compiled = run.CompiledModel(self.model)
+        held = self.compiled.equations.pieces.parameters
+        roots, self.constants = lanes.split_constants(
+            self.compiled.equations.roots, (*model.states, *held)
+        )
+        rows = {name: symbol(f"#{len(self.constants) + k}") for k, name in enumerate(held)}
+        self.roots = tuple(substitute(roots, rows))
+        self.spare: list[_Crew] = []
 
     def first_states(self, varied: Mapping[str, Floats], count: int) -> tuple[Floats, Flags]:
         """Rows outside the state space are run from a harmless start, and then blanked."""
         starts, outside = self.starts.table(varied, count)
         starts[outside] = list(self.model.start.values())
         return starts, outside
+
+
+class _Crew:
+    """The lanes and the seats of one thread."""
+
+    def __init__(self, flow: _Flow, width: int, stop: Ints) -> None:
+        equations, blocks = flow.compiled.equations, settling.SLOTS_A_SEAT
+        self._kernel = lanes.logarithmic_step(flow.roots, flow.model.states, width)
+        self._workspaces = [Workspace(equations) for _ in range(width)]
+        self.seats = [settling.Seat(equations.n, orbit=w.orbit) for w in self._workspaces]
+        constants, slots = len(flow.constants) + len(equations.pieces.parameters), blocks * width
+        self.lanes = settling.Lanes(
+            slots,
+            kernel=self._kernel.address,
+            width=width,
+            seats=np.array([seat.address for seat in self.seats], np.int64),
+            inputs=_aligned(blocks, (3 * equations.n + 1) * width),
+            constants=_aligned(blocks, constants * width),
+            outputs=_aligned(blocks, (equations.n + len(flow.roots) + 1) * width),
+            block_of=np.arange(slots) // width,
+            lane_of=np.arange(slots) % width,
+            stop=stop,
+        )
 
 
 def _blanked(fates: Fates, outside: Flags) -> Fates:
@@ -96,7 +127,7 @@ class Engine:
             return self._flows[names]
 
     @property
-    def compiled(self) -> s.CompiledModel:
+    def compiled(self) -> run.CompiledModel:
         """For single orbits from any start that the model's assumptions allow."""
         return self._flow(self.model.states).compiled
 
@@ -105,54 +136,66 @@ class Engine:
     ) -> Fates:
         """`varied` gives a value for each orbit, of any parameters and starts."""
         count, n = len(next(iter(varied.values()))), len(self.model.states)
-        values, width = self.model.values | {**varied}, min(self.width, 16)
-        flow = self._flow(varied)
+        values, flow = self.model.values | {**varied}, self._flow(varied)
         starts, outside = flow.first_states(varied, count)
-        parameters = np.zeros((count, len(flow.compiled.parameters)))
-        for k, name in enumerate(self.model.parameters):
-            parameters[:, k] = values[name]
-        cells = loops.Cells(
-            starts, parameters, _table(flow.constants, values, count),
-            np.zeros((count, survey.MEANS + n)), np.zeros(count, np.int64),
-            np.full((count, n, TURNING_POINTS * turning), np.nan),
-        )  # fmt: skip
-        with self._compiling:
-            kernel = lanes.logarithmic_step(tuple(flow.roots), self.model.states, width)
-        memory = flow.compiled.memory(self.tolerance, self.most_steps, width)
-        clock = memory[0]
-        clock["until"], clock["leaping"] = until, until == np.inf
-        clock["most_tangents"], clock["closeness"] = loops.TANGENTS, _CLOSENESS
-        work = self._lanes(
-            kernel.address, width, 3 * n + 1, len(flow.constants), n + len(flow.roots) + 1
+        points = TURNING_POINTS * turning
+        cells = Cells(
+            count,
+            count=count,
+            starts=np.ascontiguousarray(starts),
+            parameters=_table([*map(symbol, self.model.parameters)], values, count),
+            parameter_count=len(self.model.parameters),
+            constants=_table(flow.constants, values, count),
+            constant_count=len(flow.constants),
+            time=np.full(count, np.nan),
+            exponent=np.full(count, np.nan),
+            means=np.full((count, n), np.nan),
+            turning=np.full((count * n, points), np.nan),
+            turning_count=points,
         )
-        loops.settle(flow.compiled.field, memory, work, cells)
+        with self._compiling:
+            crew = flow.spare.pop() if flow.spare else self._new_crew(flow)
+        crew.lanes.until = until
+        settling.settle(crew.lanes.address, cells.address)
+        flow.spare.append(crew)
         with np.errstate(over="ignore"):
-            records = cells.records.astype(np.float32)
-        time, exponent, size = records[:, survey.TIME : survey.MEANS].T
-        means = (cells.records if until < np.inf else records)[:, survey.MEANS :]
-        kind = records[:, survey.FATE].astype(np.int8)
-        peaks = cells.turning.astype(np.float32)
-        return _blanked(Fates(kind, cells.survivors, time, exponent, size, means, peaks), outside)
+            time, exponent, size, means, peaks = (
+                quantity.astype(np.float32)
+                for quantity in (cells.time, cells.exponent, cells.size, cells.means, cells.turning)
+            )
+        found = Fates(
+            cells.kind.astype(np.int8), cells.survivors, time, exponent, size,
+            cells.means if until < np.inf else means, peaks.reshape(count, n, points),
+        )  # fmt: skip
+        return _blanked(found, outside)
+
+    def _new_crew(self, flow: _Flow) -> _Crew:
+        crew = _Crew(flow, min(self.width, _MOST_SEATS), self.stop)
+        for orbit in (seat.orbit for seat in crew.seats):
+            orbit.stepper.tolerance, orbit.most_steps = self.tolerance, self.most_steps
+            orbit.care.closeness, orbit.care.is_hasty = _CLOSENESS, True
+        return crew
 
     def snapshot(self, varied: Mapping[str, Floats], time: float) -> Fates:
         """Each orbit's state at one time, in `means`. The few in trouble go to the full solver."""
         flow = self._flow(varied)
         model, count = flow.model, len(next(iter(varied.values())))
-        guarded = [*model.rates, *pole_factors(model.rates, model.states)]
-        guarded += switches(model.rates, model.states)
+        rates = plain_rates(model.rates, model.states, model.signed)
+        guarded = [*rates, *pole_factors(rates, model.states), *switches(model.rates, model.states)]
         roots, constants = lanes.split_constants(guarded, model.states)
         with self._compiling:
             kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
         starts, outside = flow.first_states(varied, count)
         values = model.values | {**varied} | dict(zip(model.states, starts.T))
         firsts = np.hstack([starts, _table(guarded, values, count)])
-        work = self._lanes(
-            kernel.address, self.width, firsts.shape[1], len(constants), lanes.STATUS + 1
-        )
-        work.outputs[0, lanes.STRICTNESS] = 1 / self.tolerance
-        work.outputs[0, lanes.STATUS] = lanes.ARRIVED
+        work = carrying.Carriage(
+            kernel.address, _aligned(firsts.shape[1], self.width),
+            _aligned(len(constants), self.width), _aligned(lanes.STATUS + 1, self.width),
+            np.full(self.width, -1), self.stop,
+        )  # fmt: skip
+        work.clock[lanes.STRICTNESS], work.clock[lanes.STATUS] = 1 / self.tolerance, lanes.ARRIVED
         ends, status = np.empty_like(starts), np.zeros(count, np.int64)
-        loops.carry(work, firsts, _table(constants, values, count), float(time), ends, status)
+        carrying.carry(work, firsts, _table(constants, values, count), float(time), ends, status)
         blank = np.full((3, count), np.nan, np.float32)
         found = Fates(
             np.zeros(count, np.int8),
@@ -171,17 +214,8 @@ class Engine:
                 whole[troubled] = part
         return _blanked(found, outside)
 
-    def _lanes(
-        self, kernel: int, width: int, inputs: int, constants: int, outputs: int
-    ) -> loops.Lanes:
-        planes = 1 + loops.TANGENTS
-        return loops.Lanes(
-            kernel, _aligned(planes, inputs, width), _aligned(constants, width),
-            _aligned(planes, outputs, width), np.full(width, -1), self.stop,
-        )  # fmt: skip
 
-
-LOOPS = (loops.settle, loops.carry, *run.LOOPS)
+LOOPS = (settling.settle, carrying.carry, *run.LOOPS)
 
 
 def warm_up() -> None:

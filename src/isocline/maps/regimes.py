@@ -14,10 +14,10 @@ from isocline.maps.engine import Fates
 from isocline.maps.starts import KINDS
 from isocline.model.model import Model
 from isocline.model.state_space import state_space
-from isocline.orbits import state as s
+from isocline.orbits.judges.table import LASTING
 
 _MOST_ATTRACTORS = 16  # more than this at one set of parameters are taken for a continuum
-_ALIKE = {s.EQUILIBRIUM: 1e-3, s.CYCLE: 0.004, s.TORUS: 0.25, s.CHAOS: 0.25}
+_ALIKE = {"equilibrium": 1e-3, "cycle": 0.004, "torus": 0.25, "chaos": 0.25}
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Regime:
 
 
 class _Comparer:
-    def __init__(self, model: Model, fates: Fates, kind: int) -> None:
+    def __init__(self, model: Model, fates: Fates, kind: str) -> None:
         self.fates, self.kind = fates, kind
         self.slack = np.array(
             [1e-3 * (state in model.signed) for state in model.states], np.float32
@@ -41,14 +41,14 @@ class _Comparer:
     def distance(self, a: Any, b: Any) -> Any:
         """Between cells, relative to the attractors' size."""
         first, second, size = self.fates.means[a], self.fates.means[b], self.fates.size
-        if self.kind == s.EQUILIBRIUM:
+        if self.kind == "equilibrium":
             scale = np.maximum(np.abs(first), np.abs(second))
             scale += self.slack * (1e-3 + scale.max(axis=-1, keepdims=True)) + 1e-37
             return (np.abs(first - second) / scale).max(axis=-1)
         apart = np.abs(first - second).max(axis=-1) + np.abs(size[a] - size[b])
         apart /= np.maximum(size[a], size[b]) + 1e-37
         return apart + (
-            np.abs(np.log(self.fates.time[a] / self.fates.time[b])) if self.kind == s.CYCLE else 0
+            np.abs(np.log(self.fates.time[a] / self.fates.time[b])) if self.kind == "cycle" else 0
         )
 
     def clusters(self, cells: Any) -> list[Any]:
@@ -75,9 +75,10 @@ def label(
     conserves = not all(is_parameter) and any(
         plane.kind == "conserved" for plane in state_space(model).planes
     )
-    for kind in np.flatnonzero(np.bincount(fates.kind)).tolist():
-        for bits in np.unique(fates.survivors[fates.kind == kind]).tolist():
-            chosen = (fates.kind == kind) & (fates.survivors == bits)
+    for code in np.flatnonzero(np.bincount(fates.kind)).tolist():
+        kind = KINDS[code]
+        for bits in np.unique(fates.survivors[fates.kind == code]).tolist():
+            chosen = (fates.kind == code) & (fates.survivors == bits)
             numbers = np.zeros(len(cells), np.int8)
             if kind in _ALIKE and not conserves:
                 comparer = _Comparer(model, fates, kind)
@@ -90,8 +91,8 @@ def label(
                 mean = dict(zip(model.states, means[number]))
                 regimes.append(
                     Regime(
-                        KINDS[kind],
-                        survivors if s.EQUILIBRIUM <= kind <= s.HETEROCLINIC else None,
+                        kind,
+                        survivors if kind in LASTING else None,
                         rank if len(used) > 1 else None,
                         mean
                         if kind in _ALIKE and (len(used) > 1 or not any(is_parameter))
@@ -118,7 +119,7 @@ def _number(
             numbers[members] = number
     elif not all(is_parameter):
         _track(comparer, chosen, list(is_parameter).index(True), numbers)
-    elif comparer.kind in (s.EQUILIBRIUM, s.CYCLE):
+    elif comparer.kind in ("equilibrium", "cycle"):
         return _split_at_jumps(comparer, np.atleast_2d(chosen), numbers)
     return []
 

@@ -14,7 +14,7 @@ from isocline.model.errors import unknown_name
 from isocline.model.evaluate import evaluate
 from isocline.model.model import Model
 from isocline.model.state_space import StateSpace, state_space
-from isocline.orbits import state as s
+from isocline.orbits.judges.table import KINDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,8 @@ class FateMap:
         elif name == "exponent":
             found = self._exponents()
         else:
-            found = np.where((fates.kind == s.CYCLE) == (name == "period"), fates.time, np.nan)
+            is_cycle = fates.kind == KINDS.index("cycle")
+            found = np.where(is_cycle == (name == "period"), fates.time, np.nan)
         return found.reshape(self.cells.shape)
 
     def _exponents(self) -> Any:
@@ -57,7 +58,7 @@ class FateMap:
         grid, fates, system = Grid(self.model, self.axes), self._fates, system_for(space.reduced)
         found = fates.exponent.copy()
         for chunk in grid.chunks:
-            if (resting := fates.kind[chunk] == s.EQUILIBRIUM).any():
+            if (resting := fates.kind[chunk] == KINDS.index("equilibrium")).any():
                 values = (
                     self.model.values
                     | grid.varied(chunk)

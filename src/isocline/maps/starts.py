@@ -14,10 +14,10 @@ from isocline.model.model import Model
 from isocline.model.phrases import listing, verb
 from isocline.model.state_space import StateSpace, state_space
 from isocline.model.sums import terms
-from isocline.orbits import state as s
+from isocline.orbits.judges import table
 
-OUTSIDE = len(s.KINDS)  # in place of a fate, where no start in the state space fits a cell
-KINDS = (*s.KINDS, "outside")
+OUTSIDE = len(table.KINDS)  # in place of a fate, where no start in the state space fits a cell
+KINDS = (*table.KINDS, "outside")
 _ROUNDING = 1e-14  # of a sum of starts, beside its terms
 
 

@@ -15,7 +15,7 @@ from isocline.maps.engine import Fates
 from isocline.maps.grid import Grid
 from isocline.maps.results import FateMap
 from isocline.model.errors import InputError
-from isocline.orbits.state import KINDS
+from isocline.orbits.judges.table import KINDS
 
 FORMAT = 1
 _ABOUT = {

@@ -2,103 +2,112 @@
 
 import math
 
+import numpy as np
+
 from isocline.kernels.jit import inner
-from isocline.model.arrays import Floats
-from isocline.orbits import state as s
+from isocline.kernels.records import Fixed, Integers, Matrix, Record, Vector
+from isocline.orbits.judges import panel
+from isocline.orbits.judges.orbit import Orbit
+from isocline.orbits.judges.table import KINDS, LASTING
+from isocline.orbits.stepping import cubic
+from isocline.orbits.stepping.field import plain_value
 
-# Columns of a cell's record. The means follow.
-FATE, TIME, EXPONENT, SIZE, MEANS = range(5)
-_TURNS = 60
-
-
-@inner
-def _plain(orbit: s.Orbit, i: int, u: float) -> float:
-    return u if orbit.flags[s.ROLE, i] == s.SIGNED else math.exp(u)
+_IS_LASTING = np.array([kind in LASTING for kind in KINDS])
+_STEPS_A_PERIOD, _STEPS_A_TOUR = 400, 3000  # for turning points as exact as a figure can show
 
 
-@inner
-def _turning_value(first: float, last: float, rise_first: float, rise_last: float) -> float:
-    """The extreme of the cubic with these values and (opposite) slopes at 0 and 1."""
-    rise, low, high = last - first, 0.0, 1.0
-    square, cube = 3 * rise - 2 * rise_first - rise_last, rise_first + rise_last - 2 * rise
-    for _ in range(12):
-        x = (low + high) / 2
-        low, high = (
-            (x, high)
-            if (rise_first + x * (2 * square + 3 * x * cube)) * rise_first > 0
-            else (low, x)
-        )
-    return first + low * (rise_first + low * (square + low * cube))
+class Cells(Record):
+    """A row for each orbit: what it starts from, and what becomes of it."""
+
+    count: Fixed
+    starts: Matrix
+    parameters: Matrix
+    parameter_count: Fixed
+    constants: Matrix  # the parts of the rates that only parameters enter
+    constant_count: Fixed
+    kind: Integers
+    survivors: Integers  # a bit each
+    time: Vector  # a cycle's period, or when the orbit ends
+    exponent: Vector
+    size: Vector
+    means: Matrix
+    turning: Matrix  # a row for each state of each orbit
+    turning_count: Fixed
 
 
-@inner
-def _begin_round(orbit: s.Orbit, duration: float, turning: Floats) -> None:
-    clock, rows = orbit.clock[0], orbit.rows
-    clock.surveying, clock.surveyed_since = 1, clock.t
-    clock.finished, clock.until, clock.steps = 0, clock.t + duration, 0
-    clock.next_trial = 0 if clock.stiff else clock.trial_gap
-    if turning.shape[1]:
-        clock.longest_step = duration / (3000 if clock.fate != s.CYCLE else 400)
-    for i in range(orbit.field.n):
-        rows[s.LOW, i] = rows[s.HIGH, i] = rows[s.SURVEYED_U, i] = rows[s.U, i]
-        rows[s.SURVEYED_F, i], orbit.flags[s.SURVIVORS, i] = rows[s.F, i], 0
+class Survey(Record):
+    is_under_way: bool
+    since: float
+    low: Vector
+    high: Vector
+    turns: Integers
 
 
 @inner
-def note_step(orbit: s.Orbit, h: float, cell: Floats, turning: Floats) -> None:
+def wind_up(survey: Survey, orbit: Orbit, cells: Cells, cell: int) -> bool:
+    """For an orbit that is over. False if it has first to go round its attractor."""
+    if survey.is_under_way:
+        _end_tour(survey, orbit, cells, cell)
+        return True
+    stepper, finding, field = orbit.stepper, orbit.finding, orbit.stepper.field
+    has_arrived = stepper.t >= stepper.until
+    cells.kind[cell] = 0 if has_arrived else finding.kind
+    if finding.is_end:
+        cells.time[cell] = finding.time
+    for i in range(field.n):
+        if has_arrived:
+            cells.means[cell, i] = plain_value(field, i, stepper.u[i])
+        elif _IS_LASTING[finding.kind]:
+            cells.survivors[cell] |= (not finding.is_lost[i]) << i
+            if finding.is_at_rest:
+                limit = plain_value(field, i, finding.limit[i])
+                cells.means[cell, i] = 0.0 if finding.is_lost[i] else limit
+    if finding.tour and stepper.until == math.inf:
+        _begin_tour(survey, orbit, cells, cell)
+    return not survey.is_under_way
+
+
+@inner
+def _begin_tour(survey: Survey, orbit: Orbit, cells: Cells, cell: int) -> None:
+    stepper, finding, method = orbit.stepper, orbit.finding, orbit.stepper.method
+    cells.exponent[cell] = finding.exponent
+    if finding.period:
+        cells.time[cell] = finding.period
+    survey.is_under_way, survey.since = True, stepper.t
+    orbit.is_finished, stepper.until, stepper.steps = False, stepper.t + finding.tour, 0
+    panel.stop_watching(orbit)
+    method.next_trial = 0 if method.is_stiff else method.trial_gap
+    if cells.turning_count:
+        stepper.longest_step = finding.tour / (_STEPS_A_PERIOD if finding.period else _STEPS_A_TOUR)
+    for i in range(stepper.field.n):
+        survey.low[i] = survey.high[i] = stepper.u[i]
+        survey.turns[i], cells.means[cell, i] = 0, 0.0
+
+
+@inner
+def follow_step(survey: Survey, orbit: Orbit, cells: Cells, cell: int) -> None:
     """Add the step just accepted to the means (by Simpson's rule) and to the extremes."""
-    rows = orbit.rows
-    for i in range(orbit.field.n):
-        first, last = rows[s.SURVEYED_U, i], rows[s.U, i]
-        a, b = h * rows[s.SURVEYED_F, i], h * rows[s.F, i]
-        rows[s.SURVEYED_U, i], rows[s.SURVEYED_F, i] = last, rows[s.F, i]
-        middle = _plain(orbit, i, (first + last) / 2 + (a - b) / 8)
-        cell[MEANS + i] += h * (_plain(orbit, i, first) + 4 * middle + _plain(orbit, i, last)) / 6
-        if a * b < 0:
-            u = _turning_value(first, last, a, b)
-            rows[s.LOW, i], rows[s.HIGH, i] = min(rows[s.LOW, i], u), max(rows[s.HIGH, i], u)
-            if orbit.flags[s.SURVIVORS, i] < turning.shape[1]:
-                turning[i, orbit.flags[s.SURVIVORS, i]] = _plain(orbit, i, u)
-                orbit.flags[s.SURVIVORS, i] += 1
+    stepper, field, h = orbit.stepper, orbit.stepper.field, orbit.stepper.h
+    for i in range(field.n):
+        curve = cubic.of_state(stepper.last_u, stepper.last_f, stepper.next_u, stepper.next_f, i, h)
+        ends = plain_value(field, i, stepper.last_u[i]) + plain_value(field, i, stepper.next_u[i])
+        cells.means[cell, i] += h * (ends + 4 * plain_value(field, i, cubic.value(curve, 0.5))) / 6
+        u = stepper.next_u[i]
+        if stepper.last_f[i] * stepper.next_f[i] < 0:
+            u = cubic.value(curve, cubic.turning_point(curve))
+        survey.low[i], survey.high[i] = min(survey.low[i], u), max(survey.high[i], u)
+        # By `f`, and not `next_f`, since a switch can turn a state round too.
+        if stepper.last_f[i] * stepper.f[i] < 0 and survey.turns[i] < cells.turning_count:
+            cells.turning[cell * field.n + i, survey.turns[i]] = plain_value(field, i, u)
+            survey.turns[i] += 1
 
 
 @inner
-def end_round(orbit: s.Orbit, cell: Floats) -> None:
-    clock, rows = orbit.clock[0], orbit.rows
-    for i in range(orbit.field.n):
-        lost = orbit.flags[s.LOST, i]
-        cell[MEANS + i] = 0.0 if lost else cell[MEANS + i] / (clock.t - clock.surveyed_since)
-        swing = _plain(orbit, i, rows[s.HIGH, i]) - _plain(orbit, i, rows[s.LOW, i])
-        cell[SIZE] = max(cell[SIZE], swing)
-    clock.surveying, clock.until, clock.longest_step = 0, math.inf, math.inf
-
-
-@inner
-def summarise(orbit: s.Orbit, cell: Floats, turning: Floats) -> int:
-    """Fill a finished orbit's record. Returns its survivors, one bit each.
-
-    An orbit that keeps moving is sent round its attractor once more, with `surveying` set.
-    """
-    clock, n = orbit.clock[0], orbit.field.n
-    timed = clock.until < math.inf
-    fate = s.UNDECIDED if timed and clock.t >= clock.until else clock.fate
-    cell[FATE], cell[TIME], cell[EXPONENT], cell[SIZE] = fate, math.nan, math.nan, 0.0
-    survivors = 0
-    for i in range(n):
-        cell[MEANS + i] = 0.0 if s.EQUILIBRIUM <= fate <= s.CHAOS else math.nan
-        if s.EQUILIBRIUM <= fate <= s.HETEROCLINIC and not orbit.flags[s.LOST, i]:
-            survivors |= 1 << i
-            if fate == s.EQUILIBRIUM:
-                cell[MEANS + i] = _plain(orbit, i, orbit.rows[s.LIMIT, i])
-        elif clock.t >= clock.until:
-            cell[MEANS + i] = _plain(orbit, i, orbit.rows[s.U, i])
-    if fate == s.BLOW_UP or fate >= s.SINGULAR:
-        cell[TIME] = clock.end_time
-    elif s.CYCLE <= fate <= s.CHAOS and not timed:
-        cell[EXPONENT] = (
-            orbit.rows[s.STRETCH, 0] / (clock.t - clock.measured_since) if fate == s.CHAOS else 0.0
-        )
-        cell[TIME] = clock.period if fate == s.CYCLE else math.nan
-        duration = clock.period if fate == s.CYCLE else _TURNS * clock.t / clock.returns
-        _begin_round(orbit, duration, turning)
-    return survivors
+def _end_tour(survey: Survey, orbit: Orbit, cells: Cells, cell: int) -> None:
+    field = orbit.stepper.field
+    for i in range(field.n):
+        mean = cells.means[cell, i] / (orbit.stepper.t - survey.since)
+        cells.means[cell, i] = 0.0 if orbit.finding.is_lost[i] else mean
+        swing = plain_value(field, i, survey.high[i]) - plain_value(field, i, survey.low[i])
+        cells.size[cell] = max(cells.size[cell], swing)
+    survey.is_under_way = False

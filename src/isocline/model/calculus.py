@@ -21,7 +21,7 @@ def along(roots: Sequence[Expr], direction: Mapping[str, Expr]) -> list[Expr]:
             return direction.get(current.value, ZERO)
         if all(slope is ZERO for slope in slopes):
             return ZERO
-        return _chain_rule(current, slopes)
+        return chain_rule(current, slopes)
 
     return fold(roots, visit)
 
@@ -43,7 +43,7 @@ def determinant(matrix: Sequence[Sequence[Expr]]) -> Expr:
     return total
 
 
-def _chain_rule(f: Expr, slopes: list[Expr]) -> Expr:
+def chain_rule(f: Expr, slopes: list[Expr]) -> Expr:
     a, b, da, db = f.args[0], f.args[-1], slopes[0], slopes[-1]
     match f.op:
         case "add" | "sub" | "neg":

@@ -1,20 +1,41 @@
 """One orbit's integration, seen from Python."""
 
+import weakref
 from collections.abc import Sequence
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
 from isocline.formats.loading import parse
-from isocline.model.arrays import Floats
+from isocline.kernels.records import R
+from isocline.model.arrays import Flags, Floats
 from isocline.model.budget import Budget
-from isocline.orbits import state as s
-from isocline.orbits.driver import advance
+from isocline.model.model import Model
+from isocline.orbits.driver import Track, advance
+from isocline.orbits.judges.panel import Workspace
+from isocline.orbits.judges.table import JUDGES, KINDS, UNDECIDED
+from isocline.orbits.results import Outcome
+from isocline.orbits.stepping.equations import equations_of
+from isocline.orbits.stepping.memory import AMBIGUOUS_SLIDING, STUCK
 
 TOLERANCE = 1e-11
 FATE_BUDGET, TIMED_BUDGET = 2_000_000, 100_000_000  # in steps
+_CLOSENESS = 1e3  # in tolerances: the errors of one turn are some tens of them
 _STEP_WORK = 0.0002  # for each state
-_NOTHING = np.empty(0)
+_ROWS_A_POINT = 20  # room for the steps that fall between the points asked for
+_NO_TIMES = np.empty(0)
+
+
+class CompiledModel:
+    """`parameters` may be changed between runs."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.parameters = model, np.array([*model.values.values()], float)
+        self.equations = equations_of(
+            model.rates, model.states, tuple(model.parameters), model.signed
+        )
+        self.is_signed = np.array([state in model.signed for state in model.states])
+        self.spare: list[Workspace] = []  # making one takes longer than many a run
 
 
 class Run:
@@ -22,26 +43,41 @@ class Run:
 
     def __init__(
         self,
-        compiled: s.CompiledModel,
+        compiled: CompiledModel,
         start: Sequence[float] | Floats,
         *,
         until: float = np.inf,
-        times: Floats = _NOTHING,
+        times: Floats = _NO_TIMES,
         points: int = 0,
         tolerance: float = TOLERANCE,
         most_steps: int = FATE_BUDGET,
         budget: Budget | None = None,
+        judges: Sequence[ModuleType] | None = None,
     ) -> None:
-        self.compiled, self.orbit = compiled, compiled.orbit(tolerance, most_steps)
-        self.clock: Any = self.orbit.clock[0]
-        self.clock["until"] = until
-        if points and until < np.inf:
-            self.clock["longest_step"] = until / points
-        self._times, self._budget = times, budget
-        self._track = np.empty((len(times) or 20 * points, compiled.field.n + 1))
-        self.signed = self.orbit.flags[s.ROLE_AT_ZERO] == s.SIGNED
-        self._charged = 0
-        if advance(self.orbit, np.array(start, float), times, self._track):
+        self.compiled, self.model, self._n = compiled, compiled.model, compiled.equations.n
+        try:
+            self._workspace = compiled.spare.pop()
+        except IndexError:
+            self._workspace = Workspace(compiled.equations)
+        weakref.finalize(self, compiled.spare.append, self._workspace)
+        self.orbit = orbit = self._workspace.orbit
+        self.stepper = stepper = orbit.stepper
+        stepper.field.parameters[: len(compiled.parameters)] = compiled.parameters
+        stepper.tolerance, orbit.care.closeness = tolerance, _CLOSENESS * tolerance
+        stepper.until = times[-1] if len(times) else until
+        stepper.longest_step = until / points if points else np.inf
+        stepper.steps, orbit.most_steps = 0, most_steps
+        self._consult(judges)
+        capacity = len(times) or _ROWS_A_POINT * points
+        self._track = Track(
+            start=np.array(start, float),
+            times=times,
+            time_count=len(times),
+            rows=np.empty((capacity, self._n + 1)),
+            capacity=capacity,
+        )
+        self._budget, self._charged = budget, 0
+        if advance(orbit.address, self._track.address):
             self._charge()
         else:
             self.resume()
@@ -50,43 +86,113 @@ class Run:
         """The work left becomes a number of steps, so that the clock never decides where it ends."""
         self._charge()
         if self._budget:
-            affordable = self._charged + self._budget.work_left / self._step_work
-            self.clock["most_steps"] = min(self.clock["most_steps"], affordable)
-        while not advance(self.orbit, _NOTHING, self._times, self._track):
+            affordable = self._charged + self._budget.work_left / (_STEP_WORK * self._n)
+            self.orbit.most_steps = int(min(self.orbit.most_steps, affordable))
+        while not advance(self.orbit.address, self._track.address):
             # Back in Python now and then, so that Ctrl-C is heard too.
             if self._budget and self._budget.timed_out:
-                self.clock["most_steps"] = 0
+                self.orbit.most_steps = 0
         self._charge()
 
-    @property
-    def _step_work(self) -> float:
-        return _STEP_WORK * self.compiled.field.n
+    def reopen(self, judges: Sequence[ModuleType] | None = None) -> None:
+        """Set the verdict aside, so that `resume` goes on."""
+        orbit, finding = self.orbit, self.orbit.finding
+        orbit.is_open, orbit.is_finished, finding.judge, finding.kind = True, False, -1, 0
+        finding.tour = finding.exponent = 0.0
+        if judges is not None:
+            self._consult(judges)
+            self.stepper.companions.count = 0
+
+    def _consult(self, judges: Sequence[ModuleType] | None) -> None:
+        """None is all."""
+        self.orbit.is_consulted[:] = judges is None or [judge.module in judges for judge in JUDGES]
 
     def _charge(self) -> None:
-        steps = int(self.clock["steps"])
         if self._budget:
-            self._budget.charge(max(0, steps - self._charged) * self._step_work)
-        self._charged = steps
+            self._budget.charge(max(0, self.steps - self._charged) * _STEP_WORK * self._n)
+        self._charged = self.steps
 
-    def row(self, name: int) -> Floats:
-        return self.orbit.rows[name, : self.compiled.field.n].copy()
+    @property
+    def t(self) -> float:
+        return self.stepper.t
+
+    @property
+    def steps(self) -> int:
+        return self.stepper.steps
+
+    @property
+    def state(self) -> Floats:
+        return self.plain(self.stepper.u[: self._n])
+
+    @property
+    def kind(self) -> str:
+        return KINDS[self.orbit.finding.kind]
+
+    @property
+    def period(self) -> float:
+        return self.orbit.finding.period
+
+    @property
+    def lost(self) -> Flags:
+        """This and the next two are for a lasting fate."""
+        return self.orbit.finding.is_lost[: self._n].copy()
+
+    @property
+    def survivors(self) -> tuple[str, ...]:
+        return tuple(state for state, is_lost in zip(self.model.states, self.lost) if not is_lost)
+
+    @property
+    def limit(self) -> Floats:
+        """A point of the attractor."""
+        return np.where(self.lost, 0.0, self.plain(self.orbit.finding.limit[: self._n]))
 
     def plain(self, u: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return np.where(self.signed, u, np.exp(u))
+            return np.where(self.compiled.is_signed, u, np.exp(u))
+
+    def named(self, values: Floats) -> dict[str, float]:
+        return dict(zip(self.model.states, values.tolist()))
 
     def track(self) -> tuple[Floats, Floats]:
         """Times, and coordinates at them."""
-        rows = self._track[: self.clock["recorded"]]
-        if not len(self._times):
-            if not self.clock["stalled"]:
-                rows = np.vstack([rows, [*self.row(s.U), self.clock["t"]]])
+        rows = self._track.rows[: self._track.count]
+        if not self._track.time_count:
+            if not self.stepper.stall.steps:
+                rows = np.vstack([rows, self.stepper.u[: self._n + 1]])
             rows = rows[np.diff(rows[:, -1], prepend=-1) > 0]
         return rows[:, -1], rows[:, :-1]
+
+    def lap(self, points: int) -> tuple[Floats, Floats]:
+        """The track of one period of a cycle."""
+        return Run(self.compiled, self.limit, until=self.period, points=points).track()
+
+    def memory(self, kind: type[R]) -> R:
+        """A judge's own."""
+        return next(memory for memory in self._workspace.memories if isinstance(memory, kind))
+
+    def outcome(self) -> Outcome:
+        if (place := self.orbit.finding.judge) < 0:
+            return Outcome(UNDECIDED, note=self._why_undecided())
+        describe = JUDGES[place].module.describe
+        found: Outcome = describe(self, self._workspace.memories[place], self.kind)
+        return found
+
+    def _why_undecided(self) -> str:
+        t = f"t = {self.t:.6g}"
+        if not self.orbit.is_finished:
+            return f"Nothing is settled by {t}. Leave out the end time to follow it further."
+        if self.stepper.trouble == AMBIGUOUS_SLIDING:
+            return (
+                f"At {t} the orbit slides to where switches in the rates meet. Their effects do "
+                "not simply add, so the equations do not say how it goes on."
+            )
+        if self.stepper.trouble == STUCK:
+            return f"The steps collapse at {t}, where the rates change too abruptly to follow."
+        return f"Nothing is settled after {self.steps:,} steps, at {t}."
 
 
 LOOPS = (advance,)
 
 
 def warm_up() -> None:
-    Run(s.CompiledModel(parse("x' = -x")), [1.0])
+    Run(CompiledModel(parse("x' = -x")), [1.0])

@@ -13,14 +13,14 @@ from isocline.model.evaluate import evaluate
 from isocline.model.holding import held_for_orbits
 from isocline.model.model import Model
 from isocline.model.state_space import state_space
-from isocline.orbits import state as s
-from isocline.orbits.outcome import outcome_of
+from isocline.orbits.judges.table import LASTING, UNDECIDED
 from isocline.orbits.results import Simulation
-from isocline.orbits.run import TIMED_BUDGET, Run
+from isocline.orbits.run import TIMED_BUDGET, CompiledModel, Run
+from isocline.orbits.stepping.memory import LOG_ZERO
+from isocline.orbits.transients import confirm_chaos
 
 _POINTS = 1000
-_TURNS_SHOWN = 60
-_EXTRA_RETURNS = 2000  # for exponents good to about two digits
+_PERIODS_SHOWN = 300
 
 
 def simulate(
@@ -35,28 +35,30 @@ def simulate(
         raise InputError(f"the end time must be a positive number below 1e250, not {until}.")
     space = state_space(model)
     held = held_for_orbits(space)
-    compiled, start = s.CompiledModel(held.model), list(model.start.values())
+    compiled, start = CompiledModel(held.model), list(model.start.values())
+    note = None
     if at is not None:
         run = shown = Run(compiled, start, times=_checked_times(at), most_steps=TIMED_BUDGET)
     elif until is not None:
         run = shown = Run(compiled, start, until=until, points=_POINTS, most_steps=TIMED_BUDGET)
     else:
         run = shown = Run(compiled, start, points=_POINTS, budget=budget)
-        _measure_further(run)
-        if 0 < (horizon := _horizon(run)) < run.clock["t"] or run.clock["fate"] < s.BLOW_UP:
+        note = confirm_chaos(run, budget) if run.kind == "chaos" else None
+        if 0 < (horizon := _horizon(run)) < run.t or run.kind in (UNDECIDED, *LASTING):
             shown = Run(compiled, start, until=horizon or 1.0, points=_POINTS)
     times, u = shown.track()
     values = shown.plain(u)
     with np.errstate(all="ignore"):
-        logs = np.where(u <= s.LOG_ZERO, -np.inf, np.where(run.signed, np.log(np.abs(u)), u))
+        logs = np.where(u <= LOG_ZERO, -np.inf, np.where(compiled.is_signed, np.log(np.abs(u)), u))
     values[times == 0] = start
     columns = dict(zip(model.states, values.T))
+    outcome = run.outcome()
+    outcome = replace(outcome, note=note) if note else outcome
     methods = [
         "dop853",
-        *["rodas"] * bool(run.clock["was_stiff"]),
-        *["benettin"] * bool(run.clock["tangents"]),
+        *["rodas"] * run.stepper.method.was_stiff,
+        *["benettin"] * bool(outcome.lyapunov_exponents),
     ]
-    outcome = outcome_of(run)
     if outcome.lyapunov_exponents:
         exponents = held.true_exponents(outcome.lyapunov_exponents)
         outcome = replace(outcome, lyapunov_exponents=exponents)
@@ -79,36 +81,21 @@ def _checked_times(at: Sequence[float]) -> Floats:
     return times
 
 
-def _measure_further(run: Run) -> None:
-    """Sharpen chaos's exponents. If the chaos was a transient, this may find that out."""
-    clock = run.clock
-    if clock["fate"] == s.CHAOS:
-        clock["fate"], clock["finished"], clock["watching"] = s.UNDECIDED, 0, 1
-        clock["measure_until"] += _EXTRA_RETURNS
-        clock["most_steps"] += 10 * clock["steps"]
-        run.resume()
-
-
 def _horizon(run: Run) -> float:
     """An end time that shows the orbit's approach and its fate, without a long flat tail."""
     times, u = run.track()
-    clock, end = run.clock, float(run.clock["t"])
-    if clock["fate"] == s.EQUILIBRIUM:
-        values = run.plain(u)
-        limit = np.where(run.orbit.flags[s.LOST], 0, run.plain(run.row(s.LIMIT)))
-        away = np.abs(values - limit)
+    if run.orbit.finding.is_at_rest:
+        away = np.abs(run.plain(u) - run.limit)
         visible = (away > 0.005 * away.max(axis=0)).any(axis=1)
-        return 1.5 * float(times[visible].max(initial=0) or min(end, 100))
-    if clock["fate"] == s.CYCLE:
-        return min(end, _TURNS_SHOWN * 5 * float(clock["period"]))
-    if clock["fate"] in (s.CHAOS, s.TORUS):
-        return end * _TURNS_SHOWN / int(clock["returns"])
-    if clock["fate"] == s.HETEROCLINIC:
-        return float(times[np.argmax(np.where(u > s.LOG_ZERO, u, 0).min(axis=1) < -200)]) or end
-    if clock["fate"] == s.UNBOUNDED:
+        return 1.5 * float(times[visible].max(initial=0) or min(run.t, 100))
+    if tour := run.orbit.finding.tour:
+        return min(run.t, _PERIODS_SHOWN * tour) if run.period else tour
+    if run.kind == "heteroclinic":
+        return float(times[np.argmax(np.where(u > LOG_ZERO, u, 0).min(axis=1) < -200)]) or run.t
+    if run.kind == "unbounded":
         sizes = np.abs(run.plain(u)).max(axis=1)
         return float(times[np.argmax(sizes > 1e6 * max(sizes[0], 1))])
-    return float(times[min(len(times) - 1, 2000)]) if clock["fate"] == s.UNDECIDED else end
+    return float(times[min(len(times) - 1, 2000)]) if run.kind == UNDECIDED else run.t
 
 
 def _violations(model: Model, times: Floats, columns: dict[str, Floats]) -> dict[str, float]:

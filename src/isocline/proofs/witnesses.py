@@ -13,9 +13,8 @@ from isocline.model.holding import held_for_orbits
 from isocline.model.phrases import listing, verb
 from isocline.model.state_space import state_space
 from isocline.orbits.results import Simulation
-from isocline.orbits.run import Run
+from isocline.orbits.run import CompiledModel, Run
 from isocline.orbits.simulate import simulate
-from isocline.orbits.state import KINDS, LOST, CompiledModel
 from isocline.proofs.checker.knowledge import Knowledge
 from isocline.proofs.hunt import Hunt, Point
 from isocline.proofs.results import Witness
@@ -87,8 +86,8 @@ class Orbits:
                 most_steps=100_000,
                 budget=effort,
             )
-            lost = tuple(s for s, gone in zip(self.model.states, run.orbit.flags[LOST]) if gone)
-            found.append(_Fate(start, KINDS[run.clock["fate"]], lost))
+            lost = tuple(s for s, gone in zip(self.model.states, run.lost) if gone)
+            found.append(_Fate(start, run.kind, lost))
             if effort.exhausted or [fate.kind for fate in found].count("chaos") > _MOST_CHAOTIC:
                 break
         return found

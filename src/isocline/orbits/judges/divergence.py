@@ -1,0 +1,29 @@
+"""Who diverges in a blow-up, and how fast."""
+
+import numpy as np
+
+from isocline.orbits.judges.orbit import Finished
+from isocline.orbits.results import Outcome
+from isocline.orbits.stepping.memory import SIGNED
+
+RISING = 0.5  # a logarithm that rises by this while the clock stalls is on its way to infinity
+_LEAST_POWER = 0.03  # less cannot be told from a logarithm's divergence
+
+
+def blow_up(run: Finished) -> Outcome:
+    """Near its end the fastest rate grows like 1/(time - t), which gives each state's power."""
+    stepper = run.orbit.stepper
+    n, is_signed = stepper.field.n, stepper.field.roles_at_zero == SIGNED
+    with np.errstate(all="ignore"):
+        now, before = (
+            np.where(is_signed, np.log(np.abs(u[:n])), u[:n])
+            for u in (stepper.u, stepper.stall.first_u)
+        )
+        pace = np.abs(stepper.f[:n] / stepper.field.unit[:n]).max()
+        powers = (now - before) / np.log(pace / stepper.stall.first_pace)
+    diverging = {
+        state: float(f"{power:.3g}") if power > _LEAST_POWER else 0.0
+        for state, power, size, rise in zip(run.model.states, powers, now, now - before)
+        if rise > RISING and size > 0
+    }
+    return Outcome("blow_up", time=run.orbit.finding.time, diverging=diverging)

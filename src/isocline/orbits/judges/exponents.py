@@ -1,0 +1,199 @@
+"""Chaos and tori, told from each other and from slow transients by Lyapunov exponents."""
+
+import math
+
+import numpy as np
+
+from isocline.kernels.jit import hot, inner
+from isocline.kernels.records import Flags, Record, Vector
+from isocline.orbits.judges import fading
+from isocline.orbits.judges.extent import is_negligible
+from isocline.orbits.judges.fading import Fading
+from isocline.orbits.judges.orbit import NOT_YET, Finished, Orbit, find_recurrence
+from isocline.orbits.judges.section import KEPT, LONGEST_LAG, gap, past
+from isocline.orbits.results import Outcome
+from isocline.orbits.stepping import companions
+from isocline.orbits.stepping.memory import ABSENT
+
+KINDS = ("torus", "chaos")
+_TORUS, _CHAOS = range(2)
+
+# In returns to the section: ignored at first, and then measured over.
+_WAIT, _LENGTH = 300, 400
+_HASTY_WAIT, _HASTY_LENGTH = 300, 400
+_POSTPONEMENT = 50  # while the orbit seems to be closing in on a cycle
+_CLOSING_IN, _SAMPLES = 0.8, 16  # the largest of so many gaps must have shrunk to this
+# Logarithms of how far neighbours part. Shear alone gives that of the time.
+_CHAOTIC_STRETCH, _FLAT_STRETCH = 20.0, 10.0
+_LEAST_DIMENSION = 3
+# The range of the returns, in units: the least that is no cycle, and a change that is none.
+_LEAST_SPREAD, _SAME_RANGE = 1e-4, 1e-6
+_TORUS_MISMATCH = 0.003  # between the ranges in the two halves of a measurement, relative
+_TORUS_VOTES = 2
+_BINS, _FILLED_BINS, _SPOT = 32, 24, 0.05  # of the range; a torus fills most, a cycle a few spots
+_TURNS_OF_TOUR = 60
+
+
+class Range(Record):
+    low: Vector
+    high: Vector
+
+
+class Memory(Record):
+    starts_at: int  # in returns, as are the next two
+    ends_at: int
+    length: int
+    edition: int  # of the section, when the measurement began
+    dimension: int  # the states that matter
+    began_u: Vector
+    first_half: Range
+    second_half: Range
+    votes: int  # measurements in a row that showed a torus
+    is_ignored: Flags
+    fading: Fading
+
+
+@inner
+def begin(orbit: Orbit, memory: Memory) -> None:
+    memory.starts_at = _HASTY_WAIT if orbit.care.is_hasty else _WAIT
+    memory.length = _HASTY_LENGTH if orbit.care.is_hasty else _LENGTH
+    memory.votes = 0
+
+
+@hot
+def watch(orbit: Orbit, memory: Memory) -> bool:
+    if orbit.stepper.companions.count and memory.edition == orbit.section.edition:
+        _widen_ranges(orbit, memory)
+        return orbit.section.count >= memory.ends_at
+    orbit.stepper.companions.count = 0
+    if orbit.section.count >= memory.starts_at and orbit.stepper.field.n >= _LEAST_DIMENSION:
+        _start_measuring(orbit, memory)
+    return False
+
+
+@inner
+def _start_measuring(orbit: Orbit, memory: Memory) -> None:
+    stepper, section, field = orbit.stepper, orbit.section, orbit.stepper.field
+    memory.dimension = 0
+    for i in range(field.n):
+        matters = field.roles[i] < ABSENT and not is_negligible(orbit.extent, stepper, i)
+        stepper.companions.is_followed[i], memory.fading.is_fading[i] = matters, not matters
+        memory.is_ignored[i] = field.is_tally[i] or not matters
+        memory.dimension += matters
+        memory.first_half.low[i] = memory.second_half.low[i] = math.inf
+        memory.first_half.high[i] = memory.second_half.high[i] = -math.inf
+    if _is_closing_in(orbit, memory):  # measuring multiplies the work
+        memory.starts_at = section.count + _POSTPONEMENT
+        return
+    for i in range(field.n + 1):
+        memory.began_u[i] = past(section, 0, i)
+    memory.edition, memory.ends_at = section.edition, section.count + memory.length
+    # One companion shows chaos, and two a torus. The rest only complete the list of exponents.
+    enough = 2 if memory.votes else 1
+    companions.launch(
+        stepper, min(enough, memory.dimension) if orbit.care.is_hasty else memory.dimension
+    )
+
+
+@inner
+def _is_closing_in(orbit: Orbit, memory: Memory) -> bool:
+    """Whether returns two turns apart are much nearer to each other than they were."""
+    section, now, then = orbit.section, 0.0, 0.0
+    ago = 2 * min(section.count, _WAIT) // 3
+    for back in range(_SAMPLES):
+        now = max(now, gap(section, orbit.stepper, memory.is_ignored, back, 2))
+        then = max(then, gap(section, orbit.stepper, memory.is_ignored, back + ago, 2))
+    return now < _CLOSING_IN * then
+
+
+@inner
+def _widen_ranges(orbit: Orbit, memory: Memory) -> None:
+    is_late = 2 * (memory.ends_at - orbit.section.count) < memory.length
+    half = memory.second_half if is_late else memory.first_half
+    for i in range(orbit.stepper.field.n):
+        half.low[i] = min(half.low[i], past(orbit.section, 0, i))
+        half.high[i] = max(half.high[i], past(orbit.section, 0, i))
+
+
+@inner
+def verdict(orbit: Orbit, memory: Memory) -> int:
+    stepper, section, field = orbit.stepper, orbit.section, orbit.stepper.field
+    first, second = memory.first_half, memory.second_half
+    is_settled, spread, mismatch, widest = memory.dimension >= _LEAST_DIMENSION, 0.0, 0.0, 0
+    for i in range(field.n):
+        width = (second.high[i] - second.low[i]) / field.unit[i]
+        shift = abs(second.low[i] - first.low[i]) + abs(second.high[i] - first.high[i])
+        if stepper.companions.is_followed[i]:
+            is_settled &= shift / field.unit[i] < width + _SAME_RANGE
+            mismatch = max(mismatch, shift / field.unit[i])
+            if width > spread:
+                spread, widest = width, i
+        elif field.roles[i] < ABSENT:
+            is_settled &= second.high[i] < first.high[i] - 1
+    lag = min(memory.length, _LENGTH) // 2
+    is_settled = is_settled and spread > _LEAST_SPREAD
+    is_settled = is_settled and fading.is_for_good(memory.fading, orbit, lag)
+    stretch = stepper.companions.stretch
+    if is_settled and stretch[0] > _CHAOTIC_STRETCH:
+        _find(orbit, memory, stretch[0] / (stepper.t - memory.began_u[field.n]))
+        return _CHAOS
+    is_flat = is_settled and mismatch < _TORUS_MISMATCH * spread
+    for k in range(min(2, stepper.companions.count)):
+        is_flat &= abs(stretch[k]) < _FLAT_STRETCH
+    memory.votes = memory.votes + 1 if is_flat and not _clusters(orbit, memory, widest) else 0
+    if memory.votes == _TORUS_VOTES:
+        _find(orbit, memory, 0.0)
+        return _TORUS
+    memory.length *= 2
+    is_promising = memory.votes > 0 or stretch[0] > _FLAT_STRETCH
+    memory.starts_at = section.count + (0 if is_promising else 2 * memory.length)
+    stepper.companions.count = 0
+    return NOT_YET
+
+
+@inner
+def _find(orbit: Orbit, memory: Memory, exponent: float) -> None:
+    find_recurrence(orbit, memory.fading.is_fading)
+    turn = (orbit.stepper.t - memory.began_u[orbit.stepper.field.n]) / memory.length
+    orbit.finding.exponent, orbit.finding.tour = exponent, _TURNS_OF_TOUR * turn
+
+
+@inner
+def _clusters(orbit: Orbit, memory: Memory, i: int) -> bool:
+    """Whether the returns visit a few spots in turn, and do not fill a curve as a torus's do.
+
+    Near a period doubling a cycle, too, has a second exponent close to zero.
+    """
+    section, low = orbit.section, memory.second_half.low[i]
+    width, kept = memory.second_half.high[i] - low, min(KEPT, section.count)
+    visited = filled = 0
+    for back in range(kept):
+        spot = 1 << int(min(max(_BINS * (past(section, back, i) - low) / width, 0.0), _BINS - 1.0))
+        filled += visited & spot == 0
+        visited |= spot
+    if filled >= _FILLED_BINS:
+        return False
+    for lag in range(1, LONGEST_LAG + 1):
+        farthest = 0.0
+        for back in range(lag, kept, lag):
+            farthest = max(farthest, abs(past(section, back, i) - past(section, 0, i)))
+        if farthest < _SPOT * width:
+            return True
+    return False
+
+
+def prolong(memory: Memory, returns: int) -> None:
+    """For a run that has been reopened: go on with the measurement that gave the verdict."""
+    memory.ends_at += returns
+    memory.length += returns
+
+
+def describe(run: Finished, memory: Memory, kind: str) -> Outcome:
+    """A species that dies out contributes its mean rate of decline."""
+    stepper, finding = run.orbit.stepper, run.orbit.finding
+    n, followers = stepper.field.n, stepper.companions
+    is_declining = ~followers.is_followed[:n] & (stepper.field.roles[:n] < ABSENT)
+    falls = (finding.limit - memory.began_u)[:n][is_declining]
+    stretches = np.concatenate([followers.stretch[: memory.dimension], falls])
+    exponents = stretches / (finding.time - memory.began_u[n])
+    return Outcome(kind, run.survivors, lyapunov_exponents=tuple(sorted(exponents.tolist())[::-1]))

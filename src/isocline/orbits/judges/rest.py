@@ -1,0 +1,182 @@
+"""Has the orbit been captured by an equilibrium?
+
+Species that are falling are supposed to die out, and a root is sought for the others. Stillness is
+only grounds for suspicion: the verdict needs the root, its eigenvalues, and a bound on the orbit.
+"""
+
+import math
+
+import numpy as np
+
+from isocline.kernels import linear
+from isocline.kernels.jit import hot, inner
+from isocline.kernels.records import Record, Vector
+from isocline.model.calculus import jacobian
+from isocline.model.evaluate import evaluate
+from isocline.model.spectra import eigenvalues
+from isocline.orbits.judges import basin, decline, roots, threshold
+from isocline.orbits.judges.basin import Basin
+from isocline.orbits.judges.decline import Decline
+from isocline.orbits.judges.orbit import NOT_YET, Finished, Orbit, find_survivors
+from isocline.orbits.judges.roots import Root
+from isocline.orbits.judges.threshold import Powers
+from isocline.orbits.results import Outcome
+from isocline.orbits.stepping.memory import ABSENT, POPULATION, SIGNED
+
+KINDS = ("equilibrium",)
+
+
+_FIRST_CHECK, _LEAST_GAP = 12, 8  # in steps
+_LONGEST_WAIT = 20.0  # the factor by which the time may grow between checks
+_FADING = -0.02  # the change in a logarithm between checks
+# Motion between checks, in units: below which each kind of root is sought, and which is none.
+_NEAR, _CREEPING, _STILL = 0.5, 1e-4, 1e-9
+_AGED = 1.1  # the factor in time over which stillness means something; short steps alone make it
+_ACCOUNTED = 3.0  # the root must lie as far ahead as the motion implies, within this factor
+_UNSEEN_GROWTH = 1e-2  # of a mode, over the time that it would take to reach the root
+_RESOLVED = 1e-13  # the least eigenvalue, beside the largest, or state, beside its unit
+_NOISE = 10.0  # times its rounding, which an integrated point's rate may show
+_HUGE, _AGES = 80.0, 1e25  # so large a logarithm, so late, may be slow growth lost in rounding
+
+
+class Memory(Record):
+    next_check: int
+    checked_at: float
+    checked_u: Vector
+    checked_f: Vector
+    moved: float  # the survivors, since the last check
+    moved_before: float
+    root: Root
+    basin: Basin
+    decline: Decline
+    powers: Powers
+
+
+@inner
+def begin(orbit: Orbit, memory: Memory) -> None:
+    memory.next_check, memory.checked_at, memory.moved = _FIRST_CHECK, math.inf, 0.0
+    linear.copy(orbit.stepper.u, memory.checked_u, orbit.stepper.field.n)
+    threshold.begin(memory.powers, orbit.stepper)
+
+
+@hot
+def watch(orbit: Orbit, memory: Memory) -> bool:
+    stepper = orbit.stepper
+    return stepper.steps >= memory.next_check or stepper.t > _LONGEST_WAIT * memory.checked_at
+
+
+@inner
+def verdict(orbit: Orbit, memory: Memory) -> int:
+    stepper, n = orbit.stepper, orbit.stepper.field.n
+    is_striding = stepper.natural_step > 0.02 * stepper.t
+    memory.next_check = stepper.steps + _LEAST_GAP + (0 if is_striding else stepper.steps // 6)
+    threshold.follow(memory.powers, stepper)
+    _sort_species(orbit, memory)
+    is_at_rest = memory.moved < _NEAR and _is_in_basin(orbit, memory)
+    is_at_rest = is_at_rest or (memory.moved < _CREEPING and _creeps_to_root(orbit, memory))
+    memory.checked_at = stepper.t
+    for i in range(n):
+        memory.checked_u[i], memory.checked_f[i] = stepper.u[i], stepper.f[i]
+        is_huge = stepper.field.roles[i] == POPULATION and orbit.extent.peak[i] > _HUGE
+        is_at_rest &= not (is_huge and stepper.t > _AGES)
+    if not is_at_rest:
+        return NOT_YET
+    find_survivors(orbit, memory.decline.is_fading)
+    linear.copy(memory.root.u, orbit.finding.limit, n)
+    orbit.finding.is_at_rest = True
+    return 0
+
+
+@inner
+def _sort_species(orbit: Orbit, memory: Memory) -> None:
+    """Into those that fade, and those for which a root is sought."""
+    stepper, root = orbit.stepper, memory.root
+    root.count = memory.decline.count = 0
+    for i in range(stepper.field.n):
+        role = stepper.field.roles[i]
+        is_fading = role == POPULATION and stepper.u[i] - memory.checked_u[i] < _FADING
+        if is_fading and stepper.f[i] >= 0:  # the sign of so slow a rate may be rounding
+            is_fading = threshold.falls_as_a_power(memory.powers, stepper, orbit.extent, i)
+        memory.decline.is_fading[i] = is_fading
+        memory.decline.count += is_fading
+        if not is_fading and role < ABSENT:
+            root.states[root.count] = i
+            root.count += 1
+    memory.moved_before = max(memory.moved, _RESOLVED)
+    memory.moved = roots.distance(root, stepper, stepper.u, memory.checked_u)
+
+
+@inner
+def _start_root(orbit: Orbit, memory: Memory) -> None:
+    linear.copy(orbit.stepper.u, memory.root.u, orbit.stepper.field.n + 1)
+    decline.lower(memory.decline, orbit.stepper, memory.root.u, decline.GONE, 0.0)
+
+
+@inner
+def _is_in_basin(orbit: Orbit, memory: Memory) -> bool:
+    stepper, root = orbit.stepper, memory.root
+    _start_root(orbit, memory)
+    return (
+        roots.newton(root, stepper)
+        and basin.holds_orbit(memory.basin, root, memory.decline, stepper)
+        and decline.goes_on(memory.decline, stepper, orbit.extent, root.u)
+    )
+
+
+@inner
+def _creeps_to_root(orbit: Orbit, memory: Memory) -> bool:
+    """For a root with an eigenvalue of zero, round which nothing contracts; or an unstable one."""
+    stepper, root = orbit.stepper, memory.root
+    has_aged = stepper.t > _AGED * memory.checked_at and not stepper.stall.steps
+    if not (has_aged and memory.moved <= memory.moved_before):
+        return False
+    _start_root(orbit, memory)
+    if not roots.creep(root, stepper):
+        return False
+    distance = roots.distance(root, stepper, stepper.u, root.u)
+    # An approach like 1/t has as far to go as it would move in all the time so far.
+    allowed = max(_STILL, _ACCOUNTED * distance)
+    if memory.moved * memory.checked_at / (stepper.t - memory.checked_at) > allowed:
+        return False
+    roots.find_rounding(root, stepper, stepper.u)
+    for a in range(root.count):
+        i = root.states[a]
+        slowed = min(abs(memory.checked_f[i]), allowed * stepper.field.unit[i] / stepper.t)
+        if not abs(stepper.f[i]) <= max(slowed, _NOISE * root.errors[i]):
+            return False
+    if distance > _STILL and not _has_no_growing_mode(orbit, memory):
+        return False
+    return decline.goes_on(memory.decline, stepper, orbit.extent, root.u) or threshold.die_out(
+        memory.powers, memory.decline, stepper, orbit.extent, root.u
+    )
+
+
+@inner
+def _has_no_growing_mode(orbit: Orbit, memory: Memory) -> bool:
+    root = memory.root
+    fastest = roots.linearise(root, orbit.stepper, root.u, root.factors, 0.0)
+    growth = max(_UNSEEN_GROWTH / root.time_step, _RESOLVED * fastest)
+    shift = math.sqrt(growth) * math.sqrt(max(growth, fastest))
+    return basin.is_stable(memory.basin, root, orbit.stepper, growth, shift)
+
+
+def describe(run: Finished, memory: Memory, kind: str) -> Outcome:
+    field, limit = run.orbit.stepper.field, run.limit
+    is_zero = np.abs(limit) < _RESOLVED * field.unit[: field.n]
+    state = run.named(np.where(is_zero & (field.roles_at_zero == SIGNED), 0.0, limit))
+    if field.sliding.count:
+        note = "It rests on a switch in the rates, which both sides push towards (Filippov's rule)."
+        return Outcome(kind, run.survivors, state, note=note)
+    return Outcome(kind, run.survivors, state, note=_saddle_note(run, state))
+
+
+def _saddle_note(run: Finished, state: dict[str, float]) -> str | None:
+    model, survivors = run.model, run.survivors
+    rates = [rate for name, rate in zip(model.states, model.rates) if name in survivors]
+    slopes = [evaluate(row, model.values | state) for row in jacobian(rates, survivors)]
+    matrix = np.array(slopes, float)
+    spectrum = eigenvalues(matrix) if survivors and np.isfinite(matrix).all() else []
+    # A double root is known to about half the digits, and so is its eigenvalue of zero.
+    if spectrum and spectrum[0].real > 1e-5 * max(map(abs, spectrum)) > 1e-11:
+        return "This equilibrium is unstable: the start lies on its stable manifold, or very near."
+    return None

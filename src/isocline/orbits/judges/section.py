@@ -1,0 +1,156 @@
+"""The Poincaré section, one lead species rising through a level, and the returns to it."""
+
+import math
+
+import numpy as np
+
+from isocline.kernels.jit import hot, inner
+from isocline.kernels.records import Flags, Matrix, Record, Vector
+from isocline.orbits.judges import extent as extents
+from isocline.orbits.judges.extent import Extent
+from isocline.orbits.stepping import control, cubic
+from isocline.orbits.stepping.memory import POPULATION, Stepper
+
+KEPT = 256  # returns; a power of 2
+LONGEST_LAG = 64  # returns in one period, so that three periods are kept
+_FIRST_REVIEW = 32  # in steps
+_LEAST_SWING = 1e-7  # less may be the solver's error
+_DRIFTER_WEIGHT = 1e-3  # a species whose peaks drift would soon miss its level
+_STEPS_A_TURN = 7  # at least, or a tiny swing would allow steps so long as to skip turns
+_DEEP_UNIT = 1e-2  # of a logarithm, which is known only to a share of its size
+
+
+class Section(Record):
+    """The stepper's `marked` and `mark` are the lead species and the level."""
+
+    count: int  # of returns
+    edition: int  # changes whenever the count starts afresh
+    reviewed_count: int
+    next_review: int
+    # A ring, with a row for each return: u, ending with the time.
+    returns: Matrix
+    depths: Vector  # the lowest population in the turn that ends there, as a logarithm
+    heights: Vector
+    # The last whole turn, and the present one.
+    turn_high: Vector
+    lead_low: float
+    swing: float  # of the lead species, up to 1
+    high_so_far: Vector
+    lead_low_so_far: float
+    depth_so_far: float
+
+
+def blank(length: int) -> Section:
+    return Section(
+        length, returns=np.zeros((KEPT, length)), depths=np.zeros(KEPT), heights=np.zeros(KEPT)
+    )
+
+
+@inner
+def begin(section: Section) -> None:
+    section.count = section.reviewed_count = 0
+    section.next_review = _FIRST_REVIEW
+    section.edition += 1
+
+
+@inner
+def restart(section: Section, stepper: Stepper, low: float, high: float) -> None:
+    """At the middle of the lead species' swing, but no more than a unit below its top."""
+    stepper.mark = high - min(0.5 * (high - low), stepper.field.unit[stepper.marked])
+    section.count, section.reviewed_count = 0, -1
+    section.edition += 1
+    _open_turn(section, stepper)
+
+
+@inner
+def _open_turn(section: Section, stepper: Stepper) -> None:
+    section.lead_low_so_far, section.depth_so_far = stepper.mark, 0.0
+    for i in range(stepper.field.n):
+        section.high_so_far[i] = stepper.u[i]
+
+
+@inner
+def review(section: Section, extent: Extent, stepper: Stepper) -> None:
+    """Keep the section if it still cuts the orbit well, or else choose one; open a new window."""
+    best, best_swing, is_good = -1, 0.0, False
+    for i in range(stepper.field.n):
+        unit, low, high = stepper.field.unit[i], extent.low[i], extent.high[i]
+        if i == stepper.marked and section.count > section.reviewed_count:
+            margin = 0.1 * min(high - low, unit)
+            is_good = low + margin < stepper.mark < high - margin
+        swing = (extent.travel[i] - abs(stepper.u[i] - extent.opened[i])) / unit
+        merit = swing * (_DRIFTER_WEIGHT if abs(high - extent.last_high[i]) > unit else 1.0)
+        if swing > _LEAST_SWING and merit > best_swing:
+            best, best_swing = i, merit
+    if not is_good:
+        stepper.marked, stepper.companions.count, section.count = best, 0, 0
+        if best >= 0:
+            restart(section, stepper, extent.low[best], extent.high[best])
+    section.reviewed_count, section.next_review = section.count, 2 * stepper.steps
+    extents.open_window(extent, stepper)
+
+
+@hot
+def follow_step(section: Section, stepper: Stepper) -> bool:
+    """True if the step holds a return."""
+    if stepper.marked < 0:
+        return False
+    has_returned = control.crosses_mark(stepper, stepper.last_u)
+    if has_returned:
+        _record_return(section, stepper)
+    section.lead_low_so_far = min(section.lead_low_so_far, stepper.next_u[stepper.marked])
+    for i in range(stepper.field.n):
+        section.high_so_far[i] = max(section.high_so_far[i], stepper.next_u[i])
+        if stepper.field.roles[i] == POPULATION:
+            section.depth_so_far = min(section.depth_so_far, stepper.next_u[i])
+    return has_returned
+
+
+@inner
+def _record_return(section: Section, stepper: Stepper) -> None:
+    field, lead, h, slot = stepper.field, stepper.marked, stepper.h, section.count & (KEPT - 1)
+    u, f, next_u, next_f = stepper.last_u, stepper.last_f, stepper.next_u, stepper.next_f
+    x = cubic.crossing(cubic.of_state(u, f, next_u, next_f, lead, h), stepper.mark)
+    section.depths[slot], section.heights[slot] = section.depth_so_far, -math.inf
+    for i in range(field.n):
+        section.returns[slot, i] = cubic.value(cubic.of_state(u, f, next_u, next_f, i, h), x)
+        section.turn_high[i] = section.high_so_far[i]
+        if field.roles[i] == POPULATION:
+            section.heights[slot] = max(section.heights[slot], section.turn_high[i])
+    section.returns[slot, field.n] = now = u[field.n] + x * h
+    section.lead_low = section.lead_low_so_far
+    section.swing = min(1.0, (section.turn_high[lead] - section.lead_low) / field.unit[lead])
+    section.count += 1
+    if section.count > 1:
+        turn = drift(section, 0, 1, field.n)
+        stepper.step_cap, stepper.capped_until = turn / _STEPS_A_TURN, now + 3 * turn
+    _open_turn(section, stepper)
+
+
+@hot
+def slot_of(section: Section, back: int) -> int:
+    return (section.count - 1 - back) & (KEPT - 1)
+
+
+@hot
+def past(section: Section, back: int, i: int) -> float:
+    """Coordinate i, that many returns before the last. Coordinate n is the time."""
+    return float(section.returns[slot_of(section, back), i])
+
+
+@hot
+def drift(section: Section, back: int, lag: int, i: int) -> float:
+    """The change over `lag` returns, that many times `lag` ago."""
+    return past(section, back * lag, i) - past(section, (back + 1) * lag, i)
+
+
+@inner
+def gap(section: Section, stepper: Stepper, is_ignored: Flags, back: int, lag: int) -> float:
+    """The distance between two returns."""
+    largest = 0.0
+    for i in range(stepper.field.n):
+        if not is_ignored[i]:
+            here = past(section, back, i)
+            unit = max(stepper.field.unit[i], _DEEP_UNIT * abs(here))
+            largest = max(largest, abs(here - past(section, back + lag, i)) / unit)
+    return largest

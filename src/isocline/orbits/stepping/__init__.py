@@ -1,0 +1,1 @@
+"""Advances an orbit. It knows nothing of fates."""

@@ -1,0 +1,150 @@
+"""What the stepper keeps.
+
+Coordinates `u` are the logarithms of populations and the plain values of signed states, followed by
+the time. `f` is their rate of change, followed by the factors that vanish at a pole.
+"""
+
+from isocline.kernels.records import Fixed, Flags, Integers, Matrix, Record, Vector
+
+# What a state is now. One that is WAITING is zero, but something may flow into it.
+POPULATION, SIGNED, ABSENT, WAITING = range(4)
+LOG_ZERO = -1e300
+
+# Why the stepper cannot go on.
+NO_TROUBLE, UNDEFINED_START, BELOW_ZERO, STUCK, AMBIGUOUS_SLIDING = range(5)
+
+
+class Guards(Record):
+    """The switches' guards at one point. For one that is slid along, see `sliding.margin`."""
+
+    value: Vector
+    slope: Vector  # in time
+    band: Vector  # how much the error of one step can change the value
+
+
+class Switches(Record):
+    """A piecewise term changes branch where its guard changes sign."""
+
+    count: Fixed
+    kernel: Fixed
+    table: Matrix  # from the kernel: each guard's gradient in u, then its value
+    is_held: Flags  # its branch is chosen by `sides`, and so goes on smoothly past the guard
+    is_floor: Flags
+    sides: Vector  # -1, 0 or 1. The kernels read these two among their parameters.
+    wholes: Vector  # for a floor, the whole number at which its guard stands
+    now: Guards
+    next: Guards
+    is_fresh: Flags  # crossed by the last step
+    leaders: Integers  # the switch whose guard is the same surface, or its own number
+    alignment: Vector  # 1, or -1 if its sides are the leader's reversed
+    reversed_at: float  # when a switch last turned a state round
+
+
+class Sliding(Record):
+    count: int
+    switches: Integers  # those slid along
+    is_on: Flags  # by switch, as is `mixture`
+    mixture: Vector  # the share of the rates that comes from side 1
+    jumps: Matrix  # what each changes in the rates
+    system: Matrix
+    pivots: Integers
+    solution: Vector
+
+
+class Field(Record):
+    """The equations: the addresses of their kernels, and all that these depend on."""
+
+    n: Fixed
+    size: Fixed  # of f
+    plain_size: Fixed
+    rates_kernel: Fixed
+    jacobian_kernel: Fixed
+    rounding_kernel: Fixed
+    plain_kernel: Fixed
+    parameters: Vector
+    roles: Integers
+    roles_at_zero: Integers
+    is_tally: Flags  # a running total, such as the catch so far, on which no rate depends
+    unit: Vector  # what counts as a large change: 1, or a signed state's greatest size so far
+    switches: Switches
+    sliding: Sliding
+    jacobian: Matrix  # its last column is for the time
+    plain: Vector  # the states themselves
+    plain_rates: Vector  # their rates, then the denominators as they were written
+    shifted_u: Vector
+    shifted_f: Vector
+
+
+class Method(Record):
+    is_stiff: bool
+    was_stiff: bool
+    next_trial: int  # the step at which the choice is made again
+    trial_gap: int
+    trial_step: float  # the step's length at the last choice
+    stages: Matrix
+    factors: Matrix
+    pivots: Integers
+    noise: Vector
+
+
+class Stall(Record):
+    """Steps so short that the clock all but stands still."""
+
+    steps: int  # 0 unless stalled
+    first_u: Vector
+    first_pace: float
+    pinned_u: Vector
+    nearest: Vector  # the least size of each denominator meanwhile
+    met_undefined: bool
+    diver: int  # once stuck: the population that has reached zero, or -1
+
+
+class Companions(Record):
+    """Orbits close beside the main one, a row each."""
+
+    count: int
+    is_followed: Flags  # the states in which they may differ
+    is_stepped: bool  # a vector lane has filled `next_u` and `next_f` already
+    u: Matrix
+    f: Matrix
+    next_u: Matrix
+    next_f: Matrix
+    stretch: Vector  # the logarithm of how far each has drawn away
+
+
+class Stepper(Record):
+    """Once a step is accepted, it runs from `last_u` to `next_u`, and the orbit goes on from `u`.
+
+    `u` and `f` differ from `next_u` and `next_f` only after a switch, or a state's leaving zero.
+    """
+
+    field: Field
+    method: Method
+    stall: Stall
+    companions: Companions
+
+    tolerance: float
+    until: float
+    longest_step: float
+    marked: int  # steps end close to where this state rises through `mark`; -1 for none
+    mark: float
+    step_cap: float  # holds until `capped_until`
+    capped_until: float
+
+    t: float
+    h: float  # the step being tried, or just taken
+    natural_step: float  # what the error alone would allow
+    aim: float  # a shorter one, to meet a switch or the mark
+    time_scale: float  # of the first motion
+    steps: int
+    was_rejected: bool
+    has_waiting: bool
+    trouble: int
+    culprit: int  # the state that goes below zero
+
+    last_u: Vector
+    last_f: Vector
+    u: Vector
+    f: Vector
+    next_u: Vector
+    next_f: Vector

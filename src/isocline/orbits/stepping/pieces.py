@@ -1,0 +1,63 @@
+"""Piecewise rates, rewritten so that the stepper chooses the branch.
+
+A step that keeps to one branch sees smooth rates, even if it runs past the switch. So its error
+estimate holds, and the switch can be found by interpolation.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from isocline.model.expr import HALF, ONE, ZERO, Expr, build, fold, symbol
+
+
+class Switch(NamedTuple):
+    """A kink needs no holding, and a guard that itself jumps cannot have it. Both are only found."""
+
+    guard: Expr
+    is_held: bool
+    is_floor: bool
+
+
+class Pieces(NamedTuple):
+    """Inner switches come before those that they are part of."""
+
+    rates: tuple[Expr, ...]
+    switches: tuple[Switch, ...]
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        numbers = range(len(self.switches))
+        return (*(_side(k).value for k in numbers), *(_whole(k).value for k in numbers))
+
+
+def _side(number: int) -> Expr:
+    return symbol(f"#side {number}")
+
+
+def _whole(number: int) -> Expr:
+    return symbol(f"#whole {number}")
+
+
+def in_pieces(rates: Sequence[Expr], moving: frozenset[str]) -> Pieces:
+    """`moving` names the states and the time."""
+    switches: list[Switch] = []
+    held_names: set[str] = set()
+
+    def visit(part: Expr, args: list[Expr]) -> Expr:
+        rebuilt = part if tuple(args) == part.args else build(part.op, *args, value=part.value)
+        if part.op not in ("lt", "le", "min", "max", "floor") or not rebuilt.names & moving:
+            return rebuilt
+        number, is_floor = len(switches), part.op == "floor"
+        guard = args[0] - (_whole(number) if is_floor else args[1])
+        is_held = part.op not in ("min", "max") and rebuilt.names.isdisjoint(held_names)
+        if not guard.names & moving:
+            return rebuilt
+        switches.append(Switch(guard, is_held, is_floor))
+        if not is_held:
+            return rebuilt
+        held_names.add(_side(number).value)
+        if is_floor:
+            return _whole(number) - build("if", build("lt", _side(number), -HALF), ONE, ZERO)
+        return build(part.op, _side(number), ZERO)
+
+    return Pieces(tuple(fold(rates, visit)), tuple(switches))

@@ -1,0 +1,110 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from isocline import map_fates, parse, simulate
+
+HARVEST = "x' = x (1 - x/2) - if(x > 1, x, 0); x(0) = 0.5\n"
+
+
+def at(text, *times):
+    return simulate(parse(text), at=times).values
+
+
+def test_an_inflow_jumps_a_millionfold():
+    values = at("x' = -x/100; y' = if(x < 0.5, 1, 1e-6) - y; y(0) = 1e-6", 50, 71)
+    after = 71 - 100 * math.log(2)
+    assert values["y"] == pytest.approx([1e-6, 1 - (1 - 1e-6) * math.exp(-after)], rel=1e-8)
+
+
+def test_a_switch_in_a_stiff_model():
+    """y follows x closely, and z gains only after x has passed 2."""
+    values = at("x' = 1; y' = 1e8 (x - y); z' = if(y > 2, 1, 0); z(0) = 0", 5)
+    assert values["z"] == pytest.approx([4 - 1e-8], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("rate", "total"),
+    [
+        ("if(abs(x - 5) < 1e-4, 1, 0)", 2e-4),
+        ("if((x - 5)^2 < 1e-8, 1, 0)", 2e-4),
+        ("if(sin(x) > 0.5, 1, 0)", 16 * 2 * math.pi / 3),
+        ("floor(x)", 99 * 100 / 2),
+        ("if(mod(x, 1) < 0.25, 1, 0)", 25),
+        ("if(x < 1, sqrt(1 - x), 0)", 2 / 3),
+        ("max(0, 1 - abs(x - 50))", 1),
+    ],
+)
+def test_no_window_is_missed(rate, total):
+    assert at(f"x' = 1; y' = {rate}; x(0) = 0; y(0) = 0\nsigned x", 100)["y"] == pytest.approx(
+        [total], rel=1e-5
+    )
+
+
+def test_sliding_takes_the_mixture_that_keeps_to_the_switch():
+    """The stock reaches 1 at t = log 3. It then yields its growth, a half."""
+    values = at(HARVEST + "catch' = if(x > 1, x, 0); catch(0) = 0", 1, 11)
+    assert values["x"] == pytest.approx([2 / (1 + 3 / math.e), 1], rel=1e-9)
+    assert values["catch"] == pytest.approx([0, (11 - math.log(3)) / 2], rel=1e-9)
+
+
+def test_sliding_ends_when_one_side_lets_go():
+    """x is held at 1 until s = 3, and then gains (s - 3)^2/2."""
+    values = at("s' = 1; x' = if(x > 1, s - 3, 1); s(0) = 0; x(0) = 0.5\nsigned s", 2, 5)
+    assert values["x"] == pytest.approx([1, 3], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "state"),
+    [
+        (HARVEST, [1]),
+        (HARVEST + "y' = y (1 - y/4) - if(y > 2, y, 0) + x/100", [1, 2]),
+        (HARVEST + "y' = if(2x > 2, x, 0) - y", [1, 0.5]),
+        ("x' = 2.5 - floor(x); x(0) = 0.2", [3]),
+        ("x' = x (1 - x) - if(x > T, h, 0); y' = -y - if(y > T, h, 0); T = 0.3; h = 0.4", [0.3, 0]),
+        ("x' = if(x > 0, -1, 0)", [0]),
+        (
+            "x' = x (1 - x) - min(2, x) y; y' = y (min(2, x) - 0.5); x(0) = 1e3; y(0) = 500",
+            [0.5, 0.5],
+        ),
+    ],
+)
+def test_rest_on_or_beyond_a_switch(text, state):
+    assert list(simulate(parse(text)).outcome.state.values()) == pytest.approx(state, abs=1e-9)
+
+
+def test_switches_whose_effects_do_not_add_leave_the_motion_open():
+    text = "x' = 1 - if(x > 1, 2 + if(y > 1, 1, 0), 0); y' = 1 - if(y > 1, 2, 0); y(0) = 0.1"
+    outcome = simulate(parse(text + "; x(0) = 0.5")).outcome
+    assert outcome.kind == "undecided"
+    assert "t = 0.9 " in outcome.note
+
+
+def test_a_cycle_that_slides_has_the_period_of_its_parts():
+    """Prey are culled at 1.5 until the predators take all of their growth there."""
+    text = "x' = x (1 - x/4) - x y/(1 + x) - if(x > 1.5, x, 0); y' = y (x/(1 + x) - 0.5)"
+    release = (1 - 1.5 / 4) * 2.5
+
+    def rates(_, z):
+        return z[0] * (1 - z[0] / 4 - z[1] / (1 + z[0])), z[1] * (z[0] / (1 + z[0]) - 0.5)
+
+    def back(t, z):
+        return z[0] - 1.5 if t > 1 else -1
+
+    back.terminal = True
+    free = solve_ivp(rates, (0, 99), [1.5, release], "DOP853", events=back, rtol=1e-12, atol=1e-14)
+    period = free.t[-1] + math.log(release / free.y[1, -1]) / 0.1
+    assert simulate(parse(text)).outcome.period == pytest.approx(period, rel=1e-7)
+    cells = map_fates(parse(text + "; z' = -k z; k = 1"), {"k": (1, 2, 3)})
+    assert cells.quantity("period") == pytest.approx(np.full(3, period), rel=1e-5)
+
+
+def test_exponents_across_a_jump_add_up_to_the_divergence():
+    text = (
+        "signed x, y, z\nx' = y; y' = z; z' = -z/2 - y - x + if(x > 0, 1, -1); x(0) = 0; z(0) = 0"
+    )
+    largest, middle, least = simulate(parse(text)).outcome.lyapunov_exponents
+    assert largest > 0.1
+    assert (middle, largest + middle + least) == pytest.approx((0, -0.5), abs=0.005)
