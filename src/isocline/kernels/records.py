@@ -9,7 +9,9 @@ nothing. It may change numbers, but cannot make or replace an array, and does no
 """
 
 import ctypes
+import math
 import operator
+import threading
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, TypeVar, cast, get_type_hints
 
@@ -29,6 +31,7 @@ Fixed = Annotated[int, "fixed"]  # a size or an address, which compiled code onl
 
 R = TypeVar("R", bound="Record")
 _FIELD_BYTES = 8
+_ARENA_WORDS = 2048
 _NUMBERS: dict[Any, Any] = {
     float: ctypes.c_double,
     int: ctypes.c_int64,
@@ -36,6 +39,22 @@ _NUMBERS: dict[Any, Any] = {
     Fixed: ctypes.c_int64,
 }
 _ELEMENTS: dict[Any, Any] = {Vector: float, Matrix: float, Integers: np.int64, Flags: bool}
+
+
+class _Arena(threading.local):
+    """Hands out small arrays side by side, so that an orbit's fill few lines of the cache."""
+
+    free: arrays.Ints = np.zeros(0, np.int64)
+
+    def zeros(self, shape: tuple[int, ...], kind: Any) -> Any:
+        count = math.prod(shape)
+        if count > len(self.free):
+            self.free = np.zeros(max(count, _ARENA_WORDS), np.int64)
+        taken, self.free = self.free[:count], self.free[count:]
+        return taken.view(kind)[:count].reshape(shape)
+
+
+_arena = _Arena()
 
 
 class _Number:
@@ -66,7 +85,7 @@ class Record:
     def __init__(self, length: int = 0, /, **given: Any) -> None:
         if unknown := given.keys() - self.fields.keys():
             raise TypeError(f"{type(self).__name__} has no field {unknown.pop()}")
-        self._memory = np.zeros(len(self.fields), np.int64)
+        self._memory = _arena.zeros((len(self.fields),), np.int64)
         self._row_addresses: list[arrays.Ints] = []
         self.address: int = self._memory.ctypes.data
         for place, (name, kind) in enumerate(self.fields.items()):
@@ -90,7 +109,7 @@ class Record:
 
 def _blank(kind: Any, length: int) -> Any:
     if kind in _ELEMENTS:
-        return np.zeros((length, length) if kind == Matrix else length, _ELEMENTS[kind])
+        return _arena.zeros((length, length) if kind == Matrix else (length,), _ELEMENTS[kind])
     return kind(length)
 
 
@@ -194,20 +213,20 @@ class _Setting(templates.AbstractTemplate):  # type: ignore[misc]
         return types.none(_MATRIX, _PAIR, types.float64) if arguments[0] == _MATRIX else None
 
 
-def _row(builder: Any, matrix: Any, index: Any) -> Any:
+def matrix_row(builder: Any, matrix: Any, index: Any) -> Any:
     rows = builder.bitcast(matrix, ir.DoubleType().as_pointer().as_pointer())
     return _load_fixed(builder, builder.gep(rows, [index]))
 
 
 def _entry(builder: Any, matrix: Any, pair: Any) -> Any:
-    row = _row(builder, matrix, builder.extract_value(pair, 0))
+    row = matrix_row(builder, matrix, builder.extract_value(pair, 0))
     return builder.gep(row, [builder.extract_value(pair, 1)])
 
 
 @imputils.lower_builtin(operator.getitem, _MatrixType, types.Any)  # type: ignore[untyped-decorator]
 def _get(target: Any, builder: Any, signature: Any, values: Any) -> Any:
     if signature.return_type == _VECTOR:
-        return _row(builder, *values)
+        return matrix_row(builder, *values)
     return builder.load(_entry(builder, *values))
 
 

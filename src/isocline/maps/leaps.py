@@ -3,6 +3,7 @@
 import math
 
 from isocline.kernels.jit import hot, inner
+from isocline.kernels.records import Record
 from isocline.orbits.judges import section as sections
 from isocline.orbits.judges.extent import NEGLIGIBLE
 from isocline.orbits.judges.orbit import Orbit
@@ -10,9 +11,12 @@ from isocline.orbits.judges.section import drift, past
 from isocline.orbits.stepping import switching
 from isocline.orbits.stepping.memory import ABSENT, POPULATION
 
-_FEWEST_RETURNS, _MOST_RETURNS = 4, 200  # enough to see a drift bend; and no smooth drift after all
-# Chaos allows a leap now and then by chance, which must not put off its test for ever.
-_MOST_IDLE_TURNS = 400
+_FEWEST_RETURNS = 4  # enough to see a drift bend
+# After so many returns without a leap, the drift is sought over strides of many turns: these hold
+# a whole number of the periods of most cycles, and three of them are kept.
+_LATE, _LATE_EVERY, _LATE_LAGS = 200, 32, (60, 64)
+# Chaos and tori allow a leap now and then, which must not put off their test for ever.
+_MOST_IDLE_TURNS, _MOST_LATE_LEAPS = 400, 30
 _SMALL_SWING = 0.05  # its drift is lost in the errors of single turns, so it is taken over many
 _STEADY = 1e-2  # the change from one period to the next
 _SHORTEST, _LONGEST = 4.0, 1e5  # leaps, in strides
@@ -21,17 +25,30 @@ _FARTHEST = 0.25  # units, for a species that is felt
 _STILL, _CLOSE = 1e-2, 1e-3  # a drift, beside the fastest; and a distance, beside the swing
 
 
+class Leaps(Record):
+    idle_turns: int  # spent in waiting for early leaps
+    late_leaps: int
+
+
 @hot
-def is_due(orbit: Orbit, idle_turns: int) -> bool:
-    """After a step that stands."""
-    stepper, section = orbit.stepper, orbit.section
-    return (
-        orbit.is_open
-        and _FEWEST_RETURNS <= section.count < _MOST_RETURNS
-        and past(section, 0, stepper.field.n) >= stepper.last_u[stepper.field.n]
-        and idle_turns < _MOST_IDLE_TURNS
-        and stepper.until == math.inf
-    )
+def follow_step(leaps: Leaps, orbit: Orbit) -> None:
+    stepper, section, n = orbit.stepper, orbit.section, orbit.stepper.field.n
+    has_returned = section.count >= _FEWEST_RETURNS and past(section, 0, n) >= stepper.last_u[n]
+    if has_returned and orbit.is_open and stepper.until == math.inf:
+        _try_leap(leaps, orbit)
+
+
+@inner
+def _try_leap(leaps: Leaps, orbit: Orbit) -> None:
+    count = orbit.section.count
+    if count >= _LATE:
+        if count % _LATE_EVERY == 0 and leaps.late_leaps < _MOST_LATE_LEAPS:
+            leaps.late_leaps += _leap(orbit, _LATE_LAGS[count // _LATE_EVERY % 2])
+    elif leaps.idle_turns < _MOST_IDLE_TURNS:
+        if orbit.section.swing < _SMALL_SWING:
+            _leap(orbit, (count - 1) // 3)
+        elif _leap(orbit, 1):
+            leaps.idle_turns += count - _FEWEST_RETURNS
 
 
 @inner
@@ -57,35 +74,31 @@ def _safe_strides(orbit: Orbit, i: int, lag: int, fastest: float) -> float:
 
 
 @inner
-def leap(orbit: Orbit) -> int:
+def _leap(orbit: Orbit, lag: int) -> bool:
     """Where the returns drift slowly and smoothly, put the orbit many turns ahead along that drift.
 
     The further a species has fallen, the less it is felt, and the further it may fall in one leap.
-    Returns the turns that were spent in waiting for this one.
     """
     stepper, section, field = orbit.stepper, orbit.section, orbit.stepper.field
-    is_small = section.swing < _SMALL_SWING
-    lag = (section.count - 1) // 3 if is_small else 1
     period, strides, fastest = drift(section, 0, lag, field.n), _LONGEST, 0.0
     if abs(drift(section, 1, lag, field.n) / period - 1) > _STEADY:
-        return 0
+        return False
     for i in range(field.n):
         if field.roles[i] < ABSENT and _fall(orbit, i) < NEGLIGIBLE:
             fastest = max(fastest, abs(drift(section, 0, lag, i)) / field.unit[i])
             if field.roles[i] == POPULATION and orbit.extent.low[i] < _NEAR_A_LOOP:
-                return 0
+                return False
     for i in range(field.n):
         if i != stepper.marked:
             strides = min(strides, _safe_strides(orbit, i, lag, fastest))
     if not strides >= _SHORTEST:
-        return 0
+        return False
     for i in range(field.n + 1):
         stepper.u[i] = past(section, 0, i) + strides * drift(section, 0, lag, i)
     stepper.u[stepper.marked], stepper.t = stepper.mark, stepper.u[field.n]
     stepper.capped_until += strides * period
     stepper.companions.count = 0
     switching.choose_sides(stepper)
-    idle_turns = 0 if is_small else section.count - _FEWEST_RETURNS
     # A swing that shrinks would soon miss a section that is not at its middle.
     sections.restart(section, stepper, section.lead_low, section.turn_high[stepper.marked])
-    return idle_turns
+    return True

@@ -10,6 +10,7 @@ from isocline.kernels import linear
 from isocline.kernels.jit import call, compiled, hot, inner
 from isocline.kernels.records import Fixed, Integers, Matrix, Record, Vector, reader
 from isocline.maps import leaps, survey
+from isocline.maps.leaps import Leaps
 from isocline.maps.survey import Cells, Survey
 from isocline.orbits import driver
 from isocline.orbits.judges.orbit import Orbit
@@ -18,6 +19,7 @@ from isocline.orbits.stepping.field import allowance
 from isocline.orbits.stepping.memory import ABSENT, SIGNED, Stepper
 
 SLOTS_A_SEAT = 3  # a map's orbits have at most two companions
+_FEWEST_SLOTS = 3  # a block costs as much as this many steps alone
 _STIFF_TRIAL_GAP = 120  # steps; one in a lane costs far less than one of the stiff method
 
 
@@ -26,9 +28,9 @@ class Seat(Record):
 
     orbit: Orbit
     survey: Survey
+    leaps: Leaps
     cell: int  # or -1
     slot: int
-    idle_turns: int
 
 
 class Lanes(Record):
@@ -47,6 +49,7 @@ class Lanes(Record):
     until: float
     boarded: int  # cells
     taken: int  # slots
+    is_sparse: bool  # so few orbits are left that each is quicker alone
 
 
 _seat_at, _lanes_at, _cells_at = reader(Seat), reader(Lanes), reader(Cells)
@@ -89,7 +92,8 @@ def _submit(lanes: Lanes, cells: Cells, seat: Seat, u: Vector, f: Vector) -> Non
 @inner
 def _board(lanes: Lanes, cells: Cells, seat: Seat) -> None:
     stepper = seat.orbit.stepper
-    seat.cell, seat.idle_turns, seat.survey.is_under_way = lanes.boarded, 0, False
+    seat.cell, seat.survey.is_under_way = lanes.boarded, False
+    seat.leaps.idle_turns = seat.leaps.late_leaps = 0
     lanes.boarded += 1
     linear.copy(cells.parameters[seat.cell], stepper.field.parameters, cells.parameter_count)
     stepper.until, stepper.longest_step = lanes.until, math.inf
@@ -114,13 +118,14 @@ def _serve(lanes: Lanes, cells: Cells, seat: Seat) -> None:
         elif driver.conclude(orbit, error):
             if seat.survey.is_under_way:
                 survey.follow_step(seat.survey, orbit, cells, seat.cell)
-            elif leaps.is_due(orbit, seat.idle_turns):
-                seat.idle_turns += leaps.leap(orbit)
+            else:
+                leaps.follow_step(seat.leaps, orbit)
         if driver.is_over(orbit) and survey.wind_up(seat.survey, orbit, cells, seat.cell):
             seat.cell = -1
             continue
         control.plan(stepper)
-        companions.is_stepped = not (stepper.method.is_stiff or stepper.field.sliding.count)
+        is_alone = lanes.is_sparse or stepper.method.is_stiff or stepper.field.sliding.count > 0
+        companions.is_stepped = not is_alone
         if companions.is_stepped:
             seat.slot = lanes.taken
             _submit(lanes, cells, seat, stepper.u, stepper.f)
@@ -133,7 +138,7 @@ def _serve(lanes: Lanes, cells: Cells, seat: Seat) -> None:
 @compiled
 def settle(lanes_address: int, cells_address: int) -> None:
     lanes, cells = _lanes_at(lanes_address), _cells_at(cells_address)
-    lanes.boarded = 0
+    lanes.boarded, lanes.is_sparse = 0, False
     for k in range(lanes.width):
         _seat_at(lanes.seats[k]).cell = -1
     for slot in range(SLOTS_A_SEAT * lanes.width):
@@ -144,5 +149,6 @@ def settle(lanes_address: int, cells_address: int) -> None:
             _serve(lanes, cells, _seat_at(lanes.seats[k]))
         if not lanes.taken:
             return
+        lanes.is_sparse = lanes.taken < _FEWEST_SLOTS
         for block in range(lanes.block_of[lanes.taken - 1] + 1):
             call(lanes.kernel, lanes.inputs[block], lanes.constants[block], lanes.outputs[block])

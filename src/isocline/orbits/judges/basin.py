@@ -19,6 +19,9 @@ from isocline.orbits.stepping.memory import Stepper
 
 _DOUBLINGS = 40  # with the shift between them, decay rates may differ by 1e20
 _VANISHED, _EXPLODED = 1e-5, 1e30  # the size of a power of the Cayley transform
+# The rate at a point comes from the mean of J on the way there, which is J at half-way if J is
+# linear. The rest is room for its curvature.
+_MEAN_REACH = 0.6
 
 
 class Basin(Record):
@@ -94,13 +97,18 @@ def holds_orbit(basin: Basin, root: Root, decline: Decline, stepper: Stepper) ->
     if not linear.cholesky(basin.triangle, k):
         return False
     radius = _length(basin, basin.offset, k) + 2 * _length(basin, root.change, k)
-    for axis in range(k):
-        for side in (-1.0, 1.0):
-            _go_to_corner(basin, root, stepper, axis, side * math.sqrt(k) * radius)
-            for stage in range(2 if decline.count else 1):
-                declines.lower(decline, stepper, basin.u, stage * declines.GONE, 0.0)
-                if not _contracts(basin, root, decline, stepper):
-                    return False
+    for corner in range(2 * k):
+        reach = math.sqrt(k) * (radius if corner & 1 else -radius)
+        for stage in range(2 if decline.count else 1):
+            declines.lower(decline, stepper, basin.u, stage * declines.GONE, 0.0)
+            _go_along_axis(basin, root, stepper, corner // 2, _MEAN_REACH * reach)
+            if not _contracts(basin, root, stepper):
+                return False
+            _go_along_axis(basin, root, stepper, corner // 2, reach)
+            guards.rates_in_piece(stepper, basin.u, basin.f)
+            is_in_piece = math.isfinite(basin.f[root.states[0]])
+            if not (is_in_piece and declines.all_fall(decline, stepper, basin.f)):
+                return False
     return True
 
 
@@ -116,7 +124,7 @@ def _length(basin: Basin, offset: Vector, k: int) -> float:
 
 
 @inner
-def _go_to_corner(basin: Basin, root: Root, stepper: Stepper, axis: int, reach: float) -> None:
+def _go_along_axis(basin: Basin, root: Root, stepper: Stepper, axis: int, reach: float) -> None:
     for a in range(root.count - 1, -1, -1):
         basin.offset[a] = reach * (a == axis)
         for b in range(a + 1, root.count):
@@ -127,13 +135,8 @@ def _go_to_corner(basin: Basin, root: Root, stepper: Stepper, axis: int, reach: 
 
 
 @inner
-def _contracts(basin: Basin, root: Root, decline: Decline, stepper: Stepper) -> bool:
+def _contracts(basin: Basin, root: Root, stepper: Stepper) -> bool:
     k, slopes, product = root.count, basin.first_work, basin.second_work
-    guards.rates_in_piece(stepper, basin.u, basin.f)
-    if not (
-        declines.all_fall(decline, stepper, basin.f) and math.isfinite(basin.f[root.states[0]])
-    ):
-        return False
     roots.linearise(root, stepper, basin.u, slopes, 0.0)
     linear.multiply(basin.lyapunov, slopes, product, k)
     for a in range(k):

@@ -20,7 +20,7 @@ _TORUS, _CHAOS = range(2)
 
 # In returns to the section: ignored at first, and then measured over.
 _WAIT, _LENGTH = 300, 400
-_HASTY_WAIT, _HASTY_LENGTH = 300, 400
+_HASTY_WAIT, _HASTY_LENGTH = 150, 120  # a map takes a first look early, for plain chaos
 _POSTPONEMENT = 50  # while the orbit seems to be closing in on a cycle
 _CLOSING_IN, _SAMPLES = 0.8, 16  # the largest of so many gaps must have shrunk to this
 # Logarithms of how far neighbours part. Shear alone gives that of the time.
@@ -144,8 +144,8 @@ def verdict(orbit: Orbit, memory: Memory) -> int:
     if memory.votes == _TORUS_VOTES:
         _find(orbit, memory, 0.0)
         return _TORUS
-    memory.length *= 2
-    is_promising = memory.votes > 0 or stretch[0] > _FLAT_STRETCH
+    is_promising = memory.votes > 0 or stretch[0] > _FLAT_STRETCH or memory.length < _LENGTH
+    memory.length = max(2 * memory.length, _LENGTH)
     memory.starts_at = section.count + (0 if is_promising else 2 * memory.length)
     stepper.companions.count = 0
     return NOT_YET

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from isocline.kernels import linear, tableaus
 from isocline.kernels.jit import call, hot, inner
 from isocline.kernels.records import Vector
+from isocline.kernels.stage_sums import stage_sum
 from isocline.orbits.stepping import field as fields
 from isocline.orbits.stepping import sliding
 from isocline.orbits.stepping.memory import ABSENT, Stepper
@@ -12,6 +15,10 @@ from isocline.orbits.stepping.memory import ABSENT, Stepper
 LOOSEST_TOLERANCE = 1e-6  # to which rounding may ease the one asked for
 _NOISY_FROM = 1e4  # a step, in units of the fastest decay time, that can gather rounding
 _NOISE_GAIN = 4.0  # the stages pass on a few times the rounding of one
+
+_dop_slope = stage_sum(tableaus.DOP_STAGES)
+_dop_error = stage_sum(np.array([tableaus.DOP_ERROR_5, tableaus.DOP_ERROR_3]))
+_rodas_shift, _rodas_coupling = stage_sum(tableaus.RODAS_STAGES), stage_sum(tableaus.RODAS_COUPLING)
 
 
 @hot
@@ -30,9 +37,7 @@ def dop853(stepper: Stepper, u: Vector, f: Vector, next_u: Vector, next_f: Vecto
         stages[0, i] = f[i]
     for stage in range(1, 13):
         for i in range(n):
-            total = 0.0
-            for j in range(stage):
-                total += tableaus.DOP_STAGES[stage, j] * stages[j, i]
+            total = _dop_slope(stage, stages, i)
             next_u[i] = u[i] + (h * total if field.roles[i] < ABSENT else 0.0)
         next_u[n] = stepper.t + h * tableaus.DOP_TIMES[stage]
         if stage == 12:
@@ -44,12 +49,8 @@ def dop853(stepper: Stepper, u: Vector, f: Vector, next_u: Vector, next_f: Vecto
     fifth = third = 0.0
     for i in range(n):
         if field.roles[i] < ABSENT:
-            a = b = 0.0
-            for j in range(12):
-                a += tableaus.DOP_ERROR_5[j] * stages[j, i]
-                b += tableaus.DOP_ERROR_3[j] * stages[j, i]
             scale = h / fields.allowance(field, i, next_u[i])
-            a, b = a * scale, b * scale
+            a, b = scale * _dop_error(0, stages, i), scale * _dop_error(1, stages, i)
             fifth, third = fifth + a * a, third + b * b
     return fifth / math.sqrt(fifth + 0.01 * third + 1e-300)
 
@@ -68,17 +69,12 @@ def rodas(stepper: Stepper, u: Vector, next_u: Vector, next_f: Vector) -> float:
         return math.inf  # so long a step would damp a mode that really grows
     for stage in range(6):
         for i in range(n):
-            total = 0.0
-            for j in range(stage):
-                total += tableaus.RODAS_STAGES[stage, j] * stages[j, i]
-            next_u[i] = u[i] + total
+            next_u[i] = u[i] + _rodas_shift(stage, stages, i)
         next_u[n] = stepper.t + h * tableaus.RODAS_TIMES[stage]
         fields.rates(field, next_u, stages[stage])
         for i in range(n):
-            total = h * tableaus.RODAS_TIME_SLOPES[stage] * field.jacobian[i, n]
-            for j in range(stage):
-                total += tableaus.RODAS_COUPLING[stage, j] / h * stages[j, i]
-            stages[stage, i] += total
+            stages[stage, i] += _rodas_coupling(stage, stages, i) / h
+            stages[stage, i] += h * tableaus.RODAS_TIME_SLOPES[stage] * field.jacobian[i, n]
         linear.solve(method.factors, method.pivots, stages[stage], n)
     # No step can be more accurate than the rounding in the rates, which a long one gathers.
     is_noisy = h * fastest > _NOISY_FROM

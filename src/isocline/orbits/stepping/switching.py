@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from isocline.kernels import linear
 from isocline.kernels.jit import call, inner
 from isocline.orbits.stepping import companions, guards, sliding, zeros
@@ -23,7 +25,7 @@ def choose_sides(stepper: Stepper) -> None:
         call(switches.kernel, stepper.u, field.parameters, switches.table[0])
         value = switches.table[k, field.n + 1]
         if switches.is_floor[k]:
-            switches.wholes[k] = round(value)
+            switches.wholes[k] = np.floor(value + 0.5)
             value -= switches.wholes[k]
         switches.sides[k] = 1.0 if value > 0 else -1.0 if value < 0 else 0.0
     refresh(stepper)
