@@ -152,3 +152,9 @@ def test_it_says_what_it_left():
 )
 def test_what_holds_without_conditions(text, name):
     assert [t.given for t in derive_theorems(parse(text)).theorems if t.property == name] == [()]
+
+
+def test_a_program_whose_solution_cancels_to_nothing_does_not_stop_the_search():
+    """On x = 0 the first rate vanishes, and on y = 0 the second is a > 0."""
+    model = parse("x' = x (a - x + a x); y' = y (a - y - c) + a; a = 1, c = 1")
+    assert "positive" in {theorem.property for theorem in derive_theorems(model).theorems}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, cast
 
 from isocline.claims import single
@@ -14,7 +14,16 @@ from isocline.claims.every_start import GLOBAL, while_defined
 from isocline.claims.general import proved_by_theorem, true_instead
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement, attempted
-from isocline.claims.sampling import WORK_PER_SAMPLE, Variation, meets, variations, with_ties
+from isocline.claims.sampling import (
+    WORK_PER_SAMPLE,
+    Variation,
+    centres,
+    meets,
+    none_found,
+    samples_round,
+    variations,
+)
+from isocline.claims.space import keeps_space
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ZERO, Expr, node, substitute
 from isocline.model.model import Model
@@ -25,55 +34,84 @@ from isocline.proofs.checker.verdicts import Decision, decide_counterexample, de
 _WORK_FOR_SAMPLES = 3000  # there is no end to the search for counterexamples
 _WORK_TO_DECIDE = 8000
 _SAMPLES_BESIDE_A_PROOF = 15  # as a check on the checker
+_OF_ORBITS = ("approaches", "blows_up_first")
 _CIRCULAR = (
     "A condition names a coordinate, which takes the equilibrium to exist. To claim that it does, "
     "give conditions on the parameters alone."
 )
 
 
-def judge_given(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgement:
-    judgement = _judged(claim, given, budget)
+def judge_given(claim: Claim, budget: Budget) -> Judgement:
+    judgement = _judged(claim, budget)
     if claim.says in GLOBAL and not judgement.holds:
         return replace(judgement, found=judgement.found + true_instead(claim, budget))
     return judgement
 
 
-def _judged(claim: Claim, given: Sequence[Expr], budget: Budget) -> Judgement:
-    of_starts = claim.says in ("approaches", "blows_up_first")
-    on_states = not of_starts and any(c.names & set(claim.model.states) for c in given)
+def _names_states(claim: Claim) -> bool:
+    return any(condition.names & set(claim.model.states) for condition in claim.conditions)
+
+
+def _names_coordinates(claim: Claim) -> bool:
+    """Of the equilibrium. In a claim about an orbit, a state is a start."""
+    return claim.says not in _OF_ORBITS and _names_states(claim)
+
+
+def _judged(claim: Claim, budget: Budget) -> Judgement:
+    on_states = _names_coordinates(claim)
     if on_states and claim.says == "equilibrium" and claim.count is None:
         return Judgement(None, _CIRCULAR)
-    samples = variations(claim.model, given, claim.signed, of_starts)
-    tested, decision, search = 0, _proof(claim, given, budget), budget.part(_WORK_FOR_SAMPLES)
-    for sample in samples if of_starts else with_ties(claim.model, given, samples):
-        search.charge(WORK_PER_SAMPLE)
-        if search.exhausted or (decision and tested >= _SAMPLES_BESIDE_A_PROOF):
-            break
-        try:
-            here = _judge_sample(claim, sample.model, given if on_states else (), search)
-        except ExhaustedError:
-            continue
-        if here is None:
-            continue
-        if here.holds is False:
-            here = _confirmed_failure(claim, sample, here, given, on_states, budget)
-        if here.holds is False:
+    tested, failure, decision = 0, None, _proof(claim, claim.conditions, budget)
+    for centre in centres(claim) if decision else reversed(centres(claim)):
+        count, here = _search(claim, centre, bool(decision), budget)
+        if here and (here.evidence == "proved" or claim.says in _OF_ORBITS):
             return here
-        tested += 1
+        tested, failure = tested + count, failure or here
+        if decision and (tested or not on_states):  # a hint can add nothing to a proof
+            break
+    if failure:
+        return failure
     if decision and on_states and not tested:
         text = "It holds of any equilibrium that meets the conditions, but none was found."
         return Judgement(None, text)
     if decision:
         signs = f" ({listing(sorted(claim.signed))} of either sign)" if claim.signed else ""
         text = f"The conditions imply it, for all positive parameters{signs}."
+        text += f" The model assumes {listing(map(str, claim.supposed))}." if claim.supposed else ""
         text += " The equilibrium is taken to exist." if on_states else while_defined(claim)
         command = "theorems" if claim.says in GLOBAL else "conditions"
         return Judgement(True, text, (command,), decision)
     if not tested:
-        return Judgement(None, "No values that meet the conditions were found.")
+        return Judgement(None, none_found(claim))
     return Judgement(
         None, f"No counterexample was found among {tested} sets of values, and no proof."
     )
+
+
+def _search(
+    claim: Claim, centre: Variation, has_proof: bool, budget: Budget
+) -> tuple[int, Judgement | None]:
+    """How many samples were tried, and the first failure."""
+    of_orbit, tested, search = claim.says in _OF_ORBITS, 0, budget.part(_WORK_FOR_SAMPLES)
+    on_coordinates = claim.conditions if _names_coordinates(claim) else ()
+    for sample in samples_round(claim, centre, starts=of_orbit and _names_states(claim)):
+        search.charge(WORK_PER_SAMPLE)
+        if search.exhausted or (has_proof and tested >= _SAMPLES_BESIDE_A_PROOF):
+            break
+        if not (of_orbit or keeps_space(claim, sample.model)):
+            continue
+        try:
+            here = _judge_sample(claim, sample.model, on_coordinates, search)
+        except ExhaustedError:
+            continue
+        if here is None:
+            continue
+        if here.holds is False:
+            here = _confirmed_failure(claim, sample, here, budget)
+        if here.holds is False:
+            return tested, here
+        tested += 1
+    return tested, None
 
 
 def _judge_sample(
@@ -96,25 +134,22 @@ def _judge_sample(
 
 
 def _confirmed_failure(
-    claim: Claim,
-    sample: Variation,
-    here: Judgement,
-    given: Sequence[Expr],
-    on_states: bool,
-    budget: Budget,
+    claim: Claim, sample: Variation, here: Judgement, budget: Budget
 ) -> Judgement:
     """It is proved if the checker decides both the failure and the conditions."""
-    model, decision = sample.model, None
+    model, given, on_states = sample.model, claim.conditions, _names_coordinates(claim)
     if claim.says in single.OF_EQUILIBRIA:
         here = decided(claim, model, here, budget, given if on_states else ())
-    if here.decision and not on_states:
-        decision = attempted(partial(decide_counterexample, here.decision, given))
-    elif here.decision and claim.says in single.OF_EQUILIBRIA:
-        decision = here.decision if claim.count is None else None
-    elif here.decision:
+    decision = here.decision
+    if decision and on_states and claim.says in single.OF_EQUILIBRIA:
+        decision = decision if claim.count is None else None
+    elif decision and on_states:
         there = Judgement(True, "")
         exists = decided(replace(claim, says="equilibrium", count=0), model, there, budget, given)
-        decision = here.decision if exists.decision and not exists.holds else None
+        decision = decision if exists.decision and not exists.holds else None
+    if decision:
+        on_values = [c for c in given if c.names <= model.parameters.keys()]
+        decision = attempted(partial(decide_counterexample, decision, on_values, claim.signed))
     changes = (f"{name} = {value}" for name, value in (sample.values | sample.starts).items())
     found = f"With {listing(changes, 'the values of the claim')}, the conditions hold. {here.found}"
     start = sample.starts | dict(here.start)
@@ -139,7 +174,10 @@ def _proof(claim: Claim, given: Sequence[Expr], budget: Budget) -> Decision | No
     statement = UniversalStatement(claim.model, kind, tuple(given), claim.signed, claim.present)
     absent = {s: ZERO for s in claim.model.states if s not in (claim.present or ())}
     on_face = [node(c.op, tuple(substitute(c.args, absent)), c.value) for c in given]
-    sample = next(variations(claim.model, on_face, claim.signed, statement.presupposes), None)
+    near = (
+        variations(c.model, on_face, claim.signed, statement.presupposes) for c in centres(claim)
+    )
+    sample = next(chain.from_iterable(near), None)
     if sample is None:
         return None
     example = {name: parameter.value for name, parameter in sample.model.parameters.items()}

@@ -7,6 +7,7 @@ from typing import cast
 from isocline.claims.digits import all_match, exact_digits
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement, attempted
+from isocline.claims.space import planes_for, space_at
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget
@@ -14,26 +15,11 @@ from isocline.model.expr import Expr
 from isocline.model.faces import Face
 from isocline.model.model import Model
 from isocline.model.phrases import listing, point
-from isocline.model.state_space import state_space
 from isocline.proofs.checker.local import Kind, LocalStatement
-from isocline.proofs.checker.planes import Plane
 from isocline.proofs.checker.verdicts import Checker
 
 _COMMAND = ("equilibria",)
 _WORK_TO_DECIDE = 10_000
-
-
-def planes_for(claim: Claim, model: Model) -> tuple[Plane, ...]:
-    """Those of the state space, unless the claim's own point lies off them."""
-    planes = tuple(Plane(dict(p.weights), p.level) for p in state_space(model).planes)
-    if claim.state is None:
-        return planes
-    ends = dict(zip(model.states, map(exact_digits, claim.state)))
-    for plane in planes:
-        parts = [sorted([w * ends[s].closed, w * ends[s].open]) for s, w in plane.weights.items()]
-        if not sum(low for low, _ in parts) <= plane.level <= sum(high for _, high in parts):
-            return ()
-    return planes
 
 
 def equilibria_for(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Equilibria:
@@ -41,7 +27,7 @@ def equilibria_for(claim: Claim, model: Model, budget: Budget, hasty: bool) -> E
     if not planes_for(claim, model):
         face = Face.of(model, claim.present) if hasty and claim.present is not None else None
         return find_equilibria(model, budget, not hasty, face)
-    space = state_space(model)
+    space = space_at(claim, model)
     found = find_equilibria(space.reduced, budget, beyond_box=not hasty)
     points, continua = [], []
     for own in found.equilibria:

@@ -13,17 +13,14 @@ from isocline.claims.equilibria import (
 from isocline.claims.orbits import fate_text
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement, attempted
-from isocline.equilibria.numbers import enclose, is_zero
+from isocline.claims.space import planes_for
 from isocline.model.budget import Budget
-from isocline.model.expr import ZERO, number, substitute
-from isocline.model.faces import denominators
 from isocline.model.model import Model
 from isocline.model.phrases import point
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
-from isocline.model.state_space import state_space
 from isocline.orbits.simulate import simulate
 from isocline.proofs.checker import continuity
-from isocline.proofs.checker.points import exact_point, has_growing_mode
+from isocline.proofs.checker.points import has_growing_mode
 from isocline.proofs.checker.statements import Property
 from isocline.proofs.checker.verdicts import Checker, Decision, Theorem
 from isocline.proofs.prove import prove, refute
@@ -39,7 +36,7 @@ _CONTRARY = {
     "permanent": ("heteroclinic", "negative"),
     "globally_stable": (*_ESCAPES, "cycle", "torus", "chaos", "heteroclinic"),
 }
-_WORK_TO_DECIDE, _WORK_FOR_A_START = 10_000, 300
+_WORK_TO_DECIDE, _WORK_FOR_A_START, _WORK_FOR_CONTINUITY = 10_000, 300, 300
 
 
 def judge_global(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Judgement:
@@ -56,8 +53,8 @@ def judge_global(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Jud
     if finding.theorem:
         return _from_theorem(claim, finding.theorem, budget)
     text = "Neither a proof nor a counterexample was found."
-    if _names_a_point(claim) and _is_singular(claim, model):
-        text += " The rates are undefined at that point, or may jump; orbits may still tend to it."
+    if _names_a_point(claim) and _may_be_singular(claim, model, budget):
+        text += " The rates may be undefined at that point, or jump; orbits may still tend to it."
     if not hasty and not claim.assumed and model.assumptions:
         narrower = _finding(model, budget, name, assumed=True)
         if narrower.verdict == "proved":
@@ -100,15 +97,10 @@ def _from_own_start(claim: Claim, model: Model) -> Judgement | None:
     return Judgement(False, f"From {point(model.start)}: {fate_text(outcome)}", ("simulate",))
 
 
-def _is_singular(claim: Claim, model: Model) -> bool:
-    """Whether orbits could tend to the claim's point without its being an equilibrium."""
-    if continuity.has_jumps(model.bound_rates):
-        return True
-    place = {s: ZERO for s in model.states if claim.present is not None and s not in claim.present}
-    place |= {s: number(Fraction(x)) for s, x in zip(model.states, claim.state or ())}
-    poles = substitute(denominators(model.bound_rates), place)
-    values = enclose([pole for pole in poles if not pole.names], exact_point({"": Fraction(0)}))
-    return any(map(is_zero, values))
+def _may_be_singular(claim: Claim, model: Model, budget: Budget) -> bool:
+    """Whether orbits might tend to the claim's point without its being an equilibrium."""
+    work = budget.part(_WORK_FOR_CONTINUITY)
+    return not Checker(model).is_continuous_on(local_statement(claim, model), work)
 
 
 def _from_equilibria(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Judgement | None:
@@ -116,7 +108,7 @@ def _from_equilibria(claim: Claim, model: Model, budget: Budget, hasty: bool) ->
 
     Mere instability is not enough: an unstable point can attract every orbit.
     """
-    if not _names_a_point(claim) or _is_singular(claim, model):
+    if not _names_a_point(claim) or _may_be_singular(claim, model, budget):
         return None
     found = equilibria_for(claim, model, budget, hasty)
     local = about_equilibria(replace(claim, says="stable"), found)
@@ -134,7 +126,7 @@ def _from_equilibria(claim: Claim, model: Model, budget: Budget, hasty: bool) ->
 
 def _allowed_start(claim: Claim, model: Model, budget: Budget) -> Start | None:
     """One that the claim covers, with all those near it."""
-    if not (claim.assumed and model.assumptions) and not state_space(model).planes:
+    if not (claim.assumed and model.assumptions) and not planes_for(claim, model):
         return dict.fromkeys(model.states, Fraction(1))
     setting = setting_of(model if claim.assumed else replace(model, assumptions=()), budget)
     with setting.hunt.effort(_WORK_FOR_A_START):

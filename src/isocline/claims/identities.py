@@ -7,20 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from isocline.claims.closed_forms import entries_of, general
-from isocline.claims.equilibria import meant
+from isocline.claims.equilibria import equilibria_for, meant
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement, attempted
-from isocline.claims.sampling import WORK_PER_SAMPLE, meets, near_and_plain, scattered_states
+from isocline.claims.sampling import (
+    WORK_PER_SAMPLE,
+    Variation,
+    centres,
+    meets,
+    near_and_plain,
+    none_found,
+    samples_round,
+    scattered_states,
+)
+from isocline.claims.space import keeps_space, space_at
 from isocline.conditions.algebra import Algebra
 from isocline.conditions.faces import algebra_for
 from isocline.conditions.linearisation import slope
 from isocline.conditions.results import Entry
 from isocline.equilibria.polynomials import is_rational
-from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import ZERO, Expr, node, substitute, symbol
-from isocline.model.faces import Face
+from isocline.model.model import Model
 from isocline.model.phrases import figure, point
 from isocline.model.sums import terms
 from isocline.proofs.checker.slopes import Slope
@@ -102,9 +111,12 @@ def judge_identity(claim: Claim, budget: Budget) -> Judgement:
     # A formula vanishes at every equilibrium of a face that has none, so one must be seen first.
     proved = bool(decision and decision.holds)
     identity = _IDENTITY if claim.present is None else _IDENTITY_AT_REST
-    if proved and (claim.present is None or entries):
+    if claim.conditions and not any(any(samples_round(claim, centre)) for centre in centres(claim)):
+        return Judgement(None, none_found(claim))
+    on_states = any(condition.names & set(model.states) for condition in claim.conditions)
+    if proved and (claim.present is None or entries) and not on_states:
         return Judgement(True, identity, _COMMAND, decision)
-    tested, failure, kink = _sampled(claim, statement.slope, budget.part(_WORK_FOR_SAMPLES))
+    tested, failure, kink = _searched(claim, statement.slope, proved, budget)
     if proved and tested and not failure:
         return Judgement(True, identity, _COMMAND, decision)
     if failure:
@@ -114,15 +126,18 @@ def judge_identity(claim: Claim, budget: Budget) -> Judgement:
         return Judgement(None, text, _COMMAND)
     places: Sequence[Entry | None] = [None] if claim.present is None else entries or []
     differs = [_differs(algebra, gap, entry) for entry in places]
-    if tested and differs and all(differs) and all(c.op == "lt" for c in claim.given or ()):
+    is_open = all(c.op == "lt" for c in claim.conditions) and not space_at(claim, model).planes
+    if tested and differs and all(differs) and is_open:
         return Judgement(False, f"The formulas differ. {right}".strip(), _COMMAND, decision)
     what = "states" if claim.present is None else "equilibria"
     limits = "The rate has kinks or jumps, at which the entry may not exist."
     limits = limits if statement.slope.ties else ""
-    if tested and places and all(_vanishes_generally(algebra, gap, entry) for entry in places):
+    limits = " ".join(filter(None, [limits, *space_at(claim, model).sentences]))
+    by_algebra = tested and places and not claim.signed  # the algebra takes all to be positive
+    if by_algebra and all(_vanishes_generally(algebra, gap, entry) for entry in places):
         text = f"It is an identity in general position, and holds at all {tested} {what} tried."
         return Judgement(True, text, _COMMAND, limits=limits)
-    if tested >= 10 and claim.given is None and not any(differs):
+    if tested >= 10 and claim.given is None and not claim.over and not any(differs):
         text = f"It holds at all {tested} {what} tried, at random parameter values."
         return Judgement(True, text, _COMMAND, limits=limits)
     where = (
@@ -144,7 +159,7 @@ def _statement(claim: Claim) -> UniversalStatement:
 
 def _decision(claim: Claim, statement: UniversalStatement, budget: Budget) -> Decision | None:
     decision = attempted(lambda: decide_for_all(statement, Derivation(), budget))
-    return None if decision and claim.given and not decision.holds else decision
+    return None if decision and claim.conditions and not decision.holds else decision
 
 
 class _Samples(NamedTuple):
@@ -160,26 +175,48 @@ def _is_on_kink(true: Slope, values: dict[str, float]) -> bool:
     return any(np.isclose(first, second, _TIE, 0) for first, second in pairs)
 
 
-def _sampled(claim: Claim, true: Slope, budget: Budget) -> _Samples:
-    tested, kink, given = 0, None, claim.given or ()
+def _searched(claim: Claim, true: Slope, proved: bool, budget: Budget) -> _Samples:
+    """Beside a proof, a hint serves only to find a point that the claim is about."""
+    tested, kink = 0, None
+    for centre in centres(claim) if proved else reversed(centres(claim)):
+        found = _sampled(claim, centre, true, budget.part(_WORK_FOR_SAMPLES))
+        if found is None:
+            return _Samples(0, None, kink)
+        tested, kink = tested + found.tested, kink or found.kink
+        if found.failure or (proved and tested):
+            return _Samples(tested, found.failure, kink)
+    return _Samples(tested, None, kink)
+
+
+def _states_at(claim: Claim, model: Model, seed: int, budget: Budget) -> list[dict[str, float]]:
+    """Some that the claim is about, in its state space."""
+    if not keeps_space(claim, model):
+        return []
+    if claim.present is not None:
+        found = equilibria_for(claim, model, budget, hasty=True)
+        return [p.state for p in meant(claim, found.equilibria)]
+    space = space_at(claim, model)
+    states = map(space.whole, scattered_states(space.reduced, seed))
+    return [state for state in states if all(state[s] > 0 for s in state.keys() - model.signed)]
+
+
+def _sampled(claim: Claim, centre: Variation, true: Slope, budget: Budget) -> _Samples | None:
+    """None if the formula may be undefined at an equilibrium, so that nothing confirms it."""
+    tested, kink = 0, None
     enough = _ENOUGH_STATES if claim.present is None else _ENOUGH_EQUILIBRIA
-    for count, (varied, values) in enumerate(near_and_plain(claim.model, given, claim.signed)):
+    for count, (varied, values, _) in enumerate(near_and_plain(claim, centre)):
         budget.charge(WORK_PER_SAMPLE)
         if budget.exhausted or tested >= enough:
             break
-        if claim.present is None:
-            states = scattered_states(varied, count)
-        else:
-            search = find_equilibria(varied, budget, False, Face.of(varied, claim.present))
-            states = [p.state for p in meant(claim, search.equilibria)]
-        for state in (s for s in states if meets(given, varied.values | s)):
+        states = _states_at(claim, varied, count, budget)
+        for state in (s for s in states if meets(claim.conditions, varied.values | s)):
             if _is_on_kink(true, varied.values | state):
                 kink = kink or state
                 continue
             formula = claim.formula or ZERO
             ours, theirs, noise = _compared(true.formula, formula, varied.values, state)
             if claim.present is not None and np.isfinite(ours) and np.isnan(theirs):
-                return _Samples(0, None, kink)  # it may be undefined there, so nothing confirms it
+                return None
             if np.isfinite(ours - theirs):
                 tested += 1
             if abs(ours - theirs) > noise:

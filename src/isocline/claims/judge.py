@@ -1,14 +1,13 @@
 """Send each claim to the test that fits it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from isocline.claims import conditional, identities, ranges, single
-from isocline.claims.reading import Claim, Manuscript
+from isocline.claims.reading import IDENTITIES, Claim, Manuscript
 from isocline.claims.results import Judgement, Review, attempted, verdict_of
 from isocline.conditions.scaling import Scaling
 from isocline.model.budget import Budget, ExhaustedError
-from isocline.model.expr import node, number, symbol
+from isocline.model.errors import located
 from isocline.proofs.checker.verdicts import Substitution, decide_substitution
 
 _WORK_PER_CLAIM = 120_000  # a thorough sweep, and as much again
@@ -20,7 +19,8 @@ def review(manuscript: Manuscript, seconds_each: float, progress: Callable[[str]
         progress(f"Checking {claim.id}")
         budget = Budget(seconds_each).part(_WORK_PER_CLAIM)
         try:
-            judgement = judge(claim, budget)
+            with located(claim.id):
+                judgement = judge(claim, budget)
         except ExhaustedError:
             judgement = Judgement(None, "It needs more work than one claim is allowed.")
         if budget.timed_out and judgement.decision is None:
@@ -34,13 +34,10 @@ def judge(claim: Claim, budget: Budget) -> Judgement:
         return Judgement(None, f"Not checkable: {claim.text['reason']}")
     if claim.scaling:
         return _substitution(claim, claim.scaling)
-    if claim.says in ("jacobian", "root"):
-        if span := claim.over:
-            x, low, high = symbol(span.name), number(span.low), number(span.high)
-            claim = replace(claim, given=(node("lt", (low, x)), node("lt", (x, high))))
+    if claim.says in IDENTITIES:
         return identities.judge_identity(claim, budget)
     if claim.given is not None:
-        return conditional.judge_given(claim, claim.given, budget)
+        return conditional.judge_given(claim, budget)
     if claim.over:
         return ranges.judge_over(claim, claim.over, budget)
     return single.judge_at(claim, claim.model, budget)
@@ -50,7 +47,8 @@ def _substitution(claim: Claim, scaling: Scaling) -> Judgement:
     texts = {name: str(value) for name, value in claim.text["with"].items()}
     pairs = ",".join(f"{name}={value}" for name, value in texts.items())
     command = ("nondimensionalize", "--into", claim.text["into"], "--with", pairs)
+    is_special = bool(claim.text.get("set"))  # that command would let the set values vary
     decision = attempted(
         lambda: decide_substitution(Substitution(claim.model, scaling.reduced, texts))
     )
-    return Judgement(scaling.valid, scaling.reason, command, decision)
+    return Judgement(scaling.valid, scaling.reason, () if is_special else command, decision)

@@ -12,6 +12,7 @@ from isocline.claims.every_start import GLOBAL
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement
 from isocline.claims.single import OF_EQUILIBRIA, has_gaps, judge_at, proved_at
+from isocline.claims.space import keeps_space
 from isocline.continuation.branches import distinct
 from isocline.continuation.results import Sweep
 from isocline.continuation.seeds import short_decimal
@@ -55,6 +56,8 @@ def _telling_values(claim: Claim, found: Sweep, low: float, high: float) -> Iter
 
 def _judge_value(claim: Claim, model: Model, budget: Budget) -> Judgement:
     """A failure goes to the checker, which may overturn it."""
+    if not keeps_space(claim, model):
+        return Judgement(None, "These values change the state space.")
     here = judge_at(claim, model, budget.part(_WORK_PER_VALUE), hasty=True)
     return proved_at(claim, model, here, budget) if here.holds is False else here
 

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,9 @@ from isocline.formats.loading import catalogue, load, locate
 from isocline.formats.toml_file import check_keys, expect, load_document, strings
 from isocline.model.definitions import Definition
 from isocline.model.errors import InputError, located, unknown_name
-from isocline.model.expr import Expr, number
+from isocline.model.expr import ZERO, Expr, node, number, substitute, symbol
 from isocline.model.grammar import parse_formula, parse_inequalities
-from isocline.model.model import Model
+from isocline.model.model import Model, read_value
 from isocline.model.spans import Span, parameter_span
 from isocline.orbits.judges.table import KINDS
 
@@ -28,6 +29,7 @@ _BIFURCATIONS = (
     "cycle_branching homoclinic heteroclinic"
 ).split()
 _GENERAL = ("over", "given", "near")
+IDENTITIES = ("jacobian", "root")
 # For each kind: the keys that it needs (one from each group), and those that it may have.
 _KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     **dict.fromkeys(
@@ -50,7 +52,11 @@ BASES = ("paper", "implied", "copy", "recovered")
 
 @dataclass(frozen=True)
 class Claim:
-    """`source` is how a command names the model, and `options` the values changed in it."""
+    """`source` is how a command names the model, and `options` the values changed in it.
+
+    It is about many values of the `varied` parameters. `near` only guides a search, so nothing
+    else here depends on it.
+    """
 
     id: str
     says: str
@@ -71,6 +77,28 @@ class Claim:
     scaling: Scaling | None = None
     assumed: bool = False  # it is only about the starts within the model's assumptions
     text: Mapping[str, Any] = field(default_factory=dict)
+    varied: frozenset[str] = frozenset()
+    near: Mapping[str, str] = field(default_factory=dict)
+    tied: tuple[str, ...] = ()  # the parameters that are set to formulas in the varied ones
+
+    @property
+    def supposed(self) -> tuple[Expr, ...]:
+        """What the model assumes of its parameters alone. A range in the claim overrides it."""
+        model = self.model
+        free = model.parameters.keys() - ({self.over.name} if self.over else set())
+        conditions = (model.expand(c) for line in model.assumptions for c in line.conditions)
+        return tuple(c for c in conditions if c.names and c.names <= free)
+
+    @property
+    def conditions(self) -> tuple[Expr, ...]:
+        """All that limits a claim for all parameters, beside the signs of the free ones."""
+        ends: tuple[Expr, ...] = ()
+        if span := self.over:
+            low, high = (number(Fraction(repr(end))) for end in (span.low, span.high))
+            ends = node("lt", (low, symbol(span.name))), node("lt", (symbol(span.name), high))
+        tied = (self.model.expand(symbol(name)) for name in self.tied)
+        positive = (node("lt", (ZERO, x)) for x in tied if self.model.constant(x) > 0)
+        return (*(self.given or ()), *ends, *self.supposed, *positive)
 
     @property
     def signed(self) -> frozenset[str]:
@@ -180,12 +208,18 @@ def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Cl
     if basis not in BASES:
         raise unknown_name("basis", basis, BASES)
     model, source, options = setting_of(table, document, path)
-    if "given" in table or says in ("jacobian", "root"):
-        fixed, near = expect(table, "set", dict, {}), expect(table, "near", dict, {})
-        options["set"] = {**options["set"], **near, **fixed}
-        model = _holding(model.with_values({n: near[n] for n in near if n not in fixed}), fixed)
-    elif "near" in table:
+    is_for_all = "given" in table or says in (*IDENTITIES, "substitution")
+    if "near" in table and not is_for_all:
         raise InputError("'near' is for claims about all parameters. Use 'set'.")
+    fixed = {n: v for n, v in expect(table, "set", dict, {}).items() if n in model.parameters}
+    if is_for_all:
+        varied = frozenset(model.parameters.keys() - fixed.keys())
+    else:
+        ranges = (expect(table, key, str, "") for key in ("over", "at") if key in table)
+        varied = frozenset(text.partition("=")[0].strip() for text in ranges)
+    ties = _ties(model, _loaded(source, read_text(locate(source))), fixed, varied)
+    held = {name: model.exact_values[name] for name in fixed if is_for_all}
+    model = _holding(model, held | ties)
     stated = {k: v for k, v in table.items() if k not in ("id", "note", "basis", "says", "near")}
     parts = _details(table, model, path)
     return Claim(
@@ -197,15 +231,44 @@ def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Cl
         expect(table, "note", str, ""),
         basis,
         text=stated,
+        varied=varied,
+        near=_hint(
+            {n: v for n, v in expect(table, "near", dict, {}).items() if n not in fixed}, model
+        ),
+        tied=tuple(ties),
         **parts,
     )
 
 
-def _holding(model: Model, names: Collection[str]) -> Model:
-    """The model in which these parameters are constants."""
-    held = {n: Definition(number(p.value)) for n, p in model.parameters.items() if n in names}
+def _ties(
+    model: Model, unset: Model, fixed: Mapping[str, Any], varied: frozenset[str]
+) -> dict[str, Expr]:
+    """The formulas in `set` that follow a varied parameter. As ever, they read the `unset` model."""
+    values = {**model.exact_values, **unset.exact_values}
+    constants = {name: value for name, value in values.items() if name not in varied}
+    found = {}
+    for name in fixed.keys() - varied:
+        formula = unset.expand(read_value(fixed[name], unset.scope()))
+        if formula.names & varied:
+            found[name] = substitute([formula], constants)[0]
+    return dict(sorted(found.items()))
+
+
+def _holding(model: Model, formulas: Mapping[str, Expr]) -> Model:
+    """The model in which these parameters are no longer free."""
+    if not formulas:
+        return model
+    held = {name: Definition(formula) for name, formula in formulas.items()}
     free = {n: p for n, p in model.parameters.items() if n not in held}
     return replace(model, parameters=free, definitions={**model.definitions, **held}, scenarios={})
+
+
+def _hint(near: Mapping[str, Any], model: Model) -> dict[str, str]:
+    with located("near"):
+        for name in near.keys() & model.definitions.keys():
+            raise InputError(f"'{name}' is a formula of the model. To change it, use 'set'.")
+        hinted = model.with_values(near)
+    return {name: hinted.parameters[name].text for name in near}
 
 
 def _states(table: Mapping[str, Any], key: str, model: Model) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from typing import Any
 from isocline.claims.digits import DIGITS_COMPARED
 from isocline.claims.reading import Claim
 from isocline.model.budget import ExhaustedError
+from isocline.model.printing import exact_text
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.verdicts import Decision
 
@@ -67,13 +68,15 @@ class Review:
 
 def verdict_of(claim: Claim, judgement: Judgement) -> Verdict:
     words = ["isocline", *judgement.command[:1], claim.source, *judgement.command[1:]]
-    for key in ("set", "start"):
-        if (values := {**claim.options[key], **getattr(judgement, key)}) and (
+    changes = {"set": _with_ties(claim, judgement.set), "start": judgement.start}
+    for key in changes:
+        if (values := {**claim.options[key], **changes[key]}) and (
             key == "set" or "simulate" in words
         ):
             words += [f"--{key}", ",".join(f"{name}={value}" for name, value in values.items())]
     # Double quotes work in every shell, Windows' too.
     command = " ".join(word if shlex.quote(word) == word else f'"{word}"' for word in words)
+    is_faithful = judgement.set or not claim.tied  # no command keeps a tie while it varies values
     verdict = {True: "confirmed", False: "refuted", None: "undecided"}[judgement.holds]
     statement = "; ".join(
         f"{key}: {_spelt(value)}" for key, value in claim.text.items() if key != "reason"
@@ -85,10 +88,18 @@ def verdict_of(claim: Claim, judgement: Judgement) -> Verdict:
         verdict,
         _with_limits(claim, judgement),
         judgement.evidence,
-        command if judgement.command else None,
+        command if judgement.command and is_faithful else None,
         claim.basis,
         claim.note or None,
     )
+
+
+def _with_ties(claim: Claim, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """On the command line a formula would read the old values."""
+    if not (claim.tied and values):
+        return values
+    model = claim.model.with_values(values)
+    return {**values, **{name: exact_text(model.constant(name)) for name in claim.tied}}
 
 
 def _with_limits(claim: Claim, judgement: Judgement) -> str:

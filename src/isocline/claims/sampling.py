@@ -7,12 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isocline.claims.reading import Claim
 from isocline.model.arrays import Flags, Floats
 from isocline.model.errors import InputError
 from isocline.model.evaluate import evaluate
 from isocline.model.expr import Expr
 from isocline.model.model import Model
+from isocline.model.phrases import listing
 from isocline.model.printing import exact_text
+from isocline.proofs.checker import local
+from isocline.proofs.checker.points import exact_point
 
 _DRAWN = 20_000
 _MARGIN = 1e-9
@@ -43,14 +47,12 @@ def meets(conditions: Sequence[Expr], values: Mapping[str, float]) -> bool:
 def variations(
     model: Model, given: Sequence[Expr], signed: Collection[str], starts: bool = False
 ) -> Iterator[Variation]:
-    """Those near the model's own come first. Only the `signed` parameters may be negative.
+    """Those near the model's own come first. Only the `signed` names may be negative.
 
     Conditions on states are left to the caller, unless they are on the `starts`.
     """
-    base = {
-        name: abs(value) or 0.1
-        for name, value in (model.values | (model.start if starts else {})).items()
-    }
+    own_values = model.values | (model.start if starts else {})
+    base = {name: abs(value) or 0.1 for name, value in own_values.items()}
     conditions = [c for c in given if c.names <= set(base)]
     rng, centre = np.random.default_rng(0), np.log([*base.values()])
 
@@ -79,14 +81,13 @@ def variations(
     # Take every tenth first, so that a short search still reaches far values.
     sources = (inside, edges) if len(outside) else (inside,)
     order = sorted(range(len(inside)), key=lambda k: k % 10)
-    allowed = all(value > 0 or name in signed for name, value in model.values.items())
-    if allowed and meets(conditions, base | model.values):
+    if _is_allowed(model, conditions, signed):
         yield Variation(model, {}, {})
     for row in (rows[k] for k in order for rows in sources):
         texts = {
             name: f"{x:.3g}"
             for name, x, own in zip(base, numbers(row), centre)
-            if x < 0 or not np.isclose(np.log(x), own) or model.values.get(name, 1) <= 0
+            if x < 0 or not np.isclose(np.log(x), own) or own_values[name] <= 0
         }
         if meets(conditions, base | {name: float(text) for name, text in texts.items()}):
             values, moved = (
@@ -94,13 +95,23 @@ def variations(
                 for is_start in (False, True)
             )
             with suppress(InputError):
-                yield Variation(model.with_values(values, start=moved), values, moved)
+                varied = model.with_values(values, start=moved)
+                if _is_allowed(varied, conditions, signed):
+                    yield Variation(varied, values, moved)
 
 
-def with_ties(
-    model: Model, given: Sequence[Expr], samples: Iterator[Variation]
-) -> Iterator[Variation]:
+def _is_allowed(model: Model, conditions: Sequence[Expr], signed: Collection[str]) -> bool:
+    """Exactly too, since rounding can close a gap."""
+    if not all(value > 0 or name in signed for name, value in model.values.items()):
+        return False
+    if not meets(conditions, model.values | model.start):
+        return False
+    return local.meets(model, conditions, exact_point(model.exact_start)) is not False
+
+
+def _with_ties(model: Model, given: Sequence[Expr], signed: Collection[str]) -> Iterator[Variation]:
     """Early on, values that are equal to one another, which no random draw would give."""
+    samples = variations(model, given, signed)
     yield from islice(samples, 4)
     conditions = [c for c in given if c.names <= model.parameters.keys()]
     positive = all(value > 0 for value in model.values.values())
@@ -110,23 +121,49 @@ def with_ties(
     for values in islice(ties, _MOST_TIES):
         with suppress(InputError):
             tied = model.with_values(values)
-            if meets(conditions, tied.values):
+            if _is_allowed(tied, conditions, signed):
                 yield Variation(tied, values, {})
     yield from samples
 
 
-def near_and_plain(
-    model: Model, given: Sequence[Expr], signed: Collection[str]
-) -> Iterator[tuple[Model, dict[str, str]]]:
-    """In turn, values near the model's own, and values near 1, at which no term is negligible."""
-    streams = [with_ties(model, given, variations(model, given, signed))]
-    ones = dict.fromkeys(model.parameters, "0.8")
+def centres(claim: Claim) -> list[Variation]:
+    """Where searches begin: the model's own values, then any hint. A hint takes no search away."""
+    found = [Variation(claim.model, {}, {})]
+    near = dict(claim.near)
+    if span := claim.over:
+        near.setdefault(span.name, f"{span.at(0.4871):.12g}")  # off the middle, which may be 0
+    if near:
+        with suppress(InputError):
+            found.append(Variation(claim.model.with_values(near), near, {}))
+    return found
+
+
+def samples_round(claim: Claim, centre: Variation, starts: bool = False) -> Iterator[Variation]:
+    """Values that the claim covers, as changes to its own model. With `starts`, those vary too."""
+    model, given = centre.model, claim.conditions
+    if starts:
+        found = variations(model, given, claim.signed | model.signed, starts=True)
+    else:
+        found = _with_ties(model, given, claim.signed)
+    return (sample._replace(values=centre.values | sample.values) for sample in found)
+
+
+def near_and_plain(claim: Claim, centre: Variation) -> Iterator[Variation]:
+    """In turn, values near the centre, and values near 1, at which no term is negligible."""
+    streams = [samples_round(claim, centre)]
+    ones = dict.fromkeys(claim.model.parameters, "0.8")
     with suppress(InputError):
-        plain = variations(model.with_values(ones), given, signed)
+        plain = variations(claim.model.with_values(ones), claim.conditions, claim.signed)
         streams.append(sample._replace(values=ones | sample.values) for sample in plain)
-    for found in chain.from_iterable(zip_longest(*streams)):
-        if found:
-            yield found.model, found.values
+    return filter(None, chain.from_iterable(zip_longest(*streams)))
+
+
+def none_found(claim: Claim) -> str:
+    """What to say when no values meet the conditions."""
+    text = "No values that meet the conditions were found."
+    if claim.supposed:
+        text += f" The model assumes {listing(map(str, claim.supposed))}."
+    return f"{text} A parameter is positive unless its own value is negative."
 
 
 def scattered_states(model: Model, seed: int) -> list[dict[str, float]]:

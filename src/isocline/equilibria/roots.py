@@ -62,20 +62,38 @@ def roots_on(model: Model, face: Face, budget: Budget, beyond_box: bool) -> Face
         elif defined is None:
             found.approximate.append(point)
             found.complete = "unknown"
-    found.continua = [(dimension, with_absent(p, model)) for dimension, p in found.continua]
+    continua = [(dimension, with_absent(p, model)) for dimension, p in found.continua]
+    found.continua = [(size, p) for size, p in continua if _is_defined(model, p) is not False]
+    if len(found.continua) < len(continua):  # another of its points may lie on another branch
+        found.complete = "unknown"
     return found
 
 
 def _is_defined(model: Model, point: Point) -> bool | None:
-    """Whether the rates are. On a face, a term can vanish with a factor that is undefined."""
-    parts = unconditional(model.bound_rates)
+    return are_defined(model.bound_rates, point)
+
+
+def are_defined(rates: Sequence[Expr], point: Point) -> bool | None:
+    """In the branches in force. On a face, a term can vanish with a factor that is undefined."""
+    parts = unconditional(rates)
     bases = [p.args[0] for p in parts if p.op == "pow" and p.args[1].integer is None]
     bases += [p.args[0] for p in parts if p.op == "log"]
+    poles = [pole for pole in denominators(rates) if pole.names]
     base_signs = [known_sign(value) for value in enclose(bases, point)]
-    pole_signs = [known_sign(value) for value in enclose(model_denominators(model), point)]
+    pole_signs = [known_sign(value) for value in enclose(poles, point)]
     if -1 in base_signs or 0 in pole_signs:
         return False
-    return None if None in base_signs or None in pole_signs else True
+    answers: list[bool | None] = [None if None in base_signs or None in pole_signs else True]
+    answers += [_branch_is_defined(part, point) for part in parts if part.op == "if"]
+    return False if False in answers else None if None in answers else True
+
+
+def _branch_is_defined(choice: Expr, point: Point) -> bool | None:
+    condition, first, second = choice.args
+    holds = known_sign(enclose([condition], point)[0])
+    if holds is None:
+        return are_defined([first, second], point) or None
+    return are_defined([first if holds else second], point)
 
 
 def _piecewise_roots(

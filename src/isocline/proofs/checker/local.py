@@ -7,6 +7,7 @@ from typing import Literal
 
 from isocline.conditions.results import all_hold
 from isocline.equilibria.numbers import Real, ball, enclose, is_zero, rational
+from isocline.equilibria.roots import are_defined
 from isocline.model.budget import Budget
 from isocline.model.expr import Expr
 from isocline.model.faces import possible_faces
@@ -114,7 +115,11 @@ def _points(statement: LocalStatement, flow: Flow, budget: Budget) -> Iterator[R
             yield None
         for root in roots.proved:
             values = root | dict(zip(removed, enclose_at(list(removed.values()), root)))
-            yield RestPoint({state: values[state] for state in flow.states}, part)
+            defined = are_defined(list(flow.rates.values()), values) if removed else True
+            if defined:
+                yield RestPoint({state: values[state] for state in flow.states}, part)
+            elif defined is None:
+                yield None
 
 
 def _is_of_kind(kind: Kind, point: RestPoint) -> bool | None:

@@ -140,7 +140,7 @@ def check_universal(statement: UniversalStatement, derivation: Derivation, budge
         require(_vanishes(facts), "the formula may not vanish")
         return
     require(statement.present is not None, "no equilibrium is named")
-    require(not state_space(model).planes, "the state space is not the whole orthant")
+    require(not _has_planes(model), "the state space is not the whole orthant")
     face = Face.of(model, statement.present or ())
     place = {state: ZERO if state in face.absent else symbol(state) for state in model.states}
     if statement.presupposes:
@@ -160,6 +160,11 @@ def check_universal(statement: UniversalStatement, derivation: Derivation, budge
         else:
             growing = (facts.is_positive(-x) for block in blocks for x in _hurwitz(block))
             require(any(growing), "it may be stable")
+
+
+def _has_planes(model: Model) -> bool:
+    """For all values. One that is kept only at special values does not confine the statement."""
+    return bool(state_space(model, model.parameters).planes)
 
 
 def _is_stable(facts: _Facts, block: Sequence[Sequence[Expr]]) -> bool:
@@ -289,7 +294,7 @@ def _solutions(facts: _Facts, face: Face) -> Solutions:
 def differs_somewhere(statement: UniversalStatement, budget: Budget) -> bool:
     """A rational function other than 0 vanishes on no open set."""
     plain = statement.kind == "vanishes" and not statement.given and statement.present is None
-    if not plain:
+    if not plain or _has_planes(statement.model):
         return False
     gap = node("sub", (statement.formula, statement.slope.formula))
     return is_rational([gap]) and not _Facts(statement, budget).is_zero(gap)

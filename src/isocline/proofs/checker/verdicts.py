@@ -1,7 +1,7 @@
 """The one place where a statement becomes a theorem."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import InitVar, dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +10,7 @@ from flint import ctx
 
 from isocline.conditions.scaling import check_substitution
 from isocline.equilibria.numbers import PRECISION
-from isocline.model.budget import Budget
+from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.errors import InputError
 from isocline.model.expr import Expr
 from isocline.model.model import Model
@@ -20,6 +20,7 @@ from isocline.proofs.checker.flow import Flow
 from isocline.proofs.checker.general.check import check_general
 from isocline.proofs.checker.general.records import Argument, GeneralStatement
 from isocline.proofs.checker.knowledge import Knowledge, Step, check_steps, first_knowledge
+from isocline.proofs.checker.limit_points import need_continuous_rates
 from isocline.proofs.checker.local import LocalStatement, fits, local_truth, meets
 from isocline.proofs.checker.methods.examples import Example
 from isocline.proofs.checker.points import RestPoint
@@ -122,6 +123,13 @@ class Checker:
         with rigorously():
             return _decision(statement, local_truth(statement, self._flow, budget))
 
+    def is_continuous_on(self, statement: LocalStatement, budget: Budget) -> bool:
+        """Whether the rates are proved so, at every point that the statement could mean."""
+        with suppress(RejectedError, ExhaustedError), rigorously():
+            need_continuous_rates(statement, self.start(Starts(planes=statement.planes)), budget)
+            return True
+        return False
+
     def decide_attraction(
         self,
         statement: LocalStatement,
@@ -140,6 +148,7 @@ class Checker:
         with rigorously():
             Example(example).check(self.start(starts), budget)
             if theorem is None:
+                need_continuous_rates(statement, self.start(starts), budget)
                 return _decision(statement, local_truth(statement, self._flow, budget))
             shown = theorem.statement
             attracts = shown.model is self.model and shown.property == "globally_stable"
@@ -175,10 +184,14 @@ def decide_general(
     return GeneralTheorem(statement, True, SEAL, argument, tuple(scene.proof), tuple(scene.sums))
 
 
-def decide_counterexample(failure: Decision, given: Sequence[Expr]) -> Decision:
-    """The same failure, if its model's values meet these conditions on the parameters."""
+def decide_counterexample(
+    failure: Decision, given: Sequence[Expr], signed: Collection[str]
+) -> Decision:
+    """The same failure, if its model's values meet the conditions, and are positive or `signed`."""
+    model = failure.statement.model
+    allowed = all(p.value > 0 or name in signed for name, p in model.parameters.items())
     with rigorously():
-        met = not failure.holds and meets(failure.statement.model, given, {})
+        met = not failure.holds and allowed and meets(model, given, {})
     require(met, "the conditions may not hold")
     return failure
 

@@ -104,7 +104,7 @@ def solve(
     if tools == "forms":
         forms, program = with_forms(program, support, budget)
     found = None if forms is None else program.solution(budget, strictest, seed)
-    if forms is None or found is None:
+    if forms is None or found is None or not found.any():  # refining can cancel a near miss
         return None
     found /= next(weight for weight in found if weight)
     ends = np.cumsum([len(weighed), len(squares), len(forms)])

@@ -1,0 +1,42 @@
+"""The state space that a claim is about. It is the same at every value that the claim covers."""
+
+from contextlib import suppress
+
+from isocline.claims.digits import exact_digits
+from isocline.claims.reading import Claim
+from isocline.model.errors import InputError
+from isocline.model.model import Model
+from isocline.model.state_space import StateSpace, state_space
+from isocline.proofs.checker.planes import Plane
+
+
+def _kept(model: Model, varied: frozenset[str]) -> StateSpace:
+    with suppress(InputError):  # an assumed plane may hold only at some values
+        return state_space(model, varied)
+    return state_space(model)
+
+
+def space_at(claim: Claim, model: Model) -> StateSpace:
+    """At one of the claim's values. A plane that appears only at special ones is no part of it."""
+    if not _kept(claim.model, claim.varied).planes:
+        return StateSpace(model, (), model)
+    return _kept(model, claim.varied)
+
+
+def keeps_space(claim: Claim, model: Model) -> bool:
+    """False if these values take the start off one of the claim's planes, or onto another."""
+    own, here = ([p.form for p in space_at(claim, m).planes] for m in (claim.model, model))
+    return own == here
+
+
+def planes_for(claim: Claim, model: Model) -> tuple[Plane, ...]:
+    """Those of the state space, unless the claim's own point lies off them."""
+    planes = tuple(Plane(dict(p.weights), p.level) for p in space_at(claim, model).planes)
+    if claim.state is None:
+        return planes
+    ends = dict(zip(model.states, map(exact_digits, claim.state)))
+    for plane in planes:
+        parts = [sorted([w * ends[s].closed, w * ends[s].open]) for s, w in plane.weights.items()]
+        if not sum(low for low, _ in parts) <= plane.level <= sum(high for _, high in parts):
+            return ()
+    return planes
