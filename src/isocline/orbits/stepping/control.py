@@ -32,6 +32,7 @@ _FIRST_TRIAL = 20  # the step at which stiffness is first looked for
 _LEAST_UNIT = 1e-9  # for a signed state that starts at zero
 # Factors by which the step changes. The safety also covers the rough root's 8%.
 _SAFETY, _MOST_GROWTH, _MOST_SHRINKING, _AFTER_FAILURE = 0.76, 5.0, 0.2, 0.3
+_LEAST_REACH = 5.0  # a rise in a logarithm
 _BITS_OF_ONE = 1023 << 52
 _LONG_STALL = 1000  # steps
 
@@ -67,10 +68,13 @@ def begin(stepper: Stepper, start: Vector) -> None:
             stepper.trouble = UNDEFINED_START
 
 
-@hot
-def _reach(u: float) -> float:
-    """How far a logarithm may rise in one step, and not leap over the range in which it matters."""
-    return max(5.0, max(-0.5 * u - 10, 0.2 * u - 20))
+@inner
+def _reach(stepper: Stepper, i: int) -> float:
+    """How far a state may rise in one step, and not leap over the range in which it matters."""
+    u = stepper.u[i]
+    if stepper.field.roles[i] != POPULATION:
+        return math.inf
+    return float(max(_LEAST_REACH, max(-0.5 * u - 10, 0.2 * u - 20)))
 
 
 @hot
@@ -78,11 +82,9 @@ def plan(stepper: Stepper) -> None:
     """Sets `h`."""
     h = min(stepper.natural_step, stepper.aim)
     h = min(h, min(stepper.longest_step, stepper.until - stepper.t))
-    if not stepper.method.is_stiff:
-        for i in range(stepper.field.n):
-            reach = _reach(stepper.u[i])
-            if h * stepper.f[i] > reach and stepper.field.roles[i] == POPULATION:
-                h = reach / stepper.f[i]
+    for i in range(stepper.field.n):
+        if h * stepper.f[i] > _LEAST_REACH and not stepper.method.is_stiff:
+            h = min(h, _reach(stepper, i) / stepper.f[i])
     stepper.h = h
 
 
@@ -128,14 +130,13 @@ def conclude(stepper: Stepper, error: float) -> bool:
 @hot
 def _is_sound(stepper: Stepper) -> bool:
     """The step stays where the rates are defined, and on its side of each pole."""
-    field = stepper.field
+    field, zero = stepper.field, 0.0
     for i in range(field.n):
-        if not math.isfinite(stepper.next_f[i] + stepper.next_u[i]):
+        rise = stepper.next_u[i] - stepper.u[i]
+        zero += 0 * (rise + stepper.next_f[i])  # NaN unless both are finite
+        if rise > _LEAST_REACH and rise > 1.5 * _reach(stepper, i):
             return False
-        has_leapt = stepper.next_u[i] - stepper.u[i] > 1.5 * _reach(stepper.u[i])
-        if has_leapt and field.roles[i] == POPULATION:
-            return False
-    return not fields.passes_pole(field, stepper.f, stepper.next_f)
+    return zero == 0 and not fields.passes_pole(field, stepper.f, stepper.next_f)
 
 
 @inner
