@@ -24,6 +24,7 @@ def on_lanes(expression, points):
         (build("exp", symbol("x")), np.exp),
         (build("log", symbol("x") * symbol("x")), lambda x: np.log(x * x)),
         (build("moment", symbol("x"), value=0), lambda x: np.expm1(x) / x),
+        (build("expm1", symbol("x")), np.expm1),
     ],
 )
 def test_vector_functions_match_numpy(expression, true):

@@ -13,13 +13,7 @@ from isocline.kernels.emit import DOUBLE
 from isocline.kernels.machine import Kernel, new_function
 from isocline.kernels.tableaus import DOP_ERROR_3, DOP_ERROR_5, DOP_STAGES
 from isocline.kernels.vector import VectorEmitter
-from isocline.model.expr import ONE, Expr, build, fold, symbol, walk
-
-# Rows of a timed step's clock.
-TIME, STEP, END, STRICTNESS, COUNT, STATUS = range(6)  # strictness is 1 over the tolerance
-RUNNING, ARRIVED, TROUBLED = range(3)
-_MOST_STEPS = 50_000
-_SAFETY = 0.72  # the fastest at equal error: bolder steps are rejected too often
+from isocline.model.expr import ONE, Expr, build, fold, node, symbol, walk
 
 
 def split_constants(roots: Sequence[Expr], states: Sequence[str]) -> tuple[list[Expr], list[Expr]]:
@@ -27,6 +21,8 @@ def split_constants(roots: Sequence[Expr], states: Sequence[str]) -> tuple[list[
     moving = set(states)
 
     def without_division(part: Expr, args: list[Expr]) -> Expr:
+        if part.op == "mul" and args[1] is node("moment", (args[0],), 0) and part.names & moving:
+            return node("expm1", (args[0],))
         if part.op == "div" and args[0].names & moving and not args[1].names & moving:
             return args[0] * (ONE / args[1])
         return build(part.op, *args, value=part.value) if args else part
@@ -53,7 +49,7 @@ def split_constants(roots: Sequence[Expr], states: Sequence[str]) -> tuple[list[
     return fold(roots, named), fixed
 
 
-class _Step:
+class Stages:
     """Emits the stages. The rates are a function of their own, which keeps compilation short."""
 
     def __init__(self, roots: Sequence[Expr], states: Sequence[str], lanes: int) -> None:
@@ -124,7 +120,7 @@ class _Step:
 @lru_cache(maxsize=16)
 def logarithmic_step(roots: tuple[Expr, ...], states: tuple[str, ...], lanes: int) -> Kernel:
     """In: u, f, each allowance (0 if absent), h. Out: u, all roots, the error."""
-    step, n = _Step(roots, states, lanes), len(states)
+    step, n = Stages(roots, states, lanes), len(states)
     out, (source, _, target) = step.out, step.function.args
     h, weights = out.load(source, 3 * n), [out.load(source, 2 * n + i) for i in range(n)]
     step.run(h, weights)
@@ -135,64 +131,4 @@ def logarithmic_step(roots: tuple[Expr, ...], states: tuple[str, ...], lanes: in
         out.store(out.where(weights[k], ">", 0, value, 0) if k < n else value, target, n + k)
     scales = [out.where(w, ">", 0, out.arithmetic("div", h, w), 0) for w in weights]
     out.store(out.function("sqrt", step.squared_error(scales)), target, n + len(roots))
-    return step.finish()
-
-
-@lru_cache(maxsize=16)
-def timed_step(
-    roots: tuple[Expr, ...], states: tuple[str, ...], signed: frozenset[str], lanes: int
-) -> Kernel:
-    """A step in plain coordinates with its own control, in place on x, the roots and the clock.
-
-    The error is relative, so populations keep their sign. A lane is TROUBLED, and needs the full
-    solver, if it nears underflow, explodes, crosses a pole or a switch, or takes too many steps.
-    """
-    step, n = _Step(roots, states, lanes), len(states)
-    out, (rows, _, clock) = step.out, step.function.args
-    op, number, where = out.arithmetic, out.constant, out.where
-    t, h, end, strictness, count = (out.load(clock, row) for row in range(STATUS))
-    left = op("sub", end, t)
-    h = where(h, "<", left, h, left)
-    step.run(h, None)
-    scales, trouble, reach = [], where(count, ">", _MOST_STEPS, 1, 0), op("mul", h, strictness)
-    new = [out.load(step.point, i) for i in range(n)] + [
-        out.load(step.stages[-1], k) for k in range(len(roots))
-    ]
-    old = [out.load(rows, k) for k in range(len(new))]
-    for i, state in enumerate(states):
-        size = out.function("fabs", old[i])
-        floor = (
-            op("add", number(1e-12), op("mul", h, out.function("fabs", old[n + i])))
-            if state in signed
-            else number(1e-280)
-        )
-        scales.append(
-            op(
-                "div",
-                reach,
-                op("add", where(size, ">", 0, size, out.function("fabs", new[i])), floor),
-            )
-        )
-        trouble = where(size, "<", 1e30, trouble, 1)
-        if state not in signed:
-            trouble = where(old[i], ">", 1e-250, trouble, where(old[i], "==", 0, trouble, 1))
-    error = step.squared_error(scales)
-    for k, value in enumerate(new):
-        out.store(where(error, "<=", 1, value, old[k]), rows, k)
-        if k >= 2 * n or (k < n and states[k] not in signed):
-            trouble = where(
-                error, "<=", 1, where(op("mul", value, old[k]), "<", 0, 1, trouble), trouble
-            )
-    bounded = where(error, "<", 1e9, where(error, "<", 1e-13, 1e-13, error), 1e9)
-    growth = op("mul", number(_SAFETY), out.rough_inverse_root(bounded, 4))
-    t = where(error, "<=", 1, where(h, "<", left, op("add", t, h), end), t)
-    trouble = where(op("mul", h, number(1e13)), "<", t, where(h, "<", left, 1, trouble), trouble)
-    status = where(trouble, ">", 0, TROUBLED, where(t, ">=", end, ARRIVED, RUNNING))
-    for row, value in (
-        (TIME, t),
-        (STEP, op("mul", h, growth)),
-        (COUNT, op("add", count, number(1))),
-        (STATUS, status),
-    ):
-        out.store(value, clock, row)
     return step.finish()

@@ -1,6 +1,7 @@
 """Expressions on a whole vector of lanes at once, with our own exp and log."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,10 @@ def _economised_series(degree: int) -> list[float]:
 _EXP_SERIES = _economised_series(7)  # right to 2e-11, which is far below a map's tolerance
 
 
-def lane_count() -> int:
-    """Four registers' worth, so that one lane's wait for a result is another's turn."""
+def register_lanes() -> int:
+    """The numbers in one of this processor's vector registers."""
     features = host()[1]
-    return 32 if "+avx512f" in features else 16 if "+avx" in features else 8
+    return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
 
 
 class VectorEmitter(Emitter):
@@ -63,6 +64,13 @@ class VectorEmitter(Emitter):
         )
         return self.builder.select(self.builder.fcmp_ordered(comparison, a, b), chosen, otherwise)
 
+    def least(self, a: Any, b: Any) -> Any:
+        """This and `greatest` give NaN if a is NaN."""
+        return self.where(b, "<", a, b, a)
+
+    def greatest(self, a: Any, b: Any) -> Any:
+        return self.where(b, ">", a, b, a)
+
     def function(self, name: str, *args: Any) -> Any:
         builder = self.builder
         if name in INTRINSICS:
@@ -72,7 +80,7 @@ class VectorEmitter(Emitter):
                 known or ir.Function(builder.module, ir.FunctionType(self.kind, [self.kind]), name),
                 args,
             )
-        if name in ("exp", "log"):
+        if name in ("exp", "expm1", "log"):
             return getattr(self, f"_{name}")(*args)
         if name == "pow":  # a negative base has a power only if the exponent is whole
             base, exponent = args
@@ -104,19 +112,36 @@ class VectorEmitter(Emitter):
         shrunk = builder.ashr(logarithm, self._splat(self.bits, halvings))
         return builder.bitcast(builder.sub(one, shrunk), self.kind)
 
+    def polynomial(self, z: Any, coefficients: Sequence[float]) -> Any:
+        """Its even and odd terms apart, so that neither waits for the other."""
+        square = self.arithmetic("mul", z, z)
+        even, odd = (Emitter.polynomial(self, square, coefficients[k::2]) for k in (0, 1))
+        return self.arithmetic("add", self.arithmetic("mul", odd, z), even)
+
     def moment(self, z: Any, order: int) -> Any:
         """Near 0, (exp(z) - 1)/z is a by-product of exp, and needs no series of its own."""
         if order:
             return super().moment(z, order)
-        growth, k, quotient = self._exp_in_parts(z)
+        power, k, r, quotient = self._exp_in_parts(z)
+        growth = self._exp_of_parts(power, r, quotient)
         far = self.arithmetic("div", self.arithmetic("sub", growth, self.constant(1)), z)
         return self.where(k, "==", 0, quotient, far)
 
     def _exp(self, x: Any) -> Any:
-        return self._exp_in_parts(x)[0]
+        power, _, r, quotient = self._exp_in_parts(x)
+        return self._exp_of_parts(power, r, quotient)
 
-    def _exp_in_parts(self, x: Any) -> tuple[Any, Any, Any]:
-        """exp(x) = 2^k exp(r) with |r| below ln(2)/2; then k, and (exp(r) - 1)/r.
+    def _expm1(self, x: Any) -> Any:
+        power, _, r, quotient = self._exp_in_parts(x)
+        change = self.arithmetic("mul", self.arithmetic("mul", power, r), quotient)
+        return self.arithmetic("add", change, self.arithmetic("sub", power, self.constant(1)))
+
+    def _exp_of_parts(self, power: Any, r: Any, quotient: Any) -> Any:
+        series = self.arithmetic("add", self.arithmetic("mul", quotient, r), self.constant(1))
+        return self.arithmetic("mul", series, power)
+
+    def _exp_in_parts(self, x: Any) -> tuple[Any, Any, Any, Any]:
+        """For exp(x) = 2^k exp(r) with |r| below ln(2)/2: 2^k, k, r and (exp(r) - 1)/r.
 
         At the bounds on x, 2^k is 0 or infinite.
         """
@@ -127,9 +152,8 @@ class VectorEmitter(Emitter):
         k = op("sub", shifted, number(_ROUNDER + 1023))
         r = op("sub", x, op("mul", k, number(math.log(2))))
         quotient = self.polynomial(r, _EXP_SERIES)
-        series = op("add", op("mul", quotient, r), number(1))
         power = builder.shl(builder.bitcast(shifted, self.bits), self._splat(self.bits, 52))
-        return op("mul", series, builder.bitcast(power, self.kind)), k, quotient
+        return builder.bitcast(power, self.kind), k, r, quotient
 
     def _log(self, x: Any) -> Any:
         """log(x) = k ln(2) + 2 atanh((m - 1)/(m + 1)), with m between 1/sqrt(2) and sqrt(2)."""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from isocline.kernels import lanes
+from isocline.kernels import timed
 from isocline.kernels.jit import call, compiled
 from isocline.model.arrays import Floats, Ints
 
@@ -30,13 +30,13 @@ def carry(
     while not work.stop[0]:
         attention = 0.0
         for k in range(width):
-            attention += clock[lanes.STATUS, k]
+            attention += clock[timed.STATUS, k]
         for k in range(width if attention else 0):
             cell = work.occupant[k]
-            if clock[lanes.STATUS, k] == lanes.RUNNING:
+            if clock[timed.STATUS, k] == timed.RUNNING:
                 continue
             if cell >= 0:
-                status[cell], running = clock[lanes.STATUS, k], running - 1
+                status[cell], running = clock[timed.STATUS, k], running - 1
                 for i in range(ends.shape[1]):
                     ends[cell, i] = rows[i, k]
             work.occupant[k] = begun if begun < len(firsts) else -1
@@ -46,8 +46,8 @@ def carry(
                 rows[i, k] = firsts[cell, i]
             for j in range(len(work.constants)):
                 work.constants[j, k] = constants[cell, j]
-            clock[lanes.TIME, k] = clock[lanes.COUNT, k] = 0.0
-            clock[lanes.STEP, k], clock[lanes.END, k] = _FIRST_STEP * end, end
+            clock[timed.TIME, k] = clock[timed.COUNT, k] = 0.0
+            clock[timed.STEP, k], clock[timed.END, k] = _FIRST_STEP * end, end
         if not running:
             return
         call(work.kernel, rows, work.constants, clock)

@@ -40,8 +40,8 @@ def compute_map(
     store = Store(path, grid) if path else None
     done = store.fill(fates) if store else set()
     left = [k for k in range(len(grid.chunks)) if k not in done]
+    engine = Engine(model)
     if scheduler is None:
-        engine = Engine(model)
         work = partial(workers.chunk_of, engine, grid)
         finished = workers.in_threads(
             engine, work, left, threads or workers.core_count(), budget or Budget()
@@ -64,9 +64,11 @@ def compute_map(
         if grid.until
         else None
     )
+    varied = [axis.name for axis in grid.axes]
+    methods = tuple(dict.fromkeys([engine.snapshot_method(varied)] * bool(grid.until) + ["dop853"]))
     found = FateMap(
-        model, grid.axes, names, cells, grid.until, values, ("dop853",), fates, tuple(jumps),
-        Starts(model, [axis.name for axis in grid.axes]).notes,
+        model, grid.axes, names, cells, grid.until, values, methods, fates, tuple(jumps),
+        Starts(model, varied).notes,
     )  # fmt: skip
     if store:
         store.finish(found)

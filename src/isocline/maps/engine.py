@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from isocline.formats.loading import parse
-from isocline.kernels import lanes
-from isocline.kernels.vector import lane_count
+from isocline.kernels import lanes, timed
+from isocline.kernels.vector import register_lanes
 from isocline.maps import carrying, settling
 from isocline.maps.starts import OUTSIDE, Starts
 from isocline.maps.survey import Cells
@@ -25,6 +26,7 @@ from isocline.orbits.judges.panel import Workspace
 
 TOLERANCE, BUDGET = 1e-8, 1_000_000
 _CLOSENESS = 1e-4  # of its swing, to which a cycle must have converged
+_REGISTERS = 4  # of lanes, so that one's wait for a result is another's turn
 _MOST_SEATS = 16  # more orbits than this, with their judges, no longer fit in the nearest cache
 TURNING_POINTS = 120  # kept for each state in an orbit diagram
 
@@ -71,6 +73,15 @@ class _Flow:
         self.roots = tuple(substitute(roots, rows))
         self.spare: list[_Crew] = []
 
+    @cached_property
+    def plain(self) -> tuple[list[Expr], timed.Equations, list[Expr]]:
+        """For orbits that go to one time: the rates and guards; the same in constants; and those."""
+        states, signed = self.model.states, self.model.signed
+        rates = plain_rates(self.model.rates, states, signed)
+        guarded = [*rates, *pole_factors(rates, states), *switches(self.model.rates, states)]
+        roots, constants = lanes.split_constants(guarded, states)
+        return guarded, timed.Equations(tuple(roots), states, signed), constants
+
     def first_states(self, varied: Mapping[str, Floats], count: int) -> tuple[Floats, Flags]:
         """Rows outside the state space are run from a harmless start, and then blanked."""
         starts, outside = self.starts.table(varied, count)
@@ -115,7 +126,6 @@ class Engine:
         self, model: Model, tolerance: float = TOLERANCE, most_steps: int = BUDGET
     ) -> None:
         self.model, self.tolerance, self.most_steps = model, tolerance, most_steps
-        self.width = lane_count()
         self.stop = np.zeros(1, np.int64)
         self._compiling = Lock()  # or each thread in turn would compile the same kernel
         self._flows: dict[frozenset[str], _Flow] = {}
@@ -170,30 +180,33 @@ class Engine:
         return _blanked(found, outside)
 
     def _new_crew(self, flow: _Flow) -> _Crew:
-        crew = _Crew(flow, min(self.width, _MOST_SEATS), self.stop)
+        crew = _Crew(flow, min(_REGISTERS * register_lanes(), _MOST_SEATS), self.stop)
         for orbit in (seat.orbit for seat in crew.seats):
             orbit.stepper.tolerance, orbit.most_steps = self.tolerance, self.most_steps
             orbit.care.closeness, orbit.care.is_hasty = _CLOSENESS, True
         return crew
 
+    def snapshot_method(self, varied: Collection[str]) -> str:
+        order = timed.series_order(self._flow(varied).plain[1], self.tolerance)
+        return "dop853" if order is None else "taylor"
+
     def snapshot(self, varied: Mapping[str, Floats], time: float) -> Fates:
         """Each orbit's state at one time, in `means`. The few in trouble go to the full solver."""
         flow = self._flow(varied)
         model, count = flow.model, len(next(iter(varied.values())))
-        rates = plain_rates(model.rates, model.states, model.signed)
-        guarded = [*rates, *pole_factors(rates, model.states), *switches(model.rates, model.states)]
-        roots, constants = lanes.split_constants(guarded, model.states)
+        guarded, equations, constants = flow.plain
+        order = timed.series_order(equations, self.tolerance)
         with self._compiling:
-            kernel = lanes.timed_step(tuple(roots), model.states, model.signed, self.width)
+            kernel, width = timed.timed_step(equations, order), timed.lanes_for(order)
         starts, outside = flow.first_states(varied, count)
         values = model.values | {**varied} | dict(zip(model.states, starts.T))
         firsts = np.hstack([starts, _table(guarded, values, count)])
         work = carrying.Carriage(
-            kernel.address, _aligned(firsts.shape[1], self.width),
-            _aligned(len(constants), self.width), _aligned(lanes.STATUS + 1, self.width),
-            np.full(self.width, -1), self.stop,
+            kernel.address, _aligned(firsts.shape[1], width),
+            _aligned(len(constants), width), _aligned(timed.STATUS + 1, width),
+            np.full(width, -1), self.stop,
         )  # fmt: skip
-        work.clock[lanes.STRICTNESS], work.clock[lanes.STATUS] = 1 / self.tolerance, lanes.ARRIVED
+        work.clock[timed.STRICTNESS], work.clock[timed.STATUS] = 1 / self.tolerance, timed.ARRIVED
         ends, status = np.empty_like(starts), np.zeros(count, np.int64)
         carrying.carry(work, firsts, _table(constants, values, count), float(time), ends, status)
         blank = np.full((3, count), np.nan, np.float32)
@@ -206,7 +219,7 @@ class Engine:
             ends,
             np.empty((count, len(starts.T), 0), np.float32),
         )
-        if (troubled := status == lanes.TROUBLED).any():
+        if (troubled := status == timed.TROUBLED).any():
             redone = self.fates(
                 {name: column[troubled] for name, column in varied.items()}, until=time
             )

@@ -31,7 +31,7 @@ class Simulation:
     """`log10` keeps the size of populations that `values` can show only as 0 or infinity.
 
     `violates` maps each broken `assume` line to the first listed time at which it fails.
-    `notes` names the planes that the orbit keeps to.
+    `notes` names the planes that the orbit keeps to, and says if it slides along a jump.
     """
 
     model: Model = field(repr=False)

@@ -21,6 +21,10 @@ from isocline.orbits.transients import confirm_chaos
 
 _POINTS = 1000
 _PERIODS_SHOWN = 300
+_SLIDING = (
+    "At t = {:.6g} the orbit first slides along a jump in the rates, which both sides push towards. "
+    "There it takes the mixture of their rates that keeps it on the jump (Filippov's rule)."
+)
 
 
 def simulate(
@@ -54,9 +58,12 @@ def simulate(
     columns = dict(zip(model.states, values.T))
     outcome = run.outcome()
     outcome = replace(outcome, note=note) if note else outcome
+    slid_at = run.stepper.field.sliding.began_at
+    sliding = [_SLIDING.format(slid_at)] if slid_at < math.inf else []
     methods = [
         "dop853",
         *["rodas"] * run.stepper.method.was_stiff,
+        *["filippov"] * bool(sliding),
         *["benettin"] * bool(outcome.lyapunov_exponents),
     ]
     if outcome.lyapunov_exponents:
@@ -70,7 +77,7 @@ def simulate(
         outcome,
         _violations(model, times, columns),
         tuple(methods),
-        (*space.sentences, *space.hints),
+        (*space.sentences, *space.hints, *sliding),
     )
 
 

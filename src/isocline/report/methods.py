@@ -46,6 +46,16 @@ _METHODS = {
         "Hairer, E., Nørsett, S. P. and Wanner, G. (1993). Solving Ordinary Differential "
         "Equations I, 2nd edition. Springer.",
     ),
+    "taylor": (
+        "Orbits were carried to the end time by Taylor series (Jorba and Zou, 2005), unless "
+        "they needed the general solver.",
+        "Jorba, À. and Zou, M. (2005). A software package for the numerical integration of ODEs "
+        "by means of high-order Taylor methods. Experimental Mathematics 14, 99–117.",
+    ),
+    "filippov": (
+        "Motion along a jump in the rates follows Filippov (1988).",
+        "Filippov, A. F. (1988). Differential Equations with Discontinuous Righthand Sides. Kluwer.",
+    ),
     "rodas": (
         "Stiff stretches used the Rosenbrock method RODAS (Hairer and Wanner, 1996).",
         "Hairer, E. and Wanner, G. (1996). Solving Ordinary Differential Equations II, 2nd "

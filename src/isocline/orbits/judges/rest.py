@@ -165,8 +165,7 @@ def describe(run: Finished, memory: Memory, kind: str) -> Outcome:
     is_zero = np.abs(limit) < _RESOLVED * field.unit[: field.n]
     state = run.named(np.where(is_zero & (field.roles_at_zero == SIGNED), 0.0, limit))
     if field.sliding.count:
-        note = "It rests on a switch in the rates, which both sides push towards (Filippov's rule)."
-        return Outcome(kind, run.survivors, state, note=note)
+        return Outcome(kind, run.survivors, state, note="It rests on a jump in the rates.")
     return Outcome(kind, run.survivors, state, note=_saddle_note(run, state))
 
 

@@ -46,7 +46,7 @@ def begin(stepper: Stepper, start: Vector) -> None:
     stepper.was_rejected = stepper.has_waiting = method.is_stiff = method.was_stiff = False
     stepper.trouble, stepper.marked, stepper.aim = NO_TROUBLE, -1, math.inf
     method.next_trial = method.trial_gap = _FIRST_TRIAL
-    field.switches.reversed_at = -math.inf
+    field.switches.reversed_at, field.sliding.began_at = -math.inf, math.inf
     for i in range(field.n):
         field.roles[i], field.unit[i], stepper.u[i] = field.roles_at_zero[i], 1.0, LOG_ZERO
         if field.roles[i] == SIGNED:

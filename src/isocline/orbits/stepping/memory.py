@@ -42,6 +42,7 @@ class Switches(Record):
 
 class Sliding(Record):
     count: int
+    began_at: float  # when the orbit first slid; infinite if it has not
     switches: Integers  # those slid along
     is_on: Flags  # by switch, as is `mixture`
     mixture: Vector  # the share of the rates that comes from side 1

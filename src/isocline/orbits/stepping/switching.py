@@ -129,5 +129,7 @@ def _settle(stepper: Stepper) -> None:
         # A guard that holds another switch may have jumped with it.
         if not switches.is_held[k] and switches.sides[k] * now.value[k] < -now.band[k]:
             switches.sides[k] = -switches.sides[k]
+    if field.sliding.count:
+        field.sliding.began_at = min(field.sliding.began_at, stepper.t)
     if field.sliding.count > 1 and not sliding.is_unique(field, stepper.u):
         stepper.trouble = AMBIGUOUS_SLIDING
