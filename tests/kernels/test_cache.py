@@ -149,3 +149,13 @@ def test_only_our_own_long_unused_files_are_removed(said, cache):
         os.utime(path, (1e9, 1e9))
     said()
     assert (old.exists(), recent.exists(), foreign.exists()) == (False, True, True)
+
+
+def test_an_edit_to_any_judge_makes_the_loop_stale():
+    from isocline.kernels.cache import sources_of
+    from isocline.orbits.judges.table import JUDGES
+
+    watched = sources_of("isocline.orbits.driver")
+    assert {judge.module.__name__ for judge in JUDGES} | {"isocline.kernels.pipeline"} <= set(
+        watched
+    )

@@ -84,3 +84,8 @@ def test_lorenz_chaos_is_a_transient_until_its_crisis(r, is_chaos):
         f"signed x, y, z\nx' = 10(y - x); y' = x({r} - z) - y; z' = x y - 8z/3; x(0) = 0; z(0) = 20"
     )
     assert outcome.kind in (["chaos"] if is_chaos else ["equilibrium", "undecided"])
+
+
+def test_growth_that_rounding_stops_is_no_rest():
+    """The truth is x = y = exp(t), but from 1e16 on, 1 - x + y is 0 in floating point."""
+    assert fate("x' = x (1 - x + y); y' = y (1 - y + x)").kind in ("unbounded", "undecided")

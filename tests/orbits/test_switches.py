@@ -108,3 +108,58 @@ def test_exponents_across_a_jump_add_up_to_the_divergence():
     largest, middle, least = simulate(parse(text)).outcome.lyapunov_exponents
     assert largest > 0.1
     assert (middle, largest + middle + least) == pytest.approx((0, -0.5), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("text", "state"),
+    [
+        ("x' = -max(0, x - 1); x(0) = 3", [1]),
+        ("x' = -max(0, x - 1)^2; x(0) = 1e9", [1]),
+        ("x' = if(x > 1, 1 - x, -x); x(0) = 3", [1]),
+        ("x' = 1 - x - if(abs(x - 0.9) < 0.02, 1, 0); x(0) = 0", [0.88]),
+        ("x' = 1 - x - if((x - 0.9)^2 < 0.0004, 1, 0); x(0) = 0", [0.88]),
+        ("x' = -x + 2x max(0, 1 - abs(x - 0.1)/0.01)", [0.105]),
+        ("x' = -x; y' = -1.01y; z' = z (if(x > y, 1, -1) - z); y(0) = 100", [0, 0, 1]),
+        (
+            "x' = -x + if(x < y, 0.9x, 0); y' = -y/2; z' = if(x < y, 1, 0) - z; x(0) = 2",
+            [0, 0, 5 / 9],
+        ),
+        ("signed x, v\nx' = v; v' = -x - max(0, x) - v/2", [0, 0]),
+        ("x' = x (1 - x); y' = y (min(x, 1) - 2); x(0) = 0.5", [1, 0]),
+    ],
+)
+def test_rest_waits_for_every_switch_on_the_way(text, state):
+    assert list(simulate(parse(text)).outcome.state.values()) == pytest.approx(state, abs=1e-6)
+
+
+def test_a_body_sticks_where_dry_friction_stops_it():
+    """Each half turn is about x = 1 or x = -1, and loses 2 of its amplitude."""
+    model = parse("signed x, v\nx' = v; v' = -x - if(v > 0, 1, -1); v(0) = 3")
+    places = []
+    for x in np.linspace(-6, 6, 41):
+        x = math.hypot(x + 1, 3) - 1
+        while abs(x) > 1:
+            x = math.copysign(2, x) - x
+        places.append(x)
+    cells = map_fates(model, {"x": (-6, 6, 41)})
+    assert cells._fates.means[:, 0] == pytest.approx(places, abs=1e-5)
+    stuck = simulate(model.with_values(start={"x": -6}), at=[1e20]).values["x"]
+    assert stuck == pytest.approx([places[0]])
+
+
+def test_stick_slip_beside_another_oscillator_is_a_torus():
+    """The kink of `abs` lies on the jump. Sticking flattens one of the four directions."""
+    outcome = simulate(
+        parse(
+            "signed x, v\nx' = v; v' = -x - if(v > 0.2, 1, -1)/(1 + 3abs(v - 0.2)); x(0) = 0\n"
+            "v(0) = 0.2; u' = u (1 - w); w' = w (u - 1); u(0) = 2"
+        )
+    ).outcome
+    assert outcome.kind == "torus"
+    assert outcome.lyapunov_exponents == pytest.approx([0, 0, 0], abs=0.01)
+
+
+def test_permanent_sliding_leaves_the_other_exponents_as_they_are():
+    lorenz = "signed x, y, z\nx' = 10(y - x); y' = x(28 - z) - y; z' = x y - 8z/3\n"
+    outcome = simulate(parse(lorenz + "w' = if(w > 2, -1, 1) + x/100")).outcome
+    assert outcome.lyapunov_exponents == pytest.approx([0.906, 0, -14.572], abs=0.03)

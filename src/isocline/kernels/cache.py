@@ -106,23 +106,36 @@ class LoopCache(NullCache):  # type: ignore[misc]
 
 
 def sources_digest(module: str) -> str:
-    """Of a module, of the compiled modules that it reaches, and of all that these import."""
-    digests, waiting = {}, [module]
+    return _short_digest(sorted(sources_of(module).items()))
+
+
+def sources_of(module: str) -> dict[str, str]:
+    """The digests of a module, of the compiled modules that it reaches, and of all that these import.
+
+    The way to compiled code may lead through a plain module beside it, as through a table of judges.
+    """
+    digests, waiting, seen = {}, [(module, "")], set()
     while waiting:
-        name = waiting.pop()
-        if name not in digests:
-            digests[name], imported = _source(name)
-            waiting += imported
-    return _short_digest(sorted(digests.items()))
+        name, importers_package = waiting.pop()
+        if (name, importers_package) not in seen:
+            seen.add((name, importers_package))
+            (source, digests[name]), package = _source(name), name.rpartition(".")[0]
+            if package == importers_package or _USES_COMPILER.search(source):
+                waiting += [(imported, package) for imported in _imports(source)]
+    return digests
 
 
 @cache
-def _source(module: str) -> tuple[str, list[str]]:
-    """A module's digest; and if it holds compiled code, the modules of ours that it imports."""
+def _source(module: str) -> tuple[bytes, str]:
     source = _file_of(module).read_bytes()
-    names = _imported_names(ast.parse(source)) if _USES_COMPILER.search(source) else []
-    ours = [name for name in names if name.startswith("isocline.") and _file_of(name).is_file()]
-    return hashlib.sha256(source).hexdigest(), ours
+    return source, hashlib.sha256(source).hexdigest()
+
+
+@cache
+def _imports(source: bytes) -> list[str]:
+    heading = source.partition(b"\n\n\n")[0]  # up to the first definition; the rest is slow to parse
+    names = _imported_names(ast.parse(heading))
+    return [name for name in names if name.startswith("isocline.") and _file_of(name).is_file()]
 
 
 def _imported_names(tree: ast.Module) -> Iterator[str]:

@@ -15,6 +15,7 @@ from isocline.model.sums import factors, product, signed_sum, terms
 _Powers = dict[Expr, Expr]  # from a logarithm to its multiplier
 _Scaled = tuple[_Powers, Expr]  # exp(sum of multiplier * logarithm) * rest
 _FLOOR = number(-600)
+_ABSENT = number(-1e280)  # only the stand-in for the logarithm of 0 is so low
 _LINEAR_AT_ZERO = ("sin", "tanh", "atan")
 _LINEAR_BELOW = number(-300)  # a logarithm: far below rounding, and far above underflow
 
@@ -26,6 +27,15 @@ def log_rates(rates: Sequence[Expr], states: Sequence[str], signed: frozenset[st
         rewriter.rate(state, rate, is_rewritten=rate is not written)
         for state, rate, written in zip(states, accurate, rates)
     ]
+
+
+def log_signs(parts: Sequence[Expr], states: Sequence[str], signed: frozenset[str]) -> list[Expr]:
+    """Each part over a positive scale, so that x - y keeps its sign however small both become."""
+    rewriter, found = _Rewriter(frozenset(states), signed), []
+    for part in parts:
+        powers, rest = rewriter.scaled(part, normalise=True)
+        found.append(build("if", build("lt", _ABSENT, _logarithm(powers)), rest, ZERO))
+    return found
 
 
 def plain_rates(rates: Sequence[Expr], states: Sequence[str], signed: frozenset[str]) -> list[Expr]:

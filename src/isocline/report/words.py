@@ -129,4 +129,6 @@ def _course(outcome: Outcome) -> str:
             return f"ends {when}, where {cause}. The model says nothing beyond that."
         case "negative":
             return f"makes {outcome.cause} negative {when}, so the model stops making sense."
-    return "has no decided fate."
+        case "undecided":
+            return "has no decided fate."
+    return f"has the fate “{outcome.kind.replace('_', ' ')}”."

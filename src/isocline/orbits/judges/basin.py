@@ -14,7 +14,7 @@ from isocline.orbits.judges import decline as declines
 from isocline.orbits.judges import roots
 from isocline.orbits.judges.decline import Decline
 from isocline.orbits.judges.roots import Root
-from isocline.orbits.stepping import guards
+from isocline.orbits.stepping import trials
 from isocline.orbits.stepping.memory import Stepper
 
 _DOUBLINGS = 40  # with the shift between them, decay rates may differ by 1e20
@@ -80,10 +80,11 @@ def _add_product(total: Matrix, left: Matrix, right: Matrix, k: int) -> None:
 def holds_orbit(basin: Basin, root: Root, decline: Decline, stepper: Stepper) -> bool:
     """After Newton's method. The fading species must also fall all over the ellipsoid."""
     k, field = root.count, stepper.field
+    minds_kinks = not trials.is_on_kink(stepper)  # if the root is, both sides must contract
     # As they go, they draw the root from where they hold it now; the orbit follows.
     linear.copy(root.u, basin.u, field.n + 1)
     declines.lower(decline, stepper, basin.u, 0.0, 0.0)
-    guards.rates_in_piece(stepper, basin.u, basin.f)
+    trials.rates(stepper, basin.u, basin.f, minds_kinks)
     roots.solve(root, stepper, basin.f)
     mean = 0.0  # of the eigenvalues' logarithms
     for a in range(k):
@@ -105,7 +106,7 @@ def holds_orbit(basin: Basin, root: Root, decline: Decline, stepper: Stepper) ->
             if not _contracts(basin, root, stepper):
                 return False
             _go_along_axis(basin, root, stepper, corner // 2, reach)
-            guards.rates_in_piece(stepper, basin.u, basin.f)
+            trials.rates(stepper, basin.u, basin.f, minds_kinks)
             is_in_piece = math.isfinite(basin.f[root.states[0]])
             if not (is_in_piece and declines.all_fall(decline, stepper, basin.f)):
                 return False

@@ -9,7 +9,7 @@ from isocline.kernels import linear
 from isocline.kernels.jit import inner
 from isocline.kernels.records import Flags, Record, Vector
 from isocline.orbits.judges.extent import NEGLIGIBLE, Extent
-from isocline.orbits.stepping import guards
+from isocline.orbits.stepping import trials
 from isocline.orbits.stepping.memory import WAITING, Stepper
 
 # Falls in the logarithm.
@@ -54,7 +54,7 @@ def all_fall(decline: Decline, stepper: Stepper, f: Vector) -> bool:
 @inner
 def _fall_at(decline: Decline, stepper: Stepper, fall: float, time: float, f: Vector) -> bool:
     lower(decline, stepper, decline.u, fall, time)
-    guards.rates_in_piece(stepper, decline.u, f)
+    trials.rates(stepper, decline.u, f, True)
     return all_fall(decline, stepper, f)
 
 
@@ -75,6 +75,9 @@ def goes_on(decline: Decline, stepper: Stepper, extent: Extent, root: Vector) ->
         and _fall_at(decline, stepper, _ABOVE_UNDERFLOW, 0.0, decline.f)
     ):
         return False
+    # However slowly one of them gains on another, it will in the end throw a switch between them.
+    if field.switches.count and not _fall_at(decline, stepper, 0.0, GONE / slowest, decline.f):
+        return False
     for i in range(field.n):
         if decline.is_fading[i] and not _is_endless(decline, stepper, i):
             return False
@@ -93,7 +96,7 @@ def _is_endless(decline: Decline, stepper: Stepper, i: int) -> bool:
         return True
     lower(decline, stepper, decline.u, GONE, 0.0)
     decline.u[i] = stepper.u[i]  # it may be its own cause
-    guards.rates_in_piece(stepper, decline.u, decline.f)
+    trials.rates(stepper, decline.u, decline.f, True)
     return bool(decline.f[i] < _LASTING * now)
 
 

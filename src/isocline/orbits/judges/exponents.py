@@ -44,7 +44,7 @@ class Memory(Record):
     ends_at: int
     length: int
     edition: int  # of the section, when the measurement began
-    dimension: int  # the states that matter
+    measured: int  # how many exponents
     began_u: Vector
     first_half: Range
     second_half: Range
@@ -74,12 +74,10 @@ def watch(orbit: Orbit, memory: Memory) -> bool:
 @inner
 def _start_measuring(orbit: Orbit, memory: Memory) -> None:
     stepper, section, field = orbit.stepper, orbit.section, orbit.stepper.field
-    memory.dimension = 0
     for i in range(field.n):
         matters = field.roles[i] < ABSENT and not is_negligible(orbit.extent, stepper, i)
         stepper.companions.is_followed[i], memory.fading.is_fading[i] = matters, not matters
         memory.is_ignored[i] = field.is_tally[i] or not matters
-        memory.dimension += matters
         memory.first_half.low[i] = memory.second_half.low[i] = math.inf
         memory.first_half.high[i] = memory.second_half.high[i] = -math.inf
     if _is_closing_in(orbit, memory):  # measuring multiplies the work
@@ -90,9 +88,7 @@ def _start_measuring(orbit: Orbit, memory: Memory) -> None:
     memory.edition, memory.ends_at = section.edition, section.count + memory.length
     # One companion shows chaos, and two a torus. The rest only complete the list of exponents.
     enough = 2 if memory.votes else 1
-    companions.launch(
-        stepper, min(enough, memory.dimension) if orbit.care.is_hasty else memory.dimension
-    )
+    companions.launch(stepper, enough if orbit.care.is_hasty else field.n)
 
 
 @inner
@@ -119,7 +115,12 @@ def _widen_ranges(orbit: Orbit, memory: Memory) -> None:
 def verdict(orbit: Orbit, memory: Memory) -> int:
     stepper, section, field = orbit.stepper, orbit.section, orbit.stepper.field
     first, second = memory.first_half, memory.second_half
-    is_settled, spread, mismatch, widest = memory.dimension >= _LEAST_DIMENSION, 0.0, 0.0, 0
+    is_settled, spread, mismatch, widest = (
+        stepper.companions.dimension >= _LEAST_DIMENSION,
+        0.0,
+        0.0,
+        0,
+    )
     for i in range(field.n):
         width = (second.high[i] - second.low[i]) / field.unit[i]
         shift = abs(second.low[i] - first.low[i]) + abs(second.high[i] - first.high[i])
@@ -154,6 +155,7 @@ def verdict(orbit: Orbit, memory: Memory) -> int:
 @inner
 def _find(orbit: Orbit, memory: Memory, exponent: float) -> None:
     find_recurrence(orbit, memory.fading.is_fading)
+    memory.measured = orbit.stepper.companions.count
     turn = (orbit.stepper.t - memory.began_u[orbit.stepper.field.n]) / memory.length
     orbit.finding.exponent, orbit.finding.tour = exponent, _TURNS_OF_TOUR * turn
 
@@ -189,11 +191,14 @@ def prolong(memory: Memory, returns: int) -> None:
 
 
 def describe(run: Finished, memory: Memory, kind: str) -> Outcome:
-    """A species that dies out contributes its mean rate of decline."""
+    """A species that dies out contributes its mean rate of decline.
+
+    A direction that sliding flattens has the exponent minus infinity, which is left out.
+    """
     stepper, finding = run.orbit.stepper, run.orbit.finding
     n, followers = stepper.field.n, stepper.companions
     is_declining = ~followers.is_followed[:n] & (stepper.field.roles[:n] < ABSENT)
     falls = (finding.limit - memory.began_u)[:n][is_declining]
-    stretches = np.concatenate([followers.stretch[: memory.dimension], falls])
+    stretches = np.concatenate([followers.stretch[: memory.measured], falls])
     exponents = stretches / (finding.time - memory.began_u[n])
     return Outcome(kind, run.survivors, lyapunov_exponents=tuple(sorted(exponents.tolist())[::-1]))

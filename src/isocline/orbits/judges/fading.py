@@ -6,7 +6,7 @@ from isocline.kernels.records import Flags, Record, Vector
 from isocline.orbits.judges.decline import GONE
 from isocline.orbits.judges.orbit import Orbit
 from isocline.orbits.judges.section import drift
-from isocline.orbits.stepping import guards
+from isocline.orbits.stepping import trials
 from isocline.orbits.stepping.memory import POPULATION
 
 _RUNG, _RUNGS = 3.0, 13  # falls in the logarithm, down to rounding; on the last they are gone
@@ -37,7 +37,7 @@ def is_for_good(fading: Fading, orbit: Orbit, lag: int) -> bool:
                 has_any = True
         if not has_any:
             break
-        guards.rates_in_piece(stepper, fading.u, fading.f)
+        trials.rates(stepper, fading.u, fading.f, True)
         vanishing *= _VANISHING
         for i in range(n):
             if fading.is_fading[i] and stepper.field.roles[i] == POPULATION:

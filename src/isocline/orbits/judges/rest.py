@@ -127,28 +127,38 @@ def _is_in_basin(orbit: Orbit, memory: Memory) -> bool:
 def _creeps_to_root(orbit: Orbit, memory: Memory) -> bool:
     """For a root with an eigenvalue of zero, round which nothing contracts; or an unstable one."""
     stepper, root = orbit.stepper, memory.root
-    has_aged = stepper.t > _AGED * memory.checked_at and not stepper.stall.steps
-    if not (has_aged and memory.moved <= memory.moved_before):
+    if stepper.stall.steps or not stepper.t > _AGED * memory.checked_at:
         return False
     _start_root(orbit, memory)
     if not roots.creep(root, stepper):
         return False
     distance = roots.distance(root, stepper, stepper.u, root.u)
-    # An approach like 1/t has as far to go as it would move in all the time so far.
-    allowed = max(_STILL, _ACCOUNTED * distance)
-    if memory.moved * memory.checked_at / (stepper.t - memory.checked_at) > allowed:
+    if not _is_arriving(orbit, memory, distance):
         return False
-    roots.find_rounding(root, stepper, stepper.u)
-    for a in range(root.count):
-        i = root.states[a]
-        slowed = min(abs(memory.checked_f[i]), allowed * stepper.field.unit[i] / stepper.t)
-        if not abs(stepper.f[i]) <= max(slowed, _NOISE * root.errors[i]):
-            return False
     if distance > _STILL and not _has_no_growing_mode(orbit, memory):
         return False
     return decline.goes_on(memory.decline, stepper, orbit.extent, root.u) or threshold.die_out(
         memory.powers, memory.decline, stepper, orbit.extent, root.u
     )
+
+
+@inner
+def _is_arriving(orbit: Orbit, memory: Memory, distance: float) -> bool:
+    """Whether the rates are rounding already, or else slow down as fits that distance to go."""
+    stepper, root = orbit.stepper, memory.root
+    # An approach like 1/t has as far to go as it would move in all the time so far.
+    allowed, is_idle = max(_STILL, _ACCOUNTED * distance), True
+    if not roots.is_resolved(root, stepper):
+        return False
+    for a in range(root.count):
+        i = root.states[a]
+        pace, unit = abs(stepper.f[i]), stepper.field.unit[i]
+        if not pace <= _NOISE * root.errors[i]:
+            is_idle = False
+            if not pace <= min(abs(memory.checked_f[i]), allowed * unit / stepper.t):
+                return False
+    to_go = memory.moved * memory.checked_at / (stepper.t - memory.checked_at)
+    return is_idle or (memory.moved <= memory.moved_before and to_go <= allowed)
 
 
 @inner

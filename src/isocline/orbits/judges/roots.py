@@ -1,10 +1,12 @@
 """Where some of the states would rest, with the others kept as they are."""
 
+import math
+
 from isocline.kernels import linear
 from isocline.kernels.jit import inner
 from isocline.kernels.records import Integers, Matrix, Record, Vector
 from isocline.orbits.stepping import field as fields
-from isocline.orbits.stepping import guards
+from isocline.orbits.stepping import trials
 from isocline.orbits.stepping.memory import SIGNED, Stepper
 
 # Newton's method must begin close, and converge fast, or the orbit is not near the root yet.
@@ -63,17 +65,26 @@ def advance(root: Root, stepper: Stepper) -> float:
 
 
 @inner
+def is_in_piece(root: Root, stepper: Stepper) -> bool:
+    """Whether no switch lies between the orbit and the root. Iterates may stray over a kink."""
+    if not stepper.field.switches.count:
+        return True
+    trials.rates(stepper, root.u, root.f, True)
+    return not math.isnan(root.f[0])
+
+
+@inner
 def newton(root: Root, stepper: Stepper) -> bool:
     """For a regular root that may be stable."""
     longest = _FIRST_MOVE
     for _ in range(_NEWTON_STEPS):
-        guards.rates_in_piece(stepper, root.u, root.f)
+        trials.rates(stepper, root.u, root.f, False)
         linearise(root, stepper, root.u, root.factors, 0.0)
         if linear.factor(root.factors, root.pivots, root.count) <= 0:
             return False
         length = advance(root, stepper)
         if length < _CONVERGED or not length < longest:
-            return length < _CONVERGED
+            return length < _CONVERGED and is_in_piece(root, stepper)
         longest = _CONTRACTION * length
     return False
 
@@ -92,6 +103,20 @@ def find_rounding(root: Root, stepper: Stepper, u: Vector) -> None:
 
 
 @inner
+def is_resolved(root: Root, stepper: Stepper) -> bool:
+    """Finds `errors` at the orbit. False if they could hide any motion, as in 1 - x + y at 1e16."""
+    find_rounding(root, stepper, stepper.u)
+    linearise(root, stepper, stepper.u, root.factors, 1 / stepper.t)
+    if linear.factor(root.factors, root.pivots, root.count) == 0:
+        return False
+    solve(root, stepper, root.errors)
+    for a in range(root.count):
+        if not abs(root.change[a]) < 1:
+            return False
+    return True
+
+
+@inner
 def creep(root: Root, stepper: Stepper) -> bool:
     """For any root: follow the flow in ever longer implicit steps, until the rates are rounding.
 
@@ -99,13 +124,13 @@ def creep(root: Root, stepper: Stepper) -> bool:
     """
     root.time_step, travelled = stepper.t, 0.0
     for _ in range(_CREEP_STEPS):
-        guards.rates_in_piece(stepper, root.u, root.f)
+        trials.rates(stepper, root.u, root.f, False)
         find_rounding(root, stepper, root.u)
         is_root = True
         for a in range(root.count):
             is_root &= abs(root.f[root.states[a]]) <= root.errors[root.states[a]]
         if is_root:
-            return True
+            return is_in_piece(root, stepper)
         linearise(root, stepper, root.u, root.factors, 1 / root.time_step)
         if linear.factor(root.factors, root.pivots, root.count) == 0:
             return False

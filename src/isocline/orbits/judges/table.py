@@ -10,6 +10,9 @@ A judge is a module with:
   `orbit.finding`; or `NOT_YET`; or `CANNOT_TELL`, which closes the case as undecided;
 - `describe(run, memory, kind)`, in plain Python, which gives the `Outcome`.
 
+The middle three are compiled: `watch` by `@hot`, the others by `@inner`. `stepping/memory.py` says
+what they can read of the orbit, whose `u` holds the populations' logarithms.
+
 To add a kind of fate, write such a module and add its line at the end of `JUDGES`. Map files hold
 kinds by number, which is the order of their first mention here.
 """

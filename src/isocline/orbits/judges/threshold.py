@@ -14,7 +14,7 @@ from isocline.orbits.judges import roots
 from isocline.orbits.judges.decline import Decline
 from isocline.orbits.judges.extent import NEGLIGIBLE, Extent
 from isocline.orbits.judges.roots import Root
-from isocline.orbits.stepping import guards
+from isocline.orbits.stepping import trials
 from isocline.orbits.stepping.memory import Stepper
 
 _EPOCH = 4.0  # the factor in time over which a power is measured; two make more than a decade
@@ -90,7 +90,7 @@ def _decline_no_faster(powers: Powers, stepper: Stepper) -> bool:
     """Than on the rungs above. Long implicit steps settle their ratios, and then show their growth."""
     rare, h = powers.rare, stepper.t
     for _ in range(_RELAXATIONS):
-        guards.rates_in_piece(stepper, rare.u, rare.f)
+        trials.rates(stepper, rare.u, rare.f, True)
         fastest = roots.linearise(rare, stepper, rare.u, rare.factors, 0.0)
         h = min(h, _BEST_CONDITION / fastest)
         roots.linearise(rare, stepper, rare.u, rare.factors, 1 / h)

@@ -16,14 +16,15 @@ _NUDGE = 1e-7  # their distance: its square is rounding, and it still has nine d
 
 @inner
 def launch(stepper: Stepper, count: int) -> None:
-    """In the states that `is_followed` marks, which must be no fewer than `count`.
+    """In the states that `is_followed` marks, as many of `count` as there is room for.
 
     The directions are the columns of a reflection: orthonormal, and in no subspace that the flow
     might preserve.
     """
     field, companions = stepper.field, stepper.companions
-    squares, k = 0.0, 0
+    squares, k, companions.dimension = 0.0, 0, 0
     for i in range(field.n):
+        companions.dimension += companions.is_followed[i]
         squares += (i + 2.0) * (i + 2.0) * companions.is_followed[i]
     for i in range(field.n):
         if companions.is_followed[i] and k < count:
@@ -34,7 +35,8 @@ def launch(stepper: Stepper, count: int) -> None:
             companions.u[k, field.n], companions.stretch[k] = stepper.t, 0.0
             fields.rates(field, companions.u[k], companions.f[k])
             k += 1
-    companions.count, companions.is_stepped = count, False
+    companions.count = min(count, companions.dimension - field.sliding.count)
+    companions.is_stepped = False
 
 
 @hot
@@ -52,6 +54,8 @@ def follow_step(stepper: Stepper) -> None:
             apart = (offsets[k, i] - stepper.next_u[i]) / (_NUDGE * field.unit[i])
             offsets[k, i] = apart if companions.is_followed[i] else 0.0
             gains[k, i] -= stepper.next_f[i]
+        if field.sliding.count:
+            _keep_to_switches(stepper, k)
         for earlier in range(k):
             overlap = 0.0
             for i in range(n):
@@ -75,14 +79,31 @@ def follow_step(stepper: Stepper) -> None:
 
 
 @inner
+def _keep_to_switches(stepper: Stepper, k: int) -> None:
+    """Remove a companion's offset across them, which would only measure the pull that holds it."""
+    field, companions, offset = stepper.field, stepper.companions, stepper.companions.next_u[k]
+    for i in range(field.n):
+        companions.u[k, i] = offset[i] * field.unit[i]
+    for a in range(field.sliding.count):
+        across = sliding.along_gradient(field, field.sliding.switches[a], companions.u[k])
+        for i in range(field.n):
+            back = across * field.sliding.jumps[a, i] / field.sliding.own_effect[a]
+            offset[i] -= back / field.unit[i] * companions.is_followed[i]
+
+
+@inner
 def follow_jump(stepper: Stepper, crossed: int) -> None:
-    """They meet a switch a little early or late, and so have a little more of one side's rates."""
+    """They meet a switch a little early or late, and so have a little more of one side's rates.
+
+    Sliding flattens a direction for good, so that one companion has nothing left to measure.
+    """
     field, companions = stepper.field, stepper.companions
+    companions.count = min(companions.count, companions.dimension - field.sliding.count)
     for k in range(companions.count):
         offset, lead = companions.next_u[k], 0.0
         for i in range(field.n):
             offset[i] = companions.u[k, i] - stepper.next_u[i]
-        if crossed >= 0 and field.switches.is_held[crossed]:
+        if crossed >= 0:
             lead = sliding.along_gradient(field, crossed, offset)
             lead /= field.switches.next.slope[crossed]
         for i in range(field.n):

@@ -6,9 +6,9 @@ import numpy as np
 
 from isocline.kernels.machine import compile_kernel
 from isocline.model.calculus import jacobian
-from isocline.model.expr import Expr, build, substitute, symbol
+from isocline.model.expr import Expr
 from isocline.model.faces import denominators, pole_factors
-from isocline.model.log_rates import log_rates, plain_rates
+from isocline.model.log_rates import log_rates, log_signs, plain_rates
 from isocline.model.per_capita import per_capita
 from isocline.model.rounding import rounding_errors
 from isocline.orbits.stepping import memory
@@ -34,8 +34,7 @@ class Equations:
         self.denominators = [part for part in denominators(rates) if part.names & set(states)]
         self._roles = [_role(state, rate, signed) for state, rate in zip(states, pieces.rates)]
         self._tallies = [all(state not in rate.names for rate in rates) for state in states]
-        populations = {s: build("exp", symbol(s)) for s in states if s not in signed}
-        guards = substitute([switch.guard for switch in pieces.switches], populations)
+        guards = log_signs([switch.guard for switch in pieces.switches], states, signed)
         outputs = {
             "rates": self.roots,
             "jacobian": [entry for row in jacobian(logarithmic, inputs) for entry in row],

@@ -118,18 +118,3 @@ def hop(stepper: Stepper) -> bool:
                 measure(stepper, stepper.next_u, stepper.next_f, field.switches.next)
                 return not fields.passes_pole(field, stepper.f, stepper.next_f)
     return False
-
-
-@inner
-def rates_in_piece(stepper: Stepper, u: Vector, f: Vector) -> None:
-    """For trial points: the rates, or NaN if the point lies beyond a switch that is held."""
-    field, switches = stepper.field, stepper.field.switches
-    fields.rates(field, u, f)
-    if switches.count:
-        measure(stepper, u, f, switches.next)
-    for k in range(switches.count):
-        inside = inward(field, k) * switches.next.value[k]
-        is_beyond = inside < -switches.next.band[k] or (switches.is_floor[k] and inside > 1)
-        if switches.is_held[k] and is_beyond:
-            for i in range(field.n):
-                f[i] = math.nan

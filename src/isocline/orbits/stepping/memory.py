@@ -47,6 +47,8 @@ class Sliding(Record):
     is_on: Flags  # by switch, as is `mixture`
     mixture: Vector  # the share of the rates that comes from side 1
     jumps: Matrix  # what each changes in the rates
+    own_effect: Vector  # of each jump on its own guard's slope
+    wanted: Vector  # that slope
     system: Matrix
     pivots: Integers
     solution: Vector
@@ -104,6 +106,7 @@ class Companions(Record):
     """Orbits close beside the main one, a row each."""
 
     count: int
+    dimension: int  # how many states are followed
     is_followed: Flags  # the states in which they may differ
     is_stepped: bool  # a vector lane has filled `next_u` and `next_f` already
     u: Matrix

@@ -60,8 +60,10 @@ def rates(field: Field, u: Vector, f: Vector) -> None:
         for i in range(n):
             if field.roles[i] < ABSENT:
                 scale += abs(switches.table[k, i]) * field.unit[i]
-        pull = abs(sliding.system[a, a]) * switches.table[k, n + 1] / scale
-        sliding.solution[a] = -along_gradient(field, k, f) - switches.table[k, n] - pull
+        sliding.own_effect[a] = sliding.system[a, a]
+        pull = abs(sliding.own_effect[a]) * switches.table[k, n + 1] / scale
+        sliding.wanted[a] = -switches.table[k, n] - pull
+        sliding.solution[a] = sliding.wanted[a] - along_gradient(field, k, f)
     is_regular = linear.factor(sliding.system, sliding.pivots, sliding.count) != 0
     if is_regular:
         linear.solve(sliding.system, sliding.pivots, sliding.solution, sliding.count)
@@ -70,6 +72,11 @@ def rates(field: Field, u: Vector, f: Vector) -> None:
         sliding.mixture[sliding.switches[a]] = share
         for i in range(n):
             f[i] += share * sliding.jumps[a, i]
+    for a in range(sliding.count):  # or rounding would keep a stuck body creeping
+        k = sliding.switches[a]
+        miss = (sliding.wanted[a] - along_gradient(field, k, f)) / sliding.own_effect[a]
+        for i in range(n):
+            f[i] += miss * sliding.jumps[a, i]
 
 
 @hot

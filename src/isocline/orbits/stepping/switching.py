@@ -55,11 +55,15 @@ def follow_step(stepper: Stepper) -> None:
     for k in range(switches.count):
         sign = guards.inward(field, k)
         switches.is_fresh[k] = False
-        if sign * then.value[k] < min(sign * now.value[k], 0.0):
+        # A held branch that pushes back has a resting point on its guard, passed by error alone.
+        is_drawn_back = switches.is_held[k] and switches.sides[k] * then.slope[k] > 0
+        is_drawn_back = is_drawn_back and not field.sliding.is_on[k]
+        if sign * then.value[k] < min(sign * now.value[k], 0.0) and not is_drawn_back:
             has_changed = True
             if not field.sliding.is_on[k]:
-                switches.sides[k], switches.is_fresh[k], crossed = -sign, True, k
+                switches.sides[k], switches.is_fresh[k] = -sign, True
                 if switches.is_held[k]:
+                    crossed = k
                     _gather_followers(stepper, k)
         elif switches.is_floor[k] and sign * then.value[k] > 0.5:
             # The guard moves to the nearer whole number, which changes no rate.
@@ -71,7 +75,8 @@ def follow_step(stepper: Stepper) -> None:
     linear.copy(then.band, now.band, switches.count)
     if has_changed:
         _settle(stepper)
-        companions.follow_jump(stepper, crossed)
+        if stepper.companions.count:
+            companions.follow_jump(stepper, crossed)
         for i in range(field.n):
             if stepper.last_f[i] * stepper.f[i] < 0:
                 switches.reversed_at = stepper.t
