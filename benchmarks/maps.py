@@ -1,5 +1,6 @@
-"""Maps beside heyoka's batch mode and a solve_ivp loop; with the argument `scaling`, their scaling."""
+"""Maps beside heyoka, solve_ivp and the first release; with the argument `scaling`, their scaling."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -7,7 +8,7 @@ import tempfile
 import heyoka
 import numpy as np
 from scipy.integrate import solve_ivp
-from timing import best_time, command, python_rates
+from timing import best_time, command, first_release, python_rates
 
 from isocline import Model, load, map_fates
 from isocline.maps.engine import Engine
@@ -19,6 +20,7 @@ CASES = [
     ("rosenzweig-macarthur", {}, {"K": (0.2, 4), "d": (0.3, 1)}),
     ("harvested-chain", {}, {"p1": (0, 0.25), "p3": (0.3, 0.7)}),  # has exp
 ]
+CHAOTIC = ("hastings-powell", {}, {"b1": (2, 3.2), "d2": (0.008, 0.012)})
 
 
 def grid(ranges: dict, side: int) -> dict[str, np.ndarray]:
@@ -85,8 +87,21 @@ def beside_heyoka(name: str, model: Model, ranges: dict) -> None:
     )
 
 
-def beside_scipy(name: str, model: Model, values: dict, ranges: dict) -> None:
+def map_times(name: str, values: dict, ranges: dict, side: int, released: dict) -> list[float]:
+    """Of the whole command, now and in the release. They take turns, since the machine's speed drifts."""
+    options = [f"--set={k}={v}" for k, v in values.items()] + [
+        f"--vary={k}={a}:{b}:{side}" for k, (a, b) in ranges.items()
+    ]
+    rounds = [
+        [command("map", name, *options, "--json", env=env)[0] for env in (os.environ, released)]
+        for _ in range(3)
+    ]
+    return np.min(rounds, axis=0).tolist()
+
+
+def beside_others(name: str, values: dict, ranges: dict, side: int, released: dict) -> None:
     """SciPy's time is scaled up from an 8 by 8 grid over the same ranges."""
+    model = load(name).with_values(values)
     cells = [
         python_rates(model.with_values(dict(zip(ranges, cell))))
         for cell in zip(*grid(ranges, 8).values())
@@ -95,12 +110,11 @@ def beside_scipy(name: str, model: Model, values: dict, ranges: dict) -> None:
     slow = best_time(
         lambda: [solve_ivp(f, (0, END), start, "DOP853", rtol=1e-8, atol=1e-10) for f in cells], 3
     )
-    options = [f"--set={k}={v}" for k, v in values.items()] + [
-        f"--vary={k}={a}:{b}:256" for k, (a, b) in ranges.items()
-    ]
-    line = [sys.executable, "-m", "isocline", "map", name, *options, "--json"]
-    fast = best_time(lambda: subprocess.run(line, capture_output=True, check=True), 3)
-    print(f"{name}: 256 x 256 in {fast:.1f} s, {slow * 1024 / fast:.0f} times solve_ivp")
+    fast, before = map_times(name, values, ranges, side, released)
+    print(
+        f"{name}: {side} x {side} in {fast:.1f} s, {slow * side**2 / 64 / fast:.0f} times solve_ivp, "
+        f"{before / fast:.2f} times the release"
+    )
 
 
 def scaling() -> None:
@@ -130,9 +144,12 @@ def scaling() -> None:
         print(f"{side**2:,} cells: {seconds:.0f} s, {megabytes:.0f} MB")
 
 
-for name, values, ranges in CASES if "scaling" not in sys.argv else ():
-    model = load(name).with_values(values)
-    beside_heyoka(name, model, ranges)
-    beside_scipy(name, model, values, ranges)
 if "scaling" in sys.argv:
     scaling()
+else:
+    for name, values, ranges in CASES:
+        beside_heyoka(name, load(name).with_values(values), ranges)
+    with first_release() as released:
+        for case in CASES:
+            beside_others(*case, 256, released)
+        beside_others(*CHAOTIC, 64, released)

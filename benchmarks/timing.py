@@ -1,9 +1,14 @@
 """What the benchmarks share."""
 
+import io
+import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Mapping
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +23,17 @@ PAPER_MODELS = [
     "explosive-hassell-varley",
 ]  # fmt: skip
 OWN_MODELS = sorted(map(str, (Path(__file__).parent / "models").glob("*.txt")))
+FIRST_RELEASE = "535465f"
+
+
+@contextmanager
+def first_release() -> Iterator[dict[str, str]]:
+    """An environment in which `command` runs that release, from git, with nothing compiled yet."""
+    line = ["git", "archive", "--format=zip", FIRST_RELEASE, "src"]
+    archive = subprocess.run(line, cwd=Path(__file__).parents[1], capture_output=True, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+        yield os.environ | {"PYTHONPATH": f"{folder}/src", "NUMBA_CACHE_DIR": f"{folder}/cache"}
 
 
 def best_time(work: Callable[[], Any], repeats: int = 5) -> float:

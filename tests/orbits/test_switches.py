@@ -163,3 +163,16 @@ def test_permanent_sliding_leaves_the_other_exponents_as_they_are():
     lorenz = "signed x, y, z\nx' = 10(y - x); y' = x(28 - z) - y; z' = x y - 8z/3\n"
     outcome = simulate(parse(lorenz + "w' = if(w > 2, -1, 1) + x/100")).outcome
     assert outcome.lyapunov_exponents == pytest.approx([0.906, 0, -14.572], abs=0.03)
+
+
+def test_a_predator_that_takes_the_commonest_of_three_prey_gets_no_false_rest():
+    """It levels them at 0.3, where three guards with kinks meet."""
+    outcome = simulate(
+        parse(
+            "x' = x (1 - x - a z); y' = y (0.9 - y - b z); w' = w (0.8 - w - (1 - a - b) z)\n"
+            "z' = z (a x + b y + (1 - a - b) w - 0.3); x(0) = 0.5; y(0) = 0.4; w(0) = 0.6\n"
+            "a = if(x > max(y, w), 1, 0); b = if(y > max(x, w), 1, 0)"
+        )
+    ).outcome
+    if outcome.kind != "undecided":
+        assert list(outcome.state.values()) == pytest.approx([0.3, 0.3, 0.3, 1.8])

@@ -8,7 +8,7 @@ from isocline.kernels import linear
 from isocline.kernels.jit import call, inner
 from isocline.orbits.stepping import companions, guards, sliding, zeros
 from isocline.orbits.stepping import field as fields
-from isocline.orbits.stepping.memory import ABSENT, AMBIGUOUS_SLIDING, Field, Stepper
+from isocline.orbits.stepping.memory import ABSENT, AMBIGUOUS_SLIDING, Field, Guards, Stepper
 
 _SAME_PLACE = 4.0  # in bands
 _PARALLEL = 1 - 1e-9  # the cosine between two gradients, squared
@@ -64,7 +64,7 @@ def follow_step(stepper: Stepper) -> None:
                 switches.sides[k], switches.is_fresh[k] = -sign, True
                 if switches.is_held[k]:
                     crossed = k
-                    _gather_followers(stepper, k)
+                    _gather_followers(stepper, k, then)
         elif switches.is_floor[k] and sign * then.value[k] > 0.5:
             # The guard moves to the nearer whole number, which changes no rate.
             switches.wholes[k] += sign
@@ -83,18 +83,25 @@ def follow_step(stepper: Stepper) -> None:
 
 
 @inner
-def _gather_followers(stepper: Stepper, k: int) -> None:
-    """Guards written apart, as x > K and x/K > 1, can be one surface. They must switch as one."""
-    field, switches = stepper.field, stepper.field.switches
-    then = switches.next
+def _gather_followers(stepper: Stepper, k: int, here: Guards) -> bool:
+    """Guards written apart, as x > K and x/K > 1, can be one surface. They must switch as one.
+
+    True if there are new ones.
+    """
+    field, switches, has_new = stepper.field, stepper.field.switches, False
     call(switches.kernel, stepper.u, field.parameters, switches.table[0])
     for j in range(switches.count):
-        is_free = switches.is_held[j] and switches.leaders[j] == j and not field.sliding.is_on[j]
-        if j != k and is_free and abs(then.value[j]) <= _SAME_PLACE * then.band[j]:
+        if j != k and switches.is_held[j] and not field.sliding.is_on[j]:
             overlap = _overlap(field, j, k)
-            if overlap * overlap > _PARALLEL * _overlap(field, j, j) * _overlap(field, k, k):
+            is_parallel = overlap**2 > _PARALLEL * _overlap(field, j, j) * _overlap(field, k, k)
+            is_here = abs(here.value[j]) <= _SAME_PLACE * here.band[j]
+            if switches.leaders[j] == j and is_parallel and is_here:
                 switches.leaders[j], switches.alignment[j] = k, math.copysign(1.0, overlap)
+                has_new = True
+            elif switches.leaders[j] == k and not is_parallel:  # the surface forks
+                stepper.trouble = AMBIGUOUS_SLIDING
     sliding.take_side(switches, k, switches.sides[k])
+    return has_new
 
 
 @inner
@@ -126,6 +133,8 @@ def _settle(stepper: Stepper) -> None:
                 if switches.is_held[k]:
                     sliding.set_sliding(field, k, True)
                     is_changing = True
+            elif field.sliding.is_on[k]:
+                is_changing = _gather_followers(stepper, k, now)
             if is_changing:
                 break
     for k in range(switches.count):
