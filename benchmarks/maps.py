@@ -88,7 +88,7 @@ def beside_heyoka(name: str, model: Model, ranges: dict) -> None:
 
 
 def map_times(name: str, values: dict, ranges: dict, side: int, released: dict) -> list[float]:
-    """Of the whole command, now and in the release. They take turns, since the machine's speed drifts."""
+    """Of the whole command, now and in the release, by turns since the machine's speed drifts."""
     options = [f"--set={k}={v}" for k, v in values.items()] + [
         f"--vary={k}={a}:{b}:{side}" for k, (a, b) in ranges.items()
     ]

@@ -22,6 +22,7 @@ from isocline.conditions.scaling import Scaling, nondimensionalize
 from isocline.continuation.results import Sweep
 from isocline.equilibria.results import Equilibria, Equilibrium
 from isocline.equilibria.search import find_equilibria
+from isocline.kernels.warm_up import compile_once
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.errors import InputError
 from isocline.model.model import Model
@@ -98,32 +99,53 @@ class _Steps:
         return None
 
 
-def analyze(model: Model, seconds: float, progress: Progress) -> Analysis:
+class _Algebra:
+    """The parts that need no values, and seldom any compiled solver."""
+
+    def __init__(self, model: Model, steps: _Steps) -> None:
+        budget, earlier = steps.budget, len(steps.notes)
+        self.formulas = steps.run(
+            "Deriving formulas", lambda: conditions_within(model, budget.part(_FORMULAS_WORK))
+        )
+        self.theorems = steps.run(
+            "Searching for theorems", lambda: derive_theorems(model, budget.part(_THEOREMS_WORK))
+        )
+        self.scaling = steps.run(
+            "Scaling the model", lambda: nondimensionalize(model.without_equalities())
+        )
+        self.notes, self.timed_out = steps.notes[earlier:], budget.timed_out
+
+
+def analyze(model: Model, seconds: float, progress: Progress, announce: Progress) -> Analysis:
+    """The time limit starts once the solvers are compiled. That wait is used for the algebra."""
+    early: list[_Algebra] = []
+    compile_once(
+        ["isocline.equilibria.pruning"] if model.missing else COMPILED_MODULES,
+        announce,
+        lambda: early.append(_Algebra(model, _Steps(progress, Budget(seconds)))),
+    )
     steps = _Steps(progress, Budget(seconds))
     if model.missing:
         steps.notes += [*model.missing_notes, _ONLY_ALGEBRA]
-        found = _with_algebra(Analysis(model), steps)
+    found = Analysis(model) if model.missing else _at_values(model, steps)
+    if early:
+        algebra = early[0]
+        steps.notes += algebra.notes
     else:
-        found = _with_algebra(_at_values(model, steps), steps)
-        found = replace(found, bifurcations=tuple(_sweep_all(state_space(model), steps)))
-    if steps.budget.timed_out:
+        algebra = _Algebra(model, steps)
+    sweeps = [] if model.missing else _sweep_all(state_space(model), steps)
+    if steps.budget.timed_out or algebra.timed_out:
         steps.notes.append(
             "The time limit cut the analysis short, so another run may conclude more."
         )
-    return replace(found, notes=tuple(steps.notes))
-
-
-def _with_algebra(found: Analysis, steps: _Steps) -> Analysis:
-    """The parts that need no values."""
-    model, budget = found.model, steps.budget
-    formulas = steps.run(
-        "Deriving formulas", lambda: conditions_within(model, budget.part(_FORMULAS_WORK))
+    return replace(
+        found,
+        conditions=algebra.formulas,
+        theorems=algebra.theorems,
+        scaling=algebra.scaling,
+        bifurcations=tuple(sweeps),
+        notes=tuple(steps.notes),
     )
-    theorems = steps.run(
-        "Searching for theorems", lambda: derive_theorems(model, budget.part(_THEOREMS_WORK))
-    )
-    scaling = steps.run("Scaling the model", lambda: nondimensionalize(model.without_equalities()))
-    return replace(found, theorems=theorems, conditions=formulas, scaling=scaling)
 
 
 def _at_values(model: Model, steps: _Steps) -> Analysis:

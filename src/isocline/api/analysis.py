@@ -23,7 +23,6 @@ from isocline.api.equilibria import Equilibria
 from isocline.api.proofs import Proofs
 from isocline.api.simulation import Simulation
 from isocline.api.theorems import Theorems
-from isocline.kernels.warm_up import compile_once
 from isocline.model.errors import InputError
 from isocline.report import contents, folder, orbit_figures, style
 from isocline.report.document import Block
@@ -73,9 +72,7 @@ def analyze(
     If values are missing, only the algebra is done.
     """
     model, seconds = as_model(model, needs_values=False), checked_seconds(time_limit)
-    modules = ["isocline.equilibria.pruning"] if model.missing else engine.COMPILED_MODULES
-    compile_once(modules, announce)
-    found = engine.analyze(model, seconds, progress)
+    found = engine.analyze(model, seconds, progress, announce)
     parts: dict[str, Any] = {
         name: kind._of(part) for name, kind in _PARTS.items() if (part := getattr(found, name))
     }

@@ -15,7 +15,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Without Numba's runtime there is no reference counting, which would cost more than the
 # arithmetic. So compiled code never allocates: callers pass in its work space.
-_SETTINGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_SETTINGS = {
+    "no_rewrites": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 
 
 def compiled(function: F) -> F:

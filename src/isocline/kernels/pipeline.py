@@ -6,7 +6,7 @@ draft, and the work is done when the drafts have been linked into a loop that Py
 """
 
 import gc
-from typing import Any
+from typing import Any, ClassVar
 
 from llvmlite import binding
 from numba.core import types
@@ -79,11 +79,32 @@ class _Loop(_Unoptimised):
         passes.getModulePassManager().run(self._final_module, passes)
 
 
+class _Remembering:
+    """The typing context. For every a + b, Numba would try all that + can mean, anew."""
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or isinstance(function, types.Dispatcher):
+            return self._context.resolve_function_type(function, arguments, keywords)
+        key = function, tuple(arguments)
+        if self._known.get(key) is None:
+            self._known[key] = self._context.resolve_function_type(function, arguments, keywords)
+        return self._known[key]
+
+
 class _Pipeline(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         state = self.state
         kind = _Draft if state.flags.no_cpython_wrapper else _Loop
         state.library = kind(state.targetctx.codegen(), function.__qualname__)
+        state.typingctx = _Remembering(state.typingctx)
         state.library.enable_object_caching()
         return super().compile_extra(function)
 

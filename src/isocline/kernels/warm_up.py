@@ -14,18 +14,27 @@ from isocline.kernels.jit import is_ready
 _ready: set[str] = set()
 
 
-def compile_once(modules: Sequence[str], progress: Callable[[str], None]) -> None:
-    """Each module has a function `warm_up`, which runs the loops that it lists in `LOOPS`."""
+def compile_once(
+    modules: Sequence[str],
+    progress: Callable[[str], None],
+    meanwhile: Callable[[], None] = lambda: None,
+) -> None:
+    """Each module has a function `warm_up`, which runs the loops that it lists in `LOOPS`.
+
+    The slowest should come first. `meanwhile` is called only if other processes do the compiling.
+    """
     waiting = [import_module(name) for name in modules if name not in _ready]
     missing = [module for module in waiting if not all(map(is_ready, module.LOOPS))]
     if missing and cache.is_writable():
-        progress("Compiling the solvers. This happens once, and takes up to a minute")
+        progress("Compiling the solvers. This happens once, and takes up to half a minute")
         if len(missing) > 1:
-            with ThreadPoolExecutor(os.cpu_count()) as pool:
-                list(pool.map(_compile_elsewhere, [module.__name__ for module in missing]))
+            shares = _shared_out([module.__name__ for module in missing])
+            with ThreadPoolExecutor(len(shares)) as pool:
+                pool.map(_compile_elsewhere, shares)
+                meanwhile()
     elif missing:
         progress(
-            "Compiling the solvers, which takes a minute or two. They cannot be saved for next "
+            "Compiling the solvers, which takes up to a minute. They cannot be saved for next "
             f"time: set {cache.FOLDER_VARIABLE} to a folder that you can write to"
         )
     for module in missing:
@@ -33,8 +42,15 @@ def compile_once(modules: Sequence[str], progress: Callable[[str], None]) -> Non
     _ready.update(modules)
 
 
-def _compile_elsewhere(module: str) -> None:
+def _shared_out(modules: Sequence[str]) -> list[Sequence[str]]:
+    """No more processes than cores, since each takes seconds to start. The first has one alone."""
+    others = min(len(modules), max(os.cpu_count() or 2, 2)) - 1
+    return [modules[:1], *(modules[1 + k :: others] for k in range(others))]
+
+
+def _compile_elsewhere(modules: Sequence[str]) -> None:
     """If this fails, the caller compiles in its own process and sees the error there."""
-    command = [sys.executable, "-P", "-c", f"import {module} as module; module.warm_up()"]
+    script = "; ".join(f"import {module} as module; module.warm_up()" for module in modules)
+    command = [sys.executable, "-P", "-c", script]
     with suppress(OSError):
         subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)

@@ -228,12 +228,10 @@ class Engine:
         return _blanked(found, outside)
 
 
-LOOPS = (settling.settle, carrying.carry, *run.LOOPS)
+LOOPS = (settling.settle, *run.LOOPS)
 
 
 def warm_up() -> None:
     """These share most of their code with a single orbit's loop, so they compile together."""
     run.warm_up()
-    engine = Engine(parse("x' = -a x; a = 1"))
-    engine.fates({"x": np.ones(1)})
-    engine.snapshot({"x": np.ones(1)}, 1)
+    Engine(parse("x' = -a x; a = 1")).fates({"x": np.ones(1)})
