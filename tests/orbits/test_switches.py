@@ -176,3 +176,10 @@ def test_a_predator_that_takes_the_commonest_of_three_prey_gets_no_false_rest():
     ).outcome
     if outcome.kind != "undecided":
         assert list(outcome.state.values()) == pytest.approx([0.3, 0.3, 0.3, 1.8])
+
+
+def test_a_small_cycle_that_slides_is_no_chatter():
+    """The prey's unstable equilibrium, at 1, lies just below where they are culled."""
+    text = "x' = x (1 - x/4) - x y/(1 + x) - if(x > T, x, 0); y' = y (x/(1 + x) - 0.5); T = 2"
+    (regime,) = {r.kind for r in map_fates(parse(text), {"T": (1.002, 1.02, 5)}).regimes}
+    assert regime == "cycle"

@@ -37,7 +37,7 @@ class Switches(Record):
     is_fresh: Flags  # crossed by the last step
     leaders: Integers  # the switch whose guard is the same surface, or its own number
     alignment: Vector  # 1, or -1 if its sides are the leader's reversed
-    reversed_at: float  # when a switch last turned a state round
+    reversed_at: float  # when going through a switch last turned a state round
 
 
 class Sliding(Record):

@@ -74,11 +74,12 @@ def follow_step(stepper: Stepper) -> None:
     linear.copy(then.slope, now.slope, switches.count)
     linear.copy(then.band, now.band, switches.count)
     if has_changed:
+        slid_along = field.sliding.count
         _settle(stepper)
         if stepper.companions.count:
             companions.follow_jump(stepper, crossed)
         for i in range(field.n):
-            if stepper.last_f[i] * stepper.f[i] < 0:
+            if stepper.last_f[i] * stepper.f[i] < 0 and field.sliding.count == slid_along:
                 switches.reversed_at = stepper.t
 
 
