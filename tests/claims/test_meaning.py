@@ -67,7 +67,7 @@ def test_what_is_true_is_not_refuted(model, claim, tmp_path):
         (BIRTHS, 'says = "stable"; present = ["x"]; given = ["2*d < 4"]; set = { b = "4 - d" }'),
         (
             "x' = x (b - d x); b = 1, d = 0.5",
-            'says = "stable"; present = ["x"]; given = []; set = { b = "1 - d" }',
+            'says = "stable"; present = ["x"]; given = ["b > 0"]; set = { b = "1 - d" }',
         ),
         ("x' = c x; c = 1", ENTRY + 'equals = "c"; over = "c = 1e6:1.000001e6"'),
         (BRANCH, 'says = "equilibrium"; present = []; count = 0'),

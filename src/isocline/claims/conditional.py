@@ -23,7 +23,7 @@ from isocline.claims.sampling import (
     samples_round,
     variations,
 )
-from isocline.claims.space import keeps_space
+from isocline.claims.space import keeps_space, starts_for
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.expr import ZERO, Expr, node, substitute
 from isocline.model.model import Model
@@ -149,7 +149,10 @@ def _confirmed_failure(
         decision = decision if exists.decision and not exists.holds else None
     if decision:
         on_values = [c for c in given if c.names <= model.parameters.keys()]
-        decision = attempted(partial(decide_counterexample, decision, on_values, claim.signed))
+        starts = starts_for(claim, model)
+        decision = attempted(
+            partial(decide_counterexample, decision, on_values, claim.signed, starts)
+        )
     changes = (f"{name} = {value}" for name, value in (sample.values | sample.starts).items())
     found = f"With {listing(changes, 'the values of the claim')}, the conditions hold. {here.found}"
     start = sample.starts | dict(here.start)

@@ -1,5 +1,6 @@
 """Claims about the orbits from every positive start, at one set of parameter values."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from typing import cast
@@ -13,7 +14,7 @@ from isocline.claims.equilibria import (
 from isocline.claims.orbits import fate_text
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement, attempted
-from isocline.claims.space import planes_for
+from isocline.claims.space import planes_for, space_at, starts_for
 from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.phrases import point
@@ -37,6 +38,7 @@ _CONTRARY = {
     "globally_stable": (*_ESCAPES, "cycle", "torus", "chaos", "heteroclinic"),
 }
 _WORK_TO_DECIDE, _WORK_FOR_A_START, _WORK_FOR_CONTINUITY = 10_000, 300, 300
+_ROUNDING = 1e-12  # a start is exact, but a witness holds it as floats
 
 
 def judge_global(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Judgement:
@@ -45,7 +47,13 @@ def judge_global(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Jud
         return Judgement(None, "Permanence is not defined for a model with signed states.")
     if failure := _from_own_start(claim, model) or _from_equilibria(claim, model, budget, hasty):
         return failure
-    finding = refute(model, budget, name) if hasty else _finding(model, budget, name, claim.assumed)
+    if hasty:
+        finding = refute(model, budget, name, space_at(claim, model))
+    else:
+        finding = _finding(claim, model, budget, claim.assumed)
+    if finding.verdict == "refuted" and not _is_among_its_starts(claim, model, finding):
+        text = "It fails from some starts, but they may lie outside the claim's state space."
+        return Judgement(None, text, ("prove",))
     if witness := finding.witness:
         other = f" The other start is {point(witness.other_start)}." if witness.other_start else ""
         text = f"At {point(witness.start)}: {witness.reason}.{other}"
@@ -56,7 +64,7 @@ def judge_global(claim: Claim, model: Model, budget: Budget, hasty: bool) -> Jud
     if _names_a_point(claim) and _may_be_singular(claim, model, budget):
         text += " The rates may be undefined at that point, or jump; orbits may still tend to it."
     if not hasty and not claim.assumed and model.assumptions:
-        narrower = _finding(model, budget, name, assumed=True)
+        narrower = _finding(claim, model, budget, assumed=True)
         if narrower.verdict == "proved":
             text += f" This much is proved: {narrower.statement}"
             text += " To claim just that, add assumed = true."
@@ -75,8 +83,23 @@ def while_defined(claim: Claim) -> str:
     return ""
 
 
-def _finding(model: Model, budget: Budget, name: Property, assumed: bool) -> Finding:
-    found = prove(model, budget, up_to=name, may_assume=assumed)
+def _is_among_its_starts(claim: Claim, model: Model, failure: Finding) -> bool:
+    """The search takes the whole orthant if it cannot work on the planes."""
+    starts = starts_for(claim, model)
+    if failure.theorem:
+        return starts.cover(failure.theorem.statement.starts)
+    shown = [failure.witness.start, failure.witness.other_start] if failure.witness else []
+    for start in filter(None, shown):
+        for plane in starts.planes:
+            parts = [float(weight) * start[state] for state, weight in plane.weights.items()]
+            if abs(math.fsum(parts) - plane.level) > _ROUNDING * sum(map(abs, parts)):
+                return False
+    return True
+
+
+def _finding(claim: Claim, model: Model, budget: Budget, assumed: bool) -> Finding:
+    name = cast(Property, claim.says)
+    found = prove(model, budget, up_to=name, may_assume=assumed, space=space_at(claim, model))
     return next(finding for finding in found.results if finding.property == name)
 
 
@@ -128,7 +151,8 @@ def _allowed_start(claim: Claim, model: Model, budget: Budget) -> Start | None:
     """One that the claim covers, with all those near it."""
     if not (claim.assumed and model.assumptions) and not planes_for(claim, model):
         return dict.fromkeys(model.states, Fraction(1))
-    setting = setting_of(model if claim.assumed else replace(model, assumptions=()), budget)
+    model = model if claim.assumed else replace(model, assumptions=())
+    setting = setting_of(model, budget, space=space_at(claim, model))
     with setting.hunt.effort(_WORK_FOR_A_START):
         return setting.against.example_start
     return None

@@ -132,6 +132,8 @@ def judge_identity(claim: Claim, budget: Budget) -> Judgement:
     what = "states" if claim.present is None else "equilibria"
     limits = "The rate has kinks or jumps, at which the entry may not exist."
     limits = limits if statement.slope.ties else ""
+    if limits and claim.present is None:  # it is about every state, and samples miss a kink
+        return Judgement(None, limits, _COMMAND)
     limits = " ".join(filter(None, [limits, *space_at(claim, model).sentences]))
     by_algebra = tested and places and not claim.signed  # the algebra takes all to be positive
     if by_algebra and all(_vanishes_generally(algebra, gap, entry) for entry in places):

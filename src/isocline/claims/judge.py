@@ -5,9 +5,11 @@ from collections.abc import Callable
 from isocline.claims import conditional, identities, ranges, single
 from isocline.claims.reading import IDENTITIES, Claim, Manuscript
 from isocline.claims.results import Judgement, Review, attempted, verdict_of
-from isocline.conditions.scaling import Scaling
+from isocline.claims.space import space_at, with_planes_assumed
+from isocline.conditions.scaling import Scaling, check_substitution
 from isocline.model.budget import Budget, ExhaustedError
 from isocline.model.errors import located
+from isocline.model.phrases import listing
 from isocline.proofs.checker.verdicts import Substitution, decide_substitution
 
 _WORK_PER_CLAIM = 120_000  # a thorough sweep, and as much again
@@ -48,7 +50,16 @@ def _substitution(claim: Claim, scaling: Scaling) -> Judgement:
     pairs = ",".join(f"{name}={value}" for name, value in texts.items())
     command = ("nondimensionalize", "--into", claim.text["into"], "--with", pairs)
     is_special = bool(claim.text.get("set"))  # that command would let the set values vary
+    planes, where = space_at(claim, claim.model).planes, ""
+    # What holds at every state holds on the planes too. A failure must be found on them.
+    if not scaling.valid and any(plane.kind != "assumed" for plane in planes):
+        if (confined := with_planes_assumed(claim)) is None:
+            return Judgement(
+                None, "It is not shown at every state, but may hold at the start's level."
+            )
+        scaling, is_special = check_substitution(confined, scaling.reduced, texts), True
+        where = f" That is for the states with {listing(e.text for e in confined.equalities)}."
     decision = attempted(
-        lambda: decide_substitution(Substitution(claim.model, scaling.reduced, texts))
+        lambda: decide_substitution(Substitution(scaling.model, scaling.reduced, texts))
     )
-    return Judgement(scaling.valid, scaling.reason, () if is_special else command, decision)
+    return Judgement(scaling.valid, scaling.reason + where, () if is_special else command, decision)

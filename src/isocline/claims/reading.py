@@ -17,7 +17,7 @@ from isocline.formats.loading import catalogue, load, locate
 from isocline.formats.toml_file import check_keys, expect, load_document, strings
 from isocline.model.definitions import Definition
 from isocline.model.errors import InputError, located, unknown_name
-from isocline.model.expr import ZERO, Expr, node, number, substitute, symbol
+from isocline.model.expr import Expr, node, number, substitute, symbol
 from isocline.model.grammar import parse_formula, parse_inequalities
 from isocline.model.model import Model, read_value
 from isocline.model.spans import Span, parameter_span
@@ -96,9 +96,7 @@ class Claim:
         if span := self.over:
             low, high = (number(Fraction(repr(end))) for end in (span.low, span.high))
             ends = node("lt", (low, symbol(span.name))), node("lt", (symbol(span.name), high))
-        tied = (self.model.expand(symbol(name)) for name in self.tied)
-        positive = (node("lt", (ZERO, x)) for x in tied if self.model.constant(x) > 0)
-        return (*(self.given or ()), *ends, *self.supposed, *positive)
+        return (*(self.given or ()), *ends, *self.supposed)
 
     @property
     def signed(self) -> frozenset[str]:
@@ -248,7 +246,14 @@ def _ties(
     constants = {name: value for name, value in values.items() if name not in varied}
     found = {}
     for name in fixed.keys() - varied:
-        formula = unset.expand(read_value(fixed[name], unset.scope()))
+        typed = read_value(fixed[name], unset.scope())
+        formula = unset.expand(typed)
+        reads_another = formula.names & (fixed.keys() - varied - {name})
+        if varied and (reads_another or model.expand(typed) is not formula):
+            raise InputError(
+                f"set: {name} = {fixed[name]} uses a quantity that is itself set, and would read "
+                f"its old value. Write the new one out in the formula for {name}."
+            )
         if formula.names & varied:
             found[name] = substitute([formula], constants)[0]
     return dict(sorted(found.items()))

@@ -9,7 +9,10 @@ from typing import Any
 from isocline.claims.digits import DIGITS_COMPARED
 from isocline.claims.reading import Claim
 from isocline.model.budget import ExhaustedError
+from isocline.model.expr import symbol
+from isocline.model.phrases import listing
 from isocline.model.printing import exact_text
+from isocline.model.signs import POSITIVE, possible_signs
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.verdicts import Decision
 
@@ -86,7 +89,7 @@ def verdict_of(claim: Claim, judgement: Judgement) -> Verdict:
         claim.says,
         statement,
         verdict,
-        _with_limits(claim, judgement),
+        _with_limits(claim, judgement) + _signs_of_ties(claim),
         judgement.evidence,
         command if judgement.command and is_faithful else None,
         claim.basis,
@@ -100,6 +103,16 @@ def _with_ties(claim: Claim, values: Mapping[str, Any]) -> Mapping[str, Any]:
         return values
     model = claim.model.with_values(values)
     return {**values, **{name: exact_text(model.constant(name)) for name in claim.tied}}
+
+
+def _signs_of_ties(claim: Claim) -> str:
+    """A sentence to add, if a parameter follows a formula that need not be positive."""
+    signs = dict.fromkeys(claim.model.parameters.keys() - claim.signed, POSITIVE)
+    formulas = {name: claim.model.expand(symbol(name)) for name in claim.tied}
+    loose = [f"{n} = {x}" for n, x in formulas.items() if possible_signs([x], signs)[0] != POSITIVE]
+    return (
+        f" Being set to a formula puts no limit on the sign of {listing(loose)}." if loose else ""
+    )
 
 
 def _with_limits(claim: Claim, judgement: Judgement) -> str:

@@ -1,13 +1,17 @@
 """The state space that a claim is about. It is the same at every value that the claim covers."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from isocline.claims.digits import exact_digits
 from isocline.claims.reading import Claim
+from isocline.model.equalities import Equality
 from isocline.model.errors import InputError
+from isocline.model.expr import ZERO, number, substitute
 from isocline.model.model import Model
 from isocline.model.state_space import StateSpace, state_space
-from isocline.proofs.checker.planes import Plane
+from isocline.proofs.checker.planes import Plane, weighted_sum
+from isocline.proofs.checker.statements import Starts
 
 
 def _kept(model: Model, varied: frozenset[str]) -> StateSpace:
@@ -27,6 +31,28 @@ def keeps_space(claim: Claim, model: Model) -> bool:
     """False if these values take the start off one of the claim's planes, or onto another."""
     own, here = ([p.form for p in space_at(claim, m).planes] for m in (claim.model, model))
     return own == here
+
+
+def with_planes_assumed(claim: Claim) -> Model | None:
+    """For all values: a total's level follows the formulas of the start. None if it cannot."""
+    model, equalities = claim.model, []
+    starts = {state: number(x) for state, x in model.exact_start.items()}
+    starts |= {state: model.expand(formula) for state, formula in model.start_formulas.items()}
+    is_implied = any(form.formula.names & claim.varied for form in model.assumed_forms)
+    for plane in space_at(claim, model).planes:
+        gap = plane.form.formula
+        if plane.name:
+            level = weighted_sum(plane.weights, starts)
+            if is_implied or not level.names <= model.parameters.keys():
+                return None
+            (gap,) = substitute([gap], {plane.name: level})
+        equalities.append(Equality(f"{gap} = 0", gap, ZERO))
+    return replace(model, equalities=tuple(equalities))
+
+
+def starts_for(claim: Claim, model: Model) -> Starts:
+    assumed = claim.assumed and any(line.conditions for line in model.assumptions)
+    return Starts(assumed, planes_for(claim, model))
 
 
 def planes_for(claim: Claim, model: Model) -> tuple[Plane, ...]:

@@ -8,6 +8,7 @@ from isocline.equilibria.results import Equilibria
 from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.phrases import listing
+from isocline.model.state_space import StateSpace
 from isocline.proofs import regions, strategy
 from isocline.proofs.checker.knowledge import Knowledge, Step
 from isocline.proofs.checker.methods.examples import Reached
@@ -37,10 +38,11 @@ def prove(
     equilibria: Equilibria | None = None,
     up_to: Property | None = None,
     may_assume: bool = True,
+    space: StateSpace | None = None,
 ) -> Proofs:
     """Unless it `may_assume`, a proof must cover the starts that break the assumptions too."""
     given = None if function is None else read_function(model, function)
-    setting = setting_of(model, budget, equilibria)
+    setting = setting_of(model, budget, equilibria, space)
     work = _Prover(setting, may_assume)
     work.ledger.run("positive", work.positivity)
     if given is not None:
@@ -57,9 +59,9 @@ def prove(
     return Proofs(model, tuple(work.ledger.findings.values()), ("proofs",), setting.notes)
 
 
-def refute(model: Model, budget: Budget, name: Property) -> Finding:
+def refute(model: Model, budget: Budget, name: Property, space: StateSpace) -> Finding:
     """Quickly, with no search for a proof that the property holds."""
-    work = _Prover(setting_of(model, budget), may_assume=False)
+    work = _Prover(setting_of(model, budget, space=space), may_assume=False)
     work.ledger.run(name, work.positivity if name == "positive" else work.boundedness)
     if name in ("permanent", "globally_stable"):
         work.ledger.run(name, work.permanence if name == "permanent" else work.stability)

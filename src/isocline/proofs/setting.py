@@ -8,7 +8,7 @@ from isocline.equilibria.results import Equilibria
 from isocline.equilibria.search import find_equilibria
 from isocline.model.budget import Budget
 from isocline.model.model import Model
-from isocline.model.state_space import state_space
+from isocline.model.state_space import StateSpace, state_space
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.planes import Plane
 from isocline.proofs.checker.statements import Starts
@@ -32,25 +32,32 @@ class Setting:
     notes: tuple[str, ...] = ()
 
 
-def setting_of(model: Model, budget: Budget, equilibria: Equilibria | None = None) -> Setting:
-    """`equilibria` are those of the whole model, if they are at hand."""
-    space, checker = state_space(model), Checker(model)
+def setting_of(
+    model: Model,
+    budget: Budget,
+    equilibria: Equilibria | None = None,
+    space: StateSpace | None = None,
+) -> Setting:
+    """`equilibria` are those of the whole model, if they are at hand. `space` replaces its own."""
+    space, checker = space or state_space(model), Checker(model)
     starts = Starts(assumed=any(assumption.conditions for assumption in model.assumptions))
     if space.planes:
         found = find_equilibria(space.reduced, budget.part(_WORK_FOR_EQUILIBRIA))
         planes = tuple(Plane(dict(plane.weights), plane.level) for plane in space.planes)
         with suppress(RejectedError):
-            setting = _setting(checker, replace(starts, planes=planes), found, budget)
+            setting = _setting(checker, replace(starts, planes=planes), space, found, budget)
             with setting.hunt.effort(_WORK_FOR_A_START):
                 if setting.against.orbits.starts:  # planes such as x + y = 0 hold no positive start
                     return replace(setting, notes=space.sentences)
     found = equilibria or find_equilibria(model, budget.part(_WORK_FOR_EQUILIBRIA))
-    return _setting(checker, starts, found, budget)
+    return _setting(checker, starts, space, found, budget)
 
 
-def _setting(checker: Checker, starts: Starts, found: Equilibria, budget: Budget) -> Setting:
+def _setting(
+    checker: Checker, starts: Starts, space: StateSpace, found: Equilibria, budget: Budget
+) -> Setting:
     model = checker.model
-    whole = state_space(model).whole if starts.planes else dict
+    whole = space.whole if starts.planes else dict
     inside = [point for point in found.equilibria if not point.violates]
     points = [whole(point.state) for point in inside]
     sinks = [p for p in found.equilibria if (p.stability, p.evidence) == ("stable", "proved")]

@@ -8,6 +8,7 @@ from isocline.model.calculus import derivatives
 from isocline.model.expr import ZERO, Expr, replaced, substitute, walk
 from isocline.model.model import Model
 from isocline.model.signs import NOT_NEGATIVE, POSITIVE, possible_signs
+from isocline.proofs.checker.continuity import steep_bases
 
 
 class Slope(NamedTuple):
@@ -34,4 +35,8 @@ def slope_of(
     moving = [part for part in walk([on_line]) if column in part.names]
     ties = [(part.args[0], part.args[1]) for part in moving if part.op in SWITCHES]
     ties += [(part.args[0], part) for part in moving if part.op == "floor"]
+    # A root has a kink or a cusp where its base touches 0, as sqrt((x - 1)^2) has.
+    signs |= {s: POSITIVE for s in model.states if s not in model.signed}
+    bases = [base for base in steep_bases([on_line]) if column in base.names]
+    ties += [(b, ZERO) for b, found in zip(bases, possible_signs(bases, signs)) if 0 in found]
     return Slope(derivatives([on_line], column)[0], tuple(ties))

@@ -76,6 +76,16 @@ class Starts:
             and all(ball(v).is_finite() and not is_zero(v) for v in enclose(conditions, point))
         )
 
+    def miss_the_orthant(self, model: Model) -> bool:
+        """Whether one plane by itself leaves no start, as x + y = -1 does."""
+        for plane in self.planes:
+            sides = {1 if weight > 0 else -1 for weight in plane.weights.values()}
+            if len(sides) == 1 and not plane.weights.keys() & model.signed:
+                size = sides.pop() * plane.level
+                if size < 0 or (size == 0 and not self.boundary):
+                    return True
+        return False
+
     def cover(self, other: "Starts") -> bool:
         return (
             (other.assumed or not self.assumed)

@@ -254,15 +254,15 @@ def _hurwitz(block: Sequence[Sequence[Expr]]) -> list[Expr]:
 def _vanishes(facts: _Facts) -> bool:
     statement, model, slope = facts.statement, facts.model, facts.statement.slope
     if statement.present is None:
-        face, defined = Face.of(model, model.states), [*model.rates, slope.formula]
-        solutions = Solutions(facts.algebra(), [], denominators(defined), ())
+        face = Face.of(model, model.states)
+        solutions = Solutions(facts.algebra(), [], denominators(model.rates), ())
     else:
-        face, defined = Face.of(model, statement.present), list(model.rates)
+        face = Face.of(model, statement.present)
         solutions = _solutions(facts, face)
     for sides in slope.ties:
         first, second = face.restrict(sides)
         require(solutions.never_zero(first - second), "the rate may have a kink there")
-    own = set(unconditional(defined))
+    own = set(unconditional(model.rates))  # the slope may be undefined where the rates are not
     for part in walk([statement.formula, slope.formula]):
         if part.op in ("div", "log", "pow") and part not in own:
             is_defined = _is_defined_on(facts, solutions, part.op, face.restrict(part.args))

@@ -23,7 +23,7 @@ from isocline.proofs.checker.knowledge import Knowledge, Step, check_steps, firs
 from isocline.proofs.checker.limit_points import need_continuous_rates
 from isocline.proofs.checker.local import LocalStatement, fits, local_truth, meets
 from isocline.proofs.checker.methods.examples import Example
-from isocline.proofs.checker.points import RestPoint
+from isocline.proofs.checker.points import RestPoint, rest_point
 from isocline.proofs.checker.ranges import Box
 from isocline.proofs.checker.seal import SEAL
 from isocline.proofs.checker.statements import Starts, Statement
@@ -108,9 +108,12 @@ class Checker:
     def decide(self, statement: Statement, steps: Sequence[Step], budget: Budget) -> Theorem:
         """Raises `RejectedError`, or `ExhaustedError`, unless the steps prove this very statement."""
         require(statement.model is self.model, "the statement is about another model")
+        require(not statement.starts.miss_the_orthant(self.model), "there is no such start")
         with rigorously():
             known = check_steps(steps, self.start(statement.starts), budget)
             require(follows(known, statement), "the certificate is for another statement")
+            if statement.property == "globally_stable" and not statement.holds:
+                _need_equilibrium(known, statement.equilibrium, budget)
         return Theorem(
             statement, statement.holds, SEAL, tuple(steps), known.proof, known.box, known.centre
         )
@@ -160,6 +163,13 @@ class Checker:
             return _decision(statement, holds)
 
 
+def _need_equilibrium(known: Knowledge, named: dict[str, float] | None, budget: Budget) -> None:
+    if named is not None:
+        require(named.keys() == set(known.flow.states), "the point does not fit the states")
+        point = rest_point(known.flow, known.starts.planes, named, budget)
+        require(point.is_near(named), "the point is no equilibrium")
+
+
 def _decision(statement: LocalStatement, holds: bool | None) -> Decision:
     if holds is None:
         raise RejectedError("the equilibria do not settle it")
@@ -185,10 +195,18 @@ def decide_general(
 
 
 def decide_counterexample(
-    failure: Decision, given: Sequence[Expr], signed: Collection[str]
+    failure: Decision, given: Sequence[Expr], signed: Collection[str], starts: Starts
 ) -> Decision:
-    """The same failure, if its model's values meet the conditions, and are positive or `signed`."""
-    model = failure.statement.model
+    """The same failure, if its model's values meet the conditions, and are positive or `signed`.
+
+    It must be a failure among the `starts`.
+    """
+    shown, model = failure.statement, failure.statement.model
+    if isinstance(shown, Statement):
+        require(starts.cover(shown.starts), "it may fail only from other starts")
+    else:
+        same = isinstance(shown, LocalStatement) and shown.planes == starts.planes
+        require(same, "it is about another state space")
     allowed = all(p.value > 0 or name in signed for name, p in model.parameters.items())
     with rigorously():
         met = not failure.holds and allowed and meets(model, given, {})
