@@ -55,9 +55,9 @@ def follow_step(stepper: Stepper) -> None:
     for k in range(switches.count):
         sign = guards.inward(field, k)
         switches.is_fresh[k] = False
-        # A held branch that pushes back has a resting point on its guard, passed by error alone.
-        is_drawn_back = switches.is_held[k] and switches.sides[k] * then.slope[k] > 0
-        is_drawn_back = is_drawn_back and not field.sliding.is_on[k]
+        # A held branch that does not push on has a resting point on its guard, passed by error alone.
+        is_drawn_back = switches.is_held[k] and switches.sides[k] * then.slope[k] >= 0
+        is_drawn_back = is_drawn_back and switches.sides[k] != 0 and not field.sliding.is_on[k]
         if sign * then.value[k] < min(sign * now.value[k], 0.0) and not is_drawn_back:
             has_changed = True
             if not field.sliding.is_on[k]:
