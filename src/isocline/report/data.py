@@ -45,7 +45,9 @@ def _convert(value: Any) -> Any:
         parts = {f.name: getattr(value, f.name) for f in shown}
         return {k: _convert(v) for k, v in parts.items() if v is not None and k[0] != "_"}
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if value.dtype.kind in "iub" else _convert(value.tolist())
+        kind = value.dtype.kind
+        is_plain = kind in "iub" or (kind == "f" and np.isfinite(value).all())
+        return value.tolist() if is_plain else _convert(value.tolist())
     if isinstance(value, Mapping):
         return {key: _convert(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

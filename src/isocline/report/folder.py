@@ -1,7 +1,6 @@
 """A report's folder. It remembers what it wrote, and replaces nothing else."""
 
 import hashlib
-import io
 import json
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -11,29 +10,12 @@ from pathlib import Path
 
 from isocline.formats.files import patiently, replacing, write_bytes
 from isocline.model.errors import InputError
-from isocline.report import html, latex, style
-from isocline.report.document import Block, Paragraph, Picture, pictures
+from isocline.report import html, latex
+from isocline.report.document import Block, Paragraph, pictures
 
 _LEDGER = ".isocline"
 _FILE_TYPES = ".png .jpg .pdf .svg .eps .html .tex .txt .dat .json .csv .nc .xlsx .docx".split()
 _ALWAYS_WRITTEN = ("index.html", "results.json", "report.tex")
-
-
-def draw(picture: Picture, formats: Sequence[str] = ("png", "pdf")) -> dict[str, bytes]:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    files = {}
-    with rc_context(style.JOURNAL):
-        figure = Figure(figsize=picture.size, layout="constrained", dpi=300)
-        picture.draw(figure)
-        for kind in formats:
-            output = io.BytesIO()
-            options = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
-            figure.savefig(output, format=kind, **options)  # type: ignore[arg-type]
-            figure.set_layout_engine("none")  # laid out once is enough
-            files[kind] = output.getvalue()
-    return files
 
 
 def write_report(
@@ -44,13 +26,15 @@ def write_report(
     extra: Mapping[str, str],
     progress: Callable[[str], None],
 ) -> Path:
+    from isocline.report.rendering import render
+
     check_folder(folder)
     files = {name: text.encode() for name, text in extra.items()}
     images, blocks = {}, list(blocks)
     for picture in pictures(blocks):
         progress(f"Drawing {picture.name}")
         try:
-            drawn = draw(picture)
+            drawn = render(picture)
         except Exception as error:  # the rest of the report stands
             blocks.append(Paragraph(f"The figure {picture.name} could not be drawn: {error}", True))
             continue
