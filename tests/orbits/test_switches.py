@@ -183,3 +183,11 @@ def test_a_small_cycle_that_slides_is_no_chatter():
     text = "x' = x (1 - x/4) - x y/(1 + x) - if(x > T, x, 0); y' = y (x/(1 + x) - 0.5); T = 2"
     (regime,) = {r.kind for r in map_fates(parse(text), {"T": (1.002, 1.02, 5)}).regimes}
     assert regime == "cycle"
+
+
+def test_no_start_slips_past_a_resting_point_on_a_jump():
+    model = parse("x' = if(x > 1, 1 - x, -x)")
+    for start in np.geomspace(1.1, 100, 60):
+        assert simulate(model.with_values(start={"x": start})).outcome.state == pytest.approx(
+            {"x": 1}
+        )

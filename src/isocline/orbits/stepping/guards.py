@@ -2,7 +2,6 @@
 
 import math
 
-from isocline.kernels import linear
 from isocline.kernels.jit import call, hot, inner
 from isocline.kernels.records import Vector
 from isocline.orbits.stepping import cubic, sliding
@@ -114,7 +113,9 @@ def hop(stepper: Stepper) -> bool:
                     stepper.next_u[i] = stepper.u[i] + stepper.h * stepper.f[i]
                 stepper.next_u[field.n] = stepper.t + stepper.h
                 fields.rates(field, stepper.next_u, stepper.next_f)
-                linear.copy(stepper.f, stepper.next_f, field.n)
+                for i in range(field.n):
+                    if not math.isfinite(stepper.next_f[i]):
+                        stepper.next_f[i] = stepper.f[i]
                 measure(stepper, stepper.next_u, stepper.next_f, field.switches.next)
                 return not fields.passes_pole(field, stepper.f, stepper.next_f)
     return False
