@@ -3,7 +3,6 @@
 import io
 import struct
 import zlib
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -30,18 +29,18 @@ class _PlainTicks(ScalarFormatter):
 
 def render(picture: Picture) -> dict[str, bytes]:
     """By file type. The figure is laid out once, and drawn once for each."""
-    with rc_context(style.JOURNAL | _NO_DEFAULT_LAYOUT), ThreadPoolExecutor(1) as beside:
+    with rc_context(style.JOURNAL | _NO_DEFAULT_LAYOUT):
         figure = Figure(figsize=picture.size, layout="constrained", dpi=_DOTS_PER_INCH)
         canvas: Any = FigureCanvasAgg(figure)
         picture.draw(figure)
         _use_plain_ticks(figure)
         canvas.draw()
-        png = beside.submit(_png, np.array(canvas.buffer_rgba()))  # zlib releases the GIL
+        png = _png(np.asarray(canvas.buffer_rgba()))
         # With any engine, even the one called "none", savefig draws everything twice.
         figure.set_layout_engine(None)
         pdf = io.BytesIO()
         figure.savefig(pdf, format="pdf")
-    return {"png": png.result(), "pdf": pdf.getvalue()}
+    return {"png": png, "pdf": pdf.getvalue()}
 
 
 def _use_plain_ticks(figure: Figure) -> None:
