@@ -66,14 +66,14 @@ def element(builder: Any, array: Any, index: int) -> Any:
 
 
 def compile_kernel(
-    roots: Sequence[Expr], inputs: Sequence[str], parameters: Sequence[str]
+    roots: Sequence[Expr], inputs: Sequence[str], parameters: Sequence[str], optimisation: int = 1
 ) -> Kernel:
-    return _compile(tuple(roots), tuple(inputs), tuple(parameters))
+    return _compile(tuple(roots), tuple(inputs), tuple(parameters), optimisation)
 
 
 @lru_cache(maxsize=256)
 def _compile(
-    roots: tuple[Expr, ...], inputs: tuple[str, ...], parameters: tuple[str, ...]
+    roots: tuple[Expr, ...], inputs: tuple[str, ...], parameters: tuple[str, ...], optimisation: int
 ) -> Kernel:
     function, builder = new_function()
     used = frozenset().union(*(root.names for root in roots))
@@ -86,4 +86,4 @@ def _compile(
     for index, value in enumerate(Emitter(builder).emit(roots, values)):
         builder.store(value, element(builder, function.args[2], index))
     builder.ret_void()
-    return Kernel(function, len(roots))
+    return Kernel(function, len(roots), optimisation)

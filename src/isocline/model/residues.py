@@ -16,6 +16,7 @@ from flint import fmpz_mod_ctx, fmpz_mod_mat
 from isocline.model.expr import Expr, fold
 
 PRIME = 2**521 - 1
+_FIELD = fmpz_mod_ctx(PRIME)
 
 
 def arbitrary(*key: object) -> int:
@@ -67,7 +68,7 @@ def relations(rows: Sequence[Sequence[int]]) -> list[list[Fraction]]:
     Each ends in a weight of 1, in a column where all the others have 0.
     """
     width = len(rows[0])
-    echelon, rank = fmpz_mod_mat([list(row) for row in rows], fmpz_mod_ctx(PRIME)).rref()
+    echelon, rank = fmpz_mod_mat([list(row) for row in rows], _FIELD).rref()
     table = [[int(echelon[i, j]) for j in range(width)] for i in range(rank)]
     pivots = [row.index(1) for row in table]
     basis = []
@@ -82,7 +83,7 @@ def relations(rows: Sequence[Sequence[int]]) -> list[list[Fraction]]:
 def _quotient(top: int, bottom: int) -> int:
     if bottom % PRIME == 0:
         raise ZeroDivisionError
-    return top * pow(bottom, -1, PRIME) % PRIME
+    return top * int(_FIELD(bottom).inverse()) % PRIME  # many times faster than Python's own
 
 
 def _fraction(value: int) -> Fraction:

@@ -1,9 +1,9 @@
-"""How far rounding can move the value of an expression, as an expression."""
+"""How far rounding can move the value of an expression, as an expression for a kernel."""
 
 from collections.abc import Sequence
 
 from isocline.model.calculus import chain_rule
-from isocline.model.expr import ONE, ZERO, Expr, build, fold
+from isocline.model.expr import ONE, ZERO, Expr, build, fold, node
 
 
 def rounding_errors(roots: Sequence[Expr]) -> list[Expr]:
@@ -16,11 +16,18 @@ def rounding_errors(roots: Sequence[Expr]) -> list[Expr]:
             return ZERO
         if part.op == "neg":
             return errors[0]
-        total = build("abs", part)
+        total = _size(part)
         for place, error in enumerate(errors):
             if error is not ZERO:
                 slope = chain_rule(part, [ONE if k == place else ZERO for k in range(len(errors))])
-                total = total + build("abs", slope) * error
+                total = total + _size(slope) * error
         return total
 
     return fold(roots, visit)
+
+
+def _size(part: Expr) -> Expr:
+    """By the C library's name, which kernels know. `abs` would be built of three operations."""
+    if part.op == "num":
+        return build("abs", part)
+    return part if part.op == "exp" else node("fabs", (part,))

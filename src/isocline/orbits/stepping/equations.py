@@ -42,8 +42,11 @@ class Equations:
             "plain": [*plain_rates(pieces.rates, states, signed), *self.denominators],
             "guards": [e for row, g in zip(jacobian(guards, inputs), guards) for e in (*row, g)],
         }
+        # The rounding errors are long to optimise, and seldom needed.
         self._kernels = {
-            name: compile_kernel(roots, inputs, (*parameters, *pieces.parameters))
+            name: compile_kernel(
+                roots, inputs, (*parameters, *pieces.parameters), int(name != "rounding")
+            )
             for name, roots in outputs.items()
         }
 
