@@ -15,7 +15,19 @@ from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
 # LLVM would copy any function into its only caller, and its time grows faster than a caller's size.
-_MOST_INLINED_BLOCKS = 40
+_MOST_INLINED_BLOCKS = 16
+# For inner functions, `with`, `raise`, unrolled tuples and Numba's own inlining. We compile none.
+_UNUSED_PASSES = frozenset([
+    "with_lifting", "inline_closure_likes", "rewrite_dynamic_raises", "inline_inlinables",
+    "make_function_op_code_to_jit_function", "find_literally", "literal_unroll", "inline_overloads",
+])  # fmt: skip
+
+
+def _pass_builder(generator: Any) -> Any:
+    """Loops over a few states gain nothing from being unrolled or vectorised."""
+    tuning = binding.create_pipeline_tuning_options(speed_level=2)
+    tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = False
+    return binding.create_pass_builder(generator._tm, tuning)
 
 
 class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
@@ -42,6 +54,13 @@ class _Draft(_Unoptimised):
         return _WithoutMachineCode(self._codegen)
 
     def finalize(self) -> None:
+        """A quick tidying, which shrinks it severalfold for every loop that links it."""
+        tidying = binding.create_new_module_pass_manager()
+        tidying.add_sroa_pass()
+        tidying.add_simplify_cfg_pass()
+        tidying.add_instruction_combine_pass()
+        tidying.add_simplify_cfg_pass()
+        tidying.run(self._final_module, _pass_builder(self._codegen))
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -72,10 +91,7 @@ class _Loop(_Unoptimised):
                 is_hot = any(b"alwaysinline" in attribute for attribute in function.attributes)
                 if not is_hot and len(list(function.blocks)) > _MOST_INLINED_BLOCKS:
                     function.add_function_attribute("noinline")
-        # Loops over a few states gain nothing from being unrolled or vectorised.
-        tuning = binding.create_pipeline_tuning_options(speed_level=2)
-        tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = False
-        passes = binding.create_pass_builder(self._codegen._tm, tuning)
+        passes = _pass_builder(self._codegen)
         passes.getModulePassManager().run(self._final_module, passes)
 
 
@@ -107,6 +123,13 @@ class _Pipeline(Compiler):  # type: ignore[misc]
         state.typingctx = _Remembering(state.typingctx)
         state.library.enable_object_caching()
         return super().compile_extra(function)
+
+    def define_pipelines(self) -> Any:
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _UNUSED_PASSES]
+            pipeline.finalize()
+        return pipelines
 
 
 class Function(CPUDispatcher):  # type: ignore[misc]

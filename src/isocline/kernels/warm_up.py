@@ -11,6 +11,7 @@ from importlib import import_module
 from isocline.kernels import cache
 from isocline.kernels.jit import is_ready
 
+_LOW_PRIORITY = 10
 _ready: set[str] = set()
 
 
@@ -30,7 +31,7 @@ def compile_once(
         if len(missing) > 1:
             shares = _shared_out([module.__name__ for module in missing])
             with ThreadPoolExecutor(len(shares)) as pool:
-                pool.map(_compile_elsewhere, shares)
+                pool.map(_compile_elsewhere, shares, [False] + [True] * len(shares))
                 meanwhile()
     elif missing:
         progress(
@@ -48,9 +49,18 @@ def _shared_out(modules: Sequence[str]) -> list[Sequence[str]]:
     return [modules[:1], *(modules[1 + k :: others] for k in range(others))]
 
 
-def _compile_elsewhere(modules: Sequence[str]) -> None:
+def _compile_elsewhere(modules: Sequence[str], gives_way: bool) -> None:
     """If this fails, the caller compiles in its own process and sees the error there."""
     script = "; ".join(f"import {module} as module; module.warm_up()" for module in modules)
     command = [sys.executable, "-P", "-c", script]
-    with suppress(OSError):
-        subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)
+    quiet = subprocess.DEVNULL
+    # The wait ends with the slowest, so the others should not take its core.
+    flags = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0) if gives_way else 0
+    with (
+        suppress(OSError),
+        subprocess.Popen(
+            command, stdin=quiet, stdout=quiet, stderr=quiet, creationflags=flags
+        ) as job,
+    ):
+        if gives_way and hasattr(os, "setpriority"):
+            os.setpriority(os.PRIO_PROCESS, job.pid, _LOW_PRIORITY)
