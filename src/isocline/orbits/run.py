@@ -35,7 +35,7 @@ class CompiledModel:
             model.rates, model.states, tuple(model.parameters), model.signed
         )
         self.is_signed = np.array([state in model.signed for state in model.states])
-        self.spare: list[Workspace] = []  # making one takes longer than many a run
+        self.spare: list[tuple[Workspace, Track]] = []  # making them takes longer than many a run
 
 
 class Run:
@@ -56,10 +56,10 @@ class Run:
     ) -> None:
         self.compiled, self.model, self._n = compiled, compiled.model, compiled.equations.n
         try:
-            self._workspace = compiled.spare.pop()
+            self._workspace, self._track = spare = compiled.spare.pop()
         except IndexError:
-            self._workspace = Workspace(compiled.equations)
-        weakref.finalize(self, compiled.spare.append, self._workspace)
+            self._workspace, self._track = spare = Workspace(compiled.equations), Track(self._n)
+        weakref.finalize(self, compiled.spare.append, spare)
         self.orbit = orbit = self._workspace.orbit
         self.stepper = stepper = orbit.stepper
         stepper.field.parameters[: len(compiled.parameters)] = compiled.parameters
@@ -68,14 +68,12 @@ class Run:
         stepper.longest_step = until / points if points else np.inf
         stepper.steps, orbit.most_steps = 0, most_steps
         self._consult(judges)
-        capacity = len(times) or _ROWS_A_POINT * points
-        self._track = Track(
-            start=np.array(start, float),
-            times=times,
-            time_count=len(times),
-            rows=np.empty((capacity, self._n + 1)),
-            capacity=capacity,
-        )
+        if capacity := len(times) or _ROWS_A_POINT * points:
+            rows = np.empty((capacity, self._n + 1))
+            self._track = Track(
+                self._n, times=times, time_count=len(times), rows=rows, capacity=capacity
+            )
+        self._track.start[:], self._track.has_begun = start, False
         self._budget, self._charged = budget, 0
         if advance(orbit.address, self._track.address):
             self._charge()
@@ -155,7 +153,7 @@ class Run:
 
     def track(self) -> tuple[Floats, Floats]:
         """Times, and coordinates at them."""
-        rows = self._track.rows[: self._track.count]
+        rows = self._track.rows[: self._track.count].reshape(-1, self._n + 1)
         if not self._track.time_count:
             if not self.stepper.stall.steps:
                 rows = np.vstack([rows, self.stepper.u[: self._n + 1]])
