@@ -5,6 +5,7 @@ import random
 import pytest
 
 from isocline import InputError, nondimensionalize, parse
+from isocline.formats.toml_file import read_toml
 
 LOGISTIC = "x' = x (1 - x) - u x; u = 0.1"
 
@@ -187,3 +188,42 @@ def test_a_substitution_is_judged_on_the_assumed_plane(rate, valid):
         substitution={"s": rate},
     )
     assert (found.valid, found.evidence) == (valid, "proved")
+
+
+def as_logistic(growth, unit, parameter, assume=""):
+    text = (
+        f'assume = [{assume}]\n[equations]\nX = "X*({growth} - X)"\n[parameters]\np = {parameter}'
+    )
+    substitution = {"x": f"X/({unit})", "t": f"({unit})*t"}
+    return nondimensionalize(
+        read_toml(text), into=parse("x' = x (1 - x)"), substitution=substitution
+    )
+
+
+@pytest.mark.parametrize(
+    ("growth", "unit", "parameter", "assume", "valid"),
+    [
+        ("1 - p", "1 - p", "{ value = 1, range = [0, 1] }", "", None),
+        ("1 - p", "1 - p", "{ value = 0.5, range = [0, 1] }", "", None),
+        ("1 - p", "1 - p", "{ value = 1, range = [0, 0.9] }", "", None),
+        ("1 - p", "1 - p", '"?"', '"p <= 1"', None),
+        ("p", "p", "0", "", None),
+        ("1 + p", "1 + p", "0", "", True),
+        ("min(p, 1)", "p", "{ value = 0.5, range = [0.1, 0.9] }", "", None),
+        ("min(p, 1)", "p", "{ value = 0.5, range = [0.1, 2] }", "", False),
+        ("p - 2", "p - 2", "3", '"p > 2", "p < 1"', None),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Taken as parameters")
+def test_the_ends_of_a_range_and_the_own_values_count(growth, unit, parameter, assume, valid):
+    assert as_logistic(growth, unit, parameter, assume).valid is valid
+
+
+@pytest.mark.parametrize(
+    ("parameter", "assume"),
+    [("{ value = 0.5, range = [0.1, 0.9] }", ""), ("{ value = 0.5, range = [0, 1] }", '"p < 1"')],
+)
+def test_the_reason_names_the_values(parameter, assume):
+    found = as_logistic("abs(1 - p)", "1 - p", parameter, assume)
+    assert found.valid
+    assert "for all positive parameters with p < 1." in found.reason

@@ -27,7 +27,8 @@ class Proofs(Result, results.Proofs):
         """Write the model and its certificates to a file that `verify` reads."""
         keys = ("property", "verdict", "certificate", "witness")
         kept = [{k: entry[k] for k in keys if k in entry} for entry in self.to_dict()["results"]]
-        return saved.save_file(Path(path), self.model, kept)
+        exact = self.model.holding(self.model.irrational_values)  # a parameter is written rounded
+        return saved.save_file(Path(path), exact, kept)
 
     def _blocks(self) -> list[Block]:
         return [Bullets(section.findings(self)), *section.blocks(self)]

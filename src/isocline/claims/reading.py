@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from isocline.claims.digits import printed_number
+from isocline.claims.ties import ties_of
 from isocline.conditions.scaling import Scaling, check_substitution
 from isocline.formats.files import read_text
 from isocline.formats.loading import catalogue, load, locate
 from isocline.formats.toml_file import check_keys, expect, load_document, strings
-from isocline.model.definitions import Definition
 from isocline.model.errors import InputError, located, unknown_name
-from isocline.model.expr import Expr, node, number, substitute, symbol
+from isocline.model.expr import Expr, node, number, symbol
 from isocline.model.grammar import parse_formula, parse_inequalities
 from isocline.model.model import Model, read_value
 from isocline.model.spans import Span, parameter_span
@@ -178,13 +178,21 @@ def setting_of(
         {key: expect(table, key, dict, {}) for key in ("set", "start")},
     )
     model = _loaded(source, read_text(locate(source)))
-    if scenario := expect(table, "scenario", str, ""):
-        model.with_values(scenario=scenario)
+    scenario = expect(table, "scenario", str, "")
+    staged = model.with_values(scenario=scenario) if scenario else model
+    model = staged.with_values(options["set"], start=options["start"]).with_all_values()
+    if scenario:
+        # In a command, a formula would read the values from before the scenario.
+        options["set"] = {
+            name: str(model.exact_values[name])
+            if name in model.parameters and read_value(value, model.scope()).names
+            else value
+            for name, value in options["set"].items()
+        }
         options = {
             key: {**getattr(model.scenarios[scenario], key), **options[key]} for key in options
         }
-    model = model.with_values(options["set"], start=options["start"])
-    return model.with_all_values(), source, options
+    return model, source, options
 
 
 def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Claim:
@@ -215,9 +223,10 @@ def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Cl
     else:
         ranges = (expect(table, key, str, "") for key in ("over", "at") if key in table)
         varied = frozenset(text.partition("=")[0].strip() for text in ranges)
-    ties = _ties(model, _loaded(source, read_text(locate(source))), fixed, varied)
+    unset = _loaded(source, read_text(locate(source)))
+    ties = ties_of(unset, table.get("scenario"), table.get("set", {}), varied)
     held = {name: model.exact_values[name] for name in fixed if is_for_all}
-    model = _holding(model, held | ties)
+    model = model.holding(held | ties)
     stated = {k: v for k, v in table.items() if k not in ("id", "note", "basis", "says", "near")}
     parts = _details(table, model, path)
     return Claim(
@@ -236,36 +245,6 @@ def _claim(table: dict[str, Any], document: Mapping[str, Any], path: Path) -> Cl
         tied=tuple(ties),
         **parts,
     )
-
-
-def _ties(
-    model: Model, unset: Model, fixed: Mapping[str, Any], varied: frozenset[str]
-) -> dict[str, Expr]:
-    """The formulas in `set` that follow a varied parameter. As ever, they read the `unset` model."""
-    values = {**model.exact_values, **unset.exact_values}
-    constants = {name: value for name, value in values.items() if name not in varied}
-    found = {}
-    for name in fixed.keys() - varied:
-        typed = read_value(fixed[name], unset.scope())
-        formula = unset.expand(typed)
-        reads_another = formula.names & (fixed.keys() - varied - {name})
-        if varied and (reads_another or model.expand(typed) is not formula):
-            raise InputError(
-                f"set: {name} = {fixed[name]} uses a quantity that is itself set, and would read "
-                f"its old value. Write the new one out in the formula for {name}."
-            )
-        if formula.names & varied:
-            found[name] = substitute([formula], constants)[0]
-    return dict(sorted(found.items()))
-
-
-def _holding(model: Model, formulas: Mapping[str, Expr]) -> Model:
-    """The model in which these parameters are no longer free."""
-    if not formulas:
-        return model
-    held = {name: Definition(formula) for name, formula in formulas.items()}
-    free = {n: p for n, p in model.parameters.items() if n not in held}
-    return replace(model, parameters=free, definitions={**model.definitions, **held}, scenarios={})
 
 
 def _hint(near: Mapping[str, Any], model: Model) -> dict[str, str]:

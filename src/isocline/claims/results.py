@@ -11,7 +11,6 @@ from isocline.claims.reading import Claim
 from isocline.model.budget import ExhaustedError
 from isocline.model.expr import symbol
 from isocline.model.phrases import listing
-from isocline.model.printing import exact_text
 from isocline.model.signs import POSITIVE, possible_signs
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.verdicts import Decision
@@ -102,7 +101,7 @@ def _with_ties(claim: Claim, values: Mapping[str, Any]) -> Mapping[str, Any]:
     if not (claim.tied and values):
         return values
     model = claim.model.with_values(values)
-    return {**values, **{name: exact_text(model.constant(name)) for name in claim.tied}}
+    return {**values, **{name: str(model.exact(name)) for name in claim.tied}}
 
 
 def _signs_of_ties(claim: Claim) -> str:

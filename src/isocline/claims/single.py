@@ -1,5 +1,7 @@
 """Claims at one set of parameter values."""
 
+from dataclasses import replace
+
 from isocline.analysis.totals import sweep_within
 from isocline.claims.digits import matches
 from isocline.claims.equilibria import about_equilibria, decided, equilibria_for
@@ -7,12 +9,14 @@ from isocline.claims.every_start import GLOBAL, judge_global
 from isocline.claims.orbits import judge_orbit
 from isocline.claims.reading import Claim
 from isocline.claims.results import Judgement
+from isocline.claims.space import is_level_rounded
 from isocline.continuation.results import Sweep
 from isocline.model.budget import Budget
 from isocline.model.model import Model
 from isocline.model.spans import Span, parameter_span
 
 OF_EQUILIBRIA = ("equilibrium", "stable", "unstable", "neutral")
+_ROUNDED = "That is at a rounded level of the total, so it proves nothing of the exact one."
 
 
 def judge_at(claim: Claim, model: Model, budget: Budget, hasty: bool = False) -> Judgement:
@@ -21,7 +25,10 @@ def judge_at(claim: Claim, model: Model, budget: Budget, hasty: bool = False) ->
         found = about_equilibria(claim, equilibria_for(claim, model, budget, hasty))
         return found if hasty else decided(claim, model, found, budget)
     if claim.says in GLOBAL:
-        return judge_global(claim, model, budget, hasty)
+        found = judge_global(claim, model, budget, hasty)
+        if is_level_rounded(claim, model):
+            return replace(found, decision=None, limits=f"{found.limits} {_ROUNDED}".strip())
+        return found
     if claim.says == "bifurcation":
         return _bifurcation(claim, model, budget)
     return judge_orbit(claim, model)

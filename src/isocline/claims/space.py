@@ -43,7 +43,8 @@ def with_planes_assumed(claim: Claim) -> Model | None:
         gap = plane.form.formula
         if plane.name:
             level = weighted_sum(plane.weights, starts)
-            if is_implied or not level.names <= model.parameters.keys():
+            is_unknown = plane.is_rounded and plane.exact_level is None
+            if is_implied or is_unknown or not level.names <= model.parameters.keys():
                 return None
             (gap,) = substitute([gap], {plane.name: level})
         equalities.append(Equality(f"{gap} = 0", gap, ZERO))
@@ -53,6 +54,12 @@ def with_planes_assumed(claim: Claim) -> Model | None:
 def starts_for(claim: Claim, model: Model) -> Starts:
     assumed = claim.assumed and any(line.conditions for line in model.assumptions)
     return Starts(assumed, planes_for(claim, model))
+
+
+def is_level_rounded(claim: Claim, model: Model) -> bool:
+    """The checker takes only rational planes, so it would decide a claim about a nearby one."""
+    is_rounded = any(plane.is_rounded for plane in space_at(claim, model).planes)
+    return is_rounded and bool(planes_for(claim, model))
 
 
 def planes_for(claim: Claim, model: Model) -> tuple[Plane, ...]:

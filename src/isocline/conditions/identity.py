@@ -19,6 +19,8 @@ from isocline.model.expr import ONE, ZERO, Expr, node, replaced, substitute, sym
 from isocline.model.faces import NODE_WORK, jumps, unconditional
 from isocline.model.flats import Linear
 from isocline.model.model import Model
+from isocline.model.phrases import listing
+from isocline.model.samples import stated_bounds
 
 _BITS = 512
 _SMALL = 1e-100  # a ball round 0 that is wider than this is no evidence of agreement
@@ -36,29 +38,68 @@ class Answer(Enum):
 
 
 class Identities:
-    """Signs are as in `conditions`. `extra` names are positive too, and may be new, as time is."""
+    """Signs are as in `conditions`. `extra` names are positive too, and may be new, as time is.
+
+    A proof covers the ends of a parameter's range, but for 0. A counterexample lies within it.
+    """
 
     def __init__(self, model: Model, extra: Collection[str]) -> None:
-        positives, self._shares = assumed_signs(model)
+        self._model = model
+        positives, shares = assumed_signs(model)
         populations = [state for state in model.states if state not in model.signed]
         self._positive = {*positives, *populations, *extra}
         self._sizes = (
             dict.fromkeys([*extra, *model.states, *model.missing], 1) | model.values | model.start
         )
         self.rules = [model.expand(c) for a in model.assumptions for c in a.conditions]
-        self._removed, is_solved = _solved_equalities(model)
+        self._shares = [name for name in shares if self._is_below_one(name)]
+        self._ranges = {
+            name: (float(min(ends)), float(max(ends)))
+            for name, p in model.parameters.items()
+            if p.range and (ends := [x for x in (*p.range, p.given) if x is not None])
+        }
+        self._removed, self._is_solved = _solved_equalities(model)
         kept_positive = (node("lt", (ZERO, symbol(s))) for s in populations if s in self._removed)
-        self._limits = self.on_planes([*self.rules, *kept_positive, ONE if is_solved else ZERO])
+        self._limits = self.on_planes([*self.rules, *kept_positive])
         rng = random.Random(0)
-        self._samples = [self._sample(rng, s) for s in _SPREADS for _ in range(_SAMPLES)]
+        self._samples = [
+            self._sample(rng, spread, in_ranges=k % 2 == 0)
+            for spread in _SPREADS
+            for k in range(_SAMPLES)
+        ]
 
-    def _sample(self, rng: random.Random, spread: float) -> dict[str, Any]:
+    def _is_below_one(self, name: str) -> bool:
+        """For a share, which is at most 1."""
+        parameter, high = self._model.parameters[name], stated_bounds(self._model, name)[1]
+        return node("lt", (symbol(name), ONE)) in self.rules or 1 not in (high, parameter.given)
+
+    @property
+    def scope(self) -> str:
+        """The values that a proof is for, in words."""
+        model = self._model
+        signed = [name for name in model.parameters if name not in self._positive]
+        text = "for all positive parameters"
+        text += f" ({listing(signed)} of either sign)" if signed else ""
+        limits = dict.fromkeys([*(f"{name} < 1" for name in self._shares), *model.assume_lines])
+        return f"{text} with {listing(limits)}" if limits else text
+
+    def allows_some_point(self) -> bool:
+        """Whether one is known that meets the assumptions."""
+        own = {name: arb(float(size) or 1) for name, size in self._sizes.items()}
+        with ctx.workprec(_BITS):
+            return not self.rules or any(map(self._meets_limits, [own, *self._samples]))
+
+    def _sample(self, rng: random.Random, spread: float, in_ranges: bool) -> dict[str, Any]:
         point = {}
         for name in sorted(self._sizes):
             size = abs(float(self._sizes[name]) or 1) * 10 ** rng.uniform(-spread, spread)
             if name in self._shares:
                 size = rng.uniform(0.001, 0.999)
-            point[name] = arb(size if name in self._positive else rng.choice([size, -size]))
+            size = size if name in self._positive else rng.choice([size, -size])
+            if in_ranges and not self._is_in_range(name, size):
+                low, high = self._ranges[name]
+                size = rng.uniform(max(low, 0) if name in self._positive else low, high)
+            point[name] = arb(size)
         return point
 
     def on_planes(self, formulas: Sequence[Expr]) -> list[Expr]:
@@ -77,7 +118,14 @@ class Identities:
                 return self._on_every_piece(expr)
         return Answer.UNKNOWN
 
+    def _is_in_range(self, name: str, value: float) -> bool:
+        return name not in self._ranges or self._ranges[name][0] <= value <= self._ranges[name][1]
+
     def _allows(self, point: dict[str, Any]) -> bool:
+        in_ranges = all(self._is_in_range(name, float(x)) for name, x in point.items())
+        return self._is_solved and in_ranges and self._meets_limits(point)
+
+    def _meets_limits(self, point: dict[str, Any]) -> bool:
         return all(known_sign(holds) == 1 for holds in enclose(self._limits, point))
 
     def algebra(self, budget: Budget) -> Algebra:

@@ -31,7 +31,9 @@ class Located(NamedTuple):
 
 
 def exact_parameters(model: Model) -> dict[str, Real]:
-    return {name: EXACT_ZERO + rational(p.value) for name, p in model.parameters.items()}
+    """An irrational one is enclosed in a ball."""
+    values = {name: EXACT_ZERO + rational(p.value) for name, p in model.parameters.items()}
+    return values | {name: enclose([x], {})[0] for name, x in model.irrational_values.items()}
 
 
 def located(entry: Entry, parameters: Values, found: Sequence[Equilibrium]) -> list[Located]:

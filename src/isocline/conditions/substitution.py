@@ -1,12 +1,13 @@
 """Whether a change of states, time and parameters turns one model into another."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from isocline.conditions.domain import Domain
 from isocline.conditions.identity import Answer, Identities
 from isocline.model.calculus import along, jacobian
-from isocline.model.expr import ONE, Expr, substitute
+from isocline.model.expr import ONE, ZERO, Expr, substitute
 from isocline.model.faces import jumps
 from isocline.model.model import Model
 from isocline.model.phrases import listing
@@ -31,9 +32,33 @@ def examine(
     """The equations must come out, with constant parameters, a running time and free states.
 
     That is so at all allowed values, special ones too. `units` are parameters to take as positive,
-    whatever their ranges.
+    whatever their ranges. A parameter whose own value is 0 is allowed that value too.
     """
     identities = Identities(model, [time, *units])
+    if not identities.allows_some_point():  # then the assumptions may imply anything
+        unassumed = examine(replace(model, assumptions=()), reduced, substitution, time, units)
+        if unassumed.valid:
+            return unassumed
+        return _unknown("No values that meet the model's assumptions were found.")
+    found = _examined(model, reduced, substitution, time, identities)
+    zeros = {name: ZERO for name, value in model.exact_values.items() if value is ZERO}
+    if found.valid and zeros:
+        there = dict(zip(substitution, substitute([*substitution.values()], zeros)))
+        if not examine(model.holding(zeros), reduced, there, time, units).valid:
+            return _unknown(
+                "It gives every equation, but may break down at the model's own "
+                f"{listing(f'{name} = 0' for name in zeros)}."
+            )
+    return found
+
+
+def _examined(
+    model: Model,
+    reduced: Model,
+    substitution: Mapping[str, Expr],
+    time: str,
+    identities: Identities,
+) -> Finding:
     flow = dict(zip(model.states, model.rates)) | {time: ONE}
     changes = dict(zip(substitution, along([*substitution.values()], flow)))
     drifts = {name: identities.vanishes(changes[name]) for name in reduced.parameters}
@@ -69,7 +94,7 @@ def examine(
     reversal = " It reverses time." if domain.is_positive(-changes[time]) else ""
     is_proved = Answer.SEEN not in (gaps | drifts).values()
     evidence = "proved" if is_proved else "numerical"
-    return Finding(True, evidence, f"It gives every equation.{reversal}")
+    return Finding(True, evidence, f"It gives every equation, {identities.scope}.{reversal}")
 
 
 def _special_case(

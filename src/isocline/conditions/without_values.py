@@ -30,6 +30,6 @@ def in_general(entry: Entry, model: Model) -> Entry:
 
 def _points(model: Model) -> list[Values]:
     rng = random.Random(0)
-    given = {name: value.value for name, value in model.exact_values.items()}
+    given = {name: p.given for name, p in model.parameters.items() if p.given is not None}
     drawn = [arbitrary_values(model, rng, decades) for decades in _DECADES for _ in range(_POINTS)]
     return [{n: EXACT_ZERO + rational(x) for n, x in (given | values).items()} for values in drawn]

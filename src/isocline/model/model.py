@@ -24,11 +24,20 @@ NO_VALUE = "?"  # in a file
 
 @dataclass(frozen=True)
 class Parameter:
-    """`given` is None if it has no value. Nothing ever stands in for one."""
+    """`given` is None if it has no value. Nothing ever stands in for one.
+
+    An `irrational` value, as sqrt(2) is, stays a formula. `given` is then only the nearest float.
+    """
 
     given: Fraction | None
     range: tuple[Fraction, Fraction] | None = None
     about: str = ""
+    irrational: Expr | None = None
+
+    def at(self, exact: Expr) -> Parameter:
+        """With the value of this formula, which has no names."""
+        irrational = None if exact.op == "num" else exact
+        return replace(self, given=constant_value(exact), irrational=irrational)
 
     @property
     def value(self) -> Fraction:
@@ -87,11 +96,19 @@ class Model:
     @property
     def values(self) -> dict[str, float]:
         """The value of each parameter that has one."""
-        return {name: to_float(value.value) for name, value in self.exact_values.items()}
+        return {n: to_float(p.given) for n, p in self.parameters.items() if p.given is not None}
 
     @cached_property
     def exact_values(self) -> Mapping[str, Expr]:
-        return {n: number(p.given) for n, p in self.parameters.items() if p.given is not None}
+        return {
+            name: parameter.irrational or number(parameter.given)
+            for name, parameter in self.parameters.items()
+            if parameter.given is not None
+        }
+
+    @property
+    def irrational_values(self) -> dict[str, Expr]:
+        return {name: p.irrational for name, p in self.parameters.items() if p.irrational}
 
     @property
     def start(self) -> dict[str, float]:
@@ -153,7 +170,7 @@ class Model:
                     known = self
                     if supplied and isinstance(value, str):
                         known = replace(self, parameters={**self.parameters, **supplied})
-                    parameters[name] = replace(parameters[name], given=known.constant(value))
+                    parameters[name] = parameters[name].at(known.exact(value))
         starts = dict(self.start_formulas)
         for name, value in (start or {}).items():
             if name not in self.states:
@@ -164,6 +181,16 @@ class Model:
             self, parameters=parameters, definitions=definitions, start_formulas=starts
         )
         return changed.checked()
+
+    def holding(self, formulas: Mapping[str, Expr]) -> Model:
+        """The model in which these parameters are definitions, and so no longer free."""
+        if not formulas:
+            return self
+        held = {name: Definition(formula) for name, formula in formulas.items()}
+        free = {n: p for n, p in self.parameters.items() if n not in held}
+        return replace(
+            self, parameters=free, definitions={**self.definitions, **held}, scenarios={}
+        )
 
     def scope(self, *extra: str) -> Scope:
         plain = [name for name, d in self.definitions.items() if not d.arguments]
@@ -216,16 +243,20 @@ class Model:
         return replace(self, equalities=(), start_formulas={**starts, **self.start_formulas})
 
     def plane_of(self, form: Linear) -> tuple[dict[str, Fraction], Fraction]:
-        """The weights and the level of the plane on which the form is 0, at these values."""
+        """The weights and the level of the plane on which the form is 0, each a `constant`."""
         weights = {state: self.constant(weight) for state, weight in form.weights.items()}
         return {s: w for s, w in weights.items() if w}, -self.constant(form.constant)
 
     def bound_conditions(self, assumption: Assumption) -> list[Expr]:
         return self.bind([self.expand(condition) for condition in assumption.conditions])
 
+    def exact(self, value: Value) -> Expr:
+        """A value or a formula, with the parameters' values put in."""
+        return self.bind([self.expand(read_value(value, self.scope()))])[0]
+
     def constant(self, value: Value) -> Fraction:
-        """The number that a value or a formula in the parameters stands for."""
-        return constant_value(self.bind([self.expand(read_value(value, self.scope()))])[0])
+        """The number that it stands for. An irrational one is rounded, so is not for proofs."""
+        return constant_value(self.exact(value))
 
     @cached_property
     def rates(self) -> tuple[Expr, ...]:
@@ -329,7 +360,7 @@ class Model:
         lines = [f"{state}' = {printing.text(rate)}" for state, rate in self.equations.items()]
         for name, definition in self.definitions.items():
             lines.append(f"{definition.head(name)} = {printing.text(definition.body)}")
-        values = [f"{n} = {p.text}" for n, p in self.parameters.items()]
+        values = [f"{n} = {p.irrational or p.text}" for n, p in self.parameters.items()]
         return "\n".join([*lines, ", ".join(values)]).strip()
 
     def _repr_latex_(self) -> str:

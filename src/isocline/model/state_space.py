@@ -46,6 +46,8 @@ class Plane:
     A plane may be kept only where those before it hold. `form` is 0 on it at any values of the
     parameters; `name` is the new parameter that holds a conserved total's level; `typed` is an
     assumption in the user's words. `at_values` is None if a value that it needs is missing.
+    If it `is_rounded`, those numbers stand for irrational ones; a total then has its
+    `exact_level`, if that is known.
     """
 
     at_values: tuple[Mapping[str, Fraction], Fraction] | None
@@ -54,6 +56,8 @@ class Plane:
     form: Linear = field(repr=False)
     name: str | None = None
     typed: str | None = field(default=None, compare=False)
+    is_rounded: bool = field(default=False, compare=False)
+    exact_level: Expr | None = field(default=None, compare=False)
 
     @property
     def weights(self) -> Mapping[str, Fraction]:
@@ -79,7 +83,11 @@ class Plane:
     def named(self) -> str:
         if self.at_values is None:
             return self.typed or str(self)
-        return f"{self} (called {self.name})" if self.name else self.typed or str(self)
+        if not self.name:
+            return self.typed or str(self)
+        if self.is_rounded and self.exact_level:
+            return f"{self.total} = {self.exact_level} (called {self.name})"
+        return f"{self} ({'rounded, and ' * self.is_rounded}called {self.name})"
 
     def __str__(self) -> str:
         if self.at_values is None:
@@ -252,7 +260,25 @@ class _Search:
         self.flat = self.flat.cut(form.bound(self.fixed), removed)
         self.written = self.written.cut(form, removed)
         at_values = None if self.model.lacks_values_for(form.formula) else self.model.plane_of(form)
-        self.planes.append(Plane(at_values, removed, kind, form, typed=typed))
+        is_rounded = at_values is not None and self.is_irrational(form)
+        self.planes.append(Plane(at_values, removed, kind, form, None, typed, is_rounded))
+
+    def is_irrational(self, form: Linear) -> bool:
+        parts = [*form.weights.values(), form.constant]
+        return any(part.op != "num" for part in self.model.bind(parts))
+
+    def exact_level(self, total: Linear) -> Expr | None:
+        """At the start. None if part of that was worked out, on a plane, from rounded numbers."""
+        model = self.model
+        typed = {
+            s: model.exact(f) for s, f in model.start_formulas.items() if s in model.known_start
+        }
+        for form in model.assumed_forms if total.weights.keys() - typed.keys() else ():
+            on_it = (typed[state] for state in form.weights if state in typed)
+            if self.is_irrational(form) or any(start.op != "num" for start in on_it):
+                return None
+        starts = {state: number(x) for state, x in model.known_start.items()} | typed
+        return substitute([total.formula], starts)[0]
 
     def add_assumed(self) -> None:
         forms = self.model.assumed_forms
@@ -308,12 +334,19 @@ class _Search:
             name = f"total{count}"
             while name in self.model.scope().names:
                 name += "_"
-            start, at_values = self.model.known_start, None
+            form, start = replace(total, constant=-symbol(name)), self.model.known_start
+            plane = Plane(None, removed, "conserved", form, name)
             if weights.keys() <= start.keys():
-                at_values = weights, sum((w * start[s] for s, w in weights.items()), Fraction(0))
-            form = replace(total, constant=-symbol(name))
+                exact = self.exact_level(total)
+                level = sum((w * start[s] for s, w in weights.items()), Fraction(0))
+                if exact and exact.op == "num":
+                    plane = replace(plane, at_values=(weights, exact.value))
+                else:
+                    plane = replace(
+                        plane, at_values=(weights, level), is_rounded=True, exact_level=exact
+                    )
             self.written = self.written.cut(form, removed)
-            self.planes.append(Plane(at_values, removed, "conserved", form, name))
+            self.planes.append(plane)
 
     def reduced(self) -> Model:
         model, kept = self.model, self.written.kept
@@ -324,7 +357,9 @@ class _Search:
             if state not in model.signed
         ]
         levels = {
-            plane.name: Parameter(plane.level if plane.at_values else None)
+            plane.name: Parameter(
+                plane.level if plane.at_values else None, irrational=plane.exact_level
+            )
             for plane in self.planes
             if plane.name
         }

@@ -252,7 +252,7 @@ def scaling_blocks(found: Scaling) -> list[Block]:
         Paragraph(
             f"This substitution is valid ({found.evidence}), and takes the model from "
             f"{counts[0]} parameters to {counts[1]}. New names are on the left, and the "
-            "original ones on the right."
+            f"original ones on the right. {found.reason}"
         ),
         Display(changes),
         Paragraph("The equations become"),

@@ -30,7 +30,11 @@ def blocks(model: Model) -> list[Block]:
     if model.parameters:
         columns = 3 if any(p.about for p in model.parameters.values()) else 2
         rows: list[list[Inline]] = [
-            [name(n), "not given" if p.given is None else p.text, *[p.about][: columns - 2]]
+            [
+                name(n),
+                "not given" if p.given is None else str(p.irrational or p.text),
+                *[p.about][: columns - 2],
+            ]
             for n, p in model.parameters.items()
         ]
         found.append(Table("Parameter values.", ["Parameter", "Value", "Meaning"][:columns], rows))

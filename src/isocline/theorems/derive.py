@@ -9,7 +9,7 @@ from isocline.proofs.checker.certificates import general_certificate
 from isocline.proofs.checker.errors import RejectedError
 from isocline.proofs.checker.general.records import GeneralStatement
 from isocline.proofs.checker.general.wording import balance_of, supposes
-from isocline.proofs.checker.local import LocalStatement, meets
+from isocline.proofs.checker.local import LocalStatement, are_positive, meets
 from isocline.proofs.checker.verdicts import Checker, GeneralTheorem, rigorously
 from isocline.proofs.checker.wording import at_rest
 from isocline.theorems.results import Theorem, Theorems
@@ -49,9 +49,9 @@ def _listed(theorem: GeneralTheorem, budget: Budget) -> Theorem:
 def _applies(statement: GeneralStatement, given: tuple[Expr, ...], budget: Budget) -> bool | None:
     model = statement.model
     used = frozenset().union(*(rate.names for rate in model.rates))
-    if any(value <= 0 for name, value in model.values.items() if name in used):
-        return False
     with suppress(RejectedError, ExhaustedError), rigorously():
+        if not (allowed := are_positive(model, used & model.parameters.keys())):
+            return allowed
         if not supposes(statement):
             return meets(model, given, {})
         states = {at_rest(state).value: symbol(state) for state in model.states}

@@ -1,6 +1,6 @@
 """Statements about the equilibria at one set of parameter values."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -9,7 +9,7 @@ from isocline.conditions.results import all_hold
 from isocline.equilibria.numbers import Real, ball, enclose, is_zero, rational
 from isocline.equilibria.roots import are_defined
 from isocline.model.budget import Budget
-from isocline.model.expr import Expr
+from isocline.model.expr import ZERO, Expr, node, symbol
 from isocline.model.faces import possible_faces
 from isocline.model.model import Model
 from isocline.proofs.checker.continuity import can_linearise_at, is_defined_at
@@ -71,6 +71,11 @@ def meets(model: Model, given: Sequence[Expr], point: Mapping[str, Real]) -> boo
         else:
             answers.append(True if room > 0 else False if room < 0 else None)
     return all_hold(answers)
+
+
+def are_positive(model: Model, names: Iterable[str]) -> bool | None:
+    """Whether these parameters are, at their exact values."""
+    return meets(model, [node("lt", (ZERO, symbol(name))) for name in names], {})
 
 
 def fits(statement: LocalStatement, point: RestPoint) -> bool | None:

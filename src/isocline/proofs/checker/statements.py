@@ -9,6 +9,7 @@ from isocline.equilibria.numbers import ball, enclose, is_zero
 from isocline.model import phrases, printing
 from isocline.model.expr import Expr
 from isocline.model.model import Model
+from isocline.model.state_space import state_space
 from isocline.proofs.checker.continuity import is_defined_at
 from isocline.proofs.checker.planes import Plane
 from isocline.proofs.checker.points import exact_point
@@ -94,8 +95,11 @@ class Starts:
         )
 
     def limits(self, model: Model) -> Iterator[str]:
+        own = state_space(model).planes if self.planes and not model.missing else ()
+        rounded = [Plane(dict(p.weights), p.level) for p in own if p.is_rounded]
         for plane in self.planes:
-            yield f"{printing.text(plane.total)} = {printing.exact_text(plane.level)}"
+            text = f"{printing.text(plane.total)} = {printing.exact_text(plane.level)}"
+            yield f"{text} (rounded from the model's own level)" if plane in rounded else text
         for assumption in model.assumptions if self.assumed else ():
             if assumption.conditions:
                 yield assumption.text

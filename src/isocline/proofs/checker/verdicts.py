@@ -21,7 +21,7 @@ from isocline.proofs.checker.general.check import check_general
 from isocline.proofs.checker.general.records import Argument, GeneralStatement
 from isocline.proofs.checker.knowledge import Knowledge, Step, check_steps, first_knowledge
 from isocline.proofs.checker.limit_points import need_continuous_rates
-from isocline.proofs.checker.local import LocalStatement, fits, local_truth, meets
+from isocline.proofs.checker.local import LocalStatement, are_positive, fits, local_truth, meets
 from isocline.proofs.checker.methods.examples import Example
 from isocline.proofs.checker.points import RestPoint, rest_point
 from isocline.proofs.checker.ranges import Box
@@ -207,8 +207,8 @@ def decide_counterexample(
     else:
         same = isinstance(shown, LocalStatement) and shown.planes == starts.planes
         require(same, "it is about another state space")
-    allowed = all(p.value > 0 or name in signed for name, p in model.parameters.items())
     with rigorously():
+        allowed = are_positive(model, (name for name in model.parameters if name not in signed))
         met = not failure.holds and allowed and meets(model, given, {})
     require(met, "the conditions may not hold")
     return failure
