@@ -76,11 +76,13 @@ def beside_heyoka(name: str, model: Model, ranges: dict) -> None:
         t for t in (1e-8, 1e-10, 1e-12, 1e-14) if error(heyoka_solver(model, varied, 8, t)()) < 1e-5
     )
     peers = {batch: heyoka_solver(model, varied, batch, loosest) for batch in (4, 8, 16, 32)}
-    slow, batch = min((best_time(run), batch) for batch, run in peers.items())
+    _, batch = min((best_time(run), batch) for batch, run in peers.items())
     target = error(peers[batch]())
     engines = (Engine(model, tolerance) for tolerance in np.logspace(-5, -12, 29))
     engine = next(e for e in engines if error(e.snapshot(varied, END).means) <= target)
-    fast = best_time(lambda: engine.snapshot(varied, END))
+    # By turns, since the machine's speed drifts.
+    rivals = peers[batch], lambda: engine.snapshot(varied, END)
+    slow, fast = np.min([[best_time(run, 1) for run in rivals] for _ in range(15)], axis=0)
     print(
         f"{name}: error {target:.0e}, {fast / 4096e-6:.0f} us an orbit, {slow / fast:.2f} "
         f"times heyoka (batch {batch})"
