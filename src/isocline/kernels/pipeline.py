@@ -15,7 +15,7 @@ from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
 # LLVM would copy any function into its only caller, and its time grows faster than a caller's size.
-_MOST_INLINED_BLOCKS = 16
+_MOST_INLINED_BLOCKS = 40
 # For inner functions, `with`, `raise`, unrolled tuples and Numba's own inlining. We compile none.
 _UNUSED_PASSES = frozenset([
     "with_lifting", "inline_closure_likes", "rewrite_dynamic_raises", "inline_inlinables",
@@ -53,6 +53,13 @@ class _Draft(_Unoptimised):
     def codegen(self) -> Any:
         return _WithoutMachineCode(self._codegen)
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            is_hot = "alwaysinline" in function.attributes
+            if not is_hot and len(function.blocks) > _MOST_INLINED_BLOCKS:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def finalize(self) -> None:
         """A quick tidying, which shrinks it severalfold for every loop that links it."""
         tidying = binding.create_new_module_pass_manager()
@@ -88,9 +95,6 @@ class _Loop(_Unoptimised):
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr:  # a draft: no one else needs it
                 function.linkage = "internal"
-                is_hot = any(b"alwaysinline" in attribute for attribute in function.attributes)
-                if not is_hot and len(list(function.blocks)) > _MOST_INLINED_BLOCKS:
-                    function.add_function_attribute("noinline")
         passes = _pass_builder(self._codegen)
         passes.getModulePassManager().run(self._final_module, passes)
 
