@@ -109,3 +109,22 @@ def test_a_refutation_names_only_an_equilibrium(point, tmp_path):
     assert not decided({"x": 1.0}).holds
     with pytest.raises(RejectedError):
         decided(point)
+
+
+@pytest.mark.parametrize(
+    ("text", "claim"),
+    [
+        (
+            "x' = x (x + y - 1)(x + y - 0.9) + x y; y' = y (x + y - 1)(x + y - 0.9) - x y\n"
+            "x(0) = 0.5, y(0) = 0.5",
+            'says = "stable"; state = "(0.9, 0)"',
+        ),
+        ("S' = -2S I + I; I' = 2S I - I", 'says = "equilibrium"; state = "(1, 0)"'),
+        (
+            "S' = -2S I + I; I' = 2S I - I; S(0) = 0.5, I(0) = 0.5",
+            'says = "equilibrium"; state = "(1.03, 0.0)"',
+        ),
+    ],
+)
+def test_a_state_just_off_the_starts_plane_is_judged_where_it_lies(text, claim, tmp_path):
+    assert judged(text, claim, tmp_path).verdict != "refuted"

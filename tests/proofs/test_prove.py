@@ -171,6 +171,7 @@ def test_weak_numerical_evidence_refutes_nothing_true(text, name):
         ("x' = x (2 - x^2)", "x - x^* log(x)", "proved"),
         ("x' = x (2 - x^2)", "(x - 2 xstar)^2", "refuted"),
         ("x' = x (1 - y); y' = y (x - 1)", "x + y - log(x y)", "proved"),
+        ("x' = x (1 - y); y' = y (x - 1)", "x - x_e log(x) + y - y_e log(y)", "proved"),
         ("x' = x (1 - y); y' = y (x - 1)", "-x y exp(-x - y)", "proved"),
         ("x' = x (1 - x)", "x^(1/2) + x^(-1/2)", "proved"),
         (

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 from isocline.claims.digits import exact_digits
 from isocline.claims.reading import Claim
@@ -69,7 +70,22 @@ def planes_for(claim: Claim, model: Model) -> tuple[Plane, ...]:
         return planes
     ends = dict(zip(model.states, map(exact_digits, claim.state)))
     for plane in planes:
-        parts = [sorted([w * ends[s].closed, w * ends[s].open]) for s, w in plane.weights.items()]
-        if not sum(low for low, _ in parts) <= plane.level <= sum(high for _, high in parts):
-            return ()
+        for side in (1, -1):
+            reaches = [
+                _furthest(ends[s].closed, ends[s].open, side * w, s in model.signed)
+                for s, w in plane.weights.items()
+            ]
+            excess = sum(value for value, _ in reaches) - side * plane.level
+            if excess < 0 or (excess == 0 and not all(is_met for _, is_met in reaches)):
+                return ()
     return planes
+
+
+def _furthest(
+    closed: Fraction, open_end: Fraction, weight: Fraction, is_signed: bool
+) -> tuple[Fraction, bool]:
+    """The most that a weighted coordinate can be, and whether it can be just that."""
+    ends = [(closed, True), (open_end, False)]
+    if not is_signed:
+        ends = [(end, is_met) if end >= 0 else (Fraction(0), True) for end, is_met in ends]
+    return max((weight * end, is_met) for end, is_met in ends)

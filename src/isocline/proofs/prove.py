@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from isocline.equilibria.results import Equilibria
 from isocline.model.budget import Budget
@@ -134,11 +135,17 @@ class _Prover:
     def given_function(self, given: GivenText) -> None:
         name: Property = "lyapunov_function"
         points = sorted(self.hunt.points, key=lambda point: point not in self.orbits.stable)
-        meant = points[0] if given.names_equilibrium and points else None
-        rising = self.ledger.attempt(_SMALL, lambda: self.against.not_lyapunov(given.text, meant))
-        if self.ledger.refuted(name, rising, given.text):
+        # The text does not say which equilibrium it names, so it must fail at each.
+        failures = []
+        named: list[Any] = [*points] if given.names_equilibrium else []
+        for meant in named or [None]:
+            search = partial(self.against.not_lyapunov, given.text, meant)
+            failures.append(self.ledger.attempt(_SMALL, search))
+            if failures[-1] is None:
+                break
+        if failures[-1] and self.ledger.refuted(name, failures[0], given.text):
             return
-        for point in [meant] if meant else points:
+        for point in points:
             if self.proof is None:
                 break
             offers = given_function.offers(self.proof.known, self.hunt, given.text, point)
