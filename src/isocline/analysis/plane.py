@@ -108,7 +108,9 @@ def plane(
                 work.notes.append(_lost(curve, end))
                 about: About = "equilibria" if k < of_equilibria else "cycles"
                 work.doubts.add(Doubt(about, describe.DOUBTFUL_ENDS[curve.ends[end]]))
-    methods = ("continuation", *["collocation"] * (len(work.curves) > of_equilibria))
+    methods = (
+        ("continuation", "collocation") if len(work.curves) > of_equilibria else ("continuation",)
+    )
     return Plane(
         model,
         spans,

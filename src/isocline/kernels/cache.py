@@ -133,9 +133,8 @@ def _source(module: str) -> tuple[bytes, str]:
 
 @cache
 def _imports(source: bytes) -> list[str]:
-    heading = source.partition(b"\n\n\n")[
-        0
-    ]  # up to the first definition; the rest is slow to parse
+    # Only up to the first definition, since the rest is slow to parse.
+    heading = source.partition(b"\n\n\n")[0]
     names = _imported_names(ast.parse(heading))
     return [name for name in names if name.startswith("isocline.") and _file_of(name).is_file()]
 

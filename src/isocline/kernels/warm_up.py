@@ -31,7 +31,8 @@ def compile_once(
         if len(missing) > 1:
             shares = _shared_out([module.__name__ for module in missing])
             with ThreadPoolExecutor(len(shares)) as pool:
-                pool.map(_compile_elsewhere, shares, [False] + [True] * len(shares))
+                for place, share in enumerate(shares):
+                    pool.submit(_compile_elsewhere, share, gives_way=place > 0)
                 meanwhile()
     elif missing:
         progress(

@@ -65,7 +65,8 @@ def compute_map(
         else None
     )
     varied = [axis.name for axis in grid.axes]
-    methods = tuple(dict.fromkeys([engine.snapshot_method(varied)] * bool(grid.until) + ["dop853"]))
+    is_by_series = bool(grid.until) and engine.uses_series(varied)
+    methods = ("taylor", "dop853") if is_by_series else ("dop853",)
     found = FateMap(
         model, grid.axes, names, cells, grid.until, values, methods, fates, tuple(jumps),
         Starts(model, varied).notes,

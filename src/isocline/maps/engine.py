@@ -186,9 +186,9 @@ class Engine:
             orbit.care.closeness, orbit.care.is_hasty = _CLOSENESS, True
         return crew
 
-    def snapshot_method(self, varied: Collection[str]) -> str:
-        order = timed.series_order(self._flow(varied).plain[1], self.tolerance)
-        return "dop853" if order is None else "taylor"
+    def uses_series(self, varied: Collection[str]) -> bool:
+        """Whether `snapshot` takes Taylor steps."""
+        return timed.series_order(self._flow(varied).plain[1], self.tolerance) is not None
 
     def snapshot(self, varied: Mapping[str, Floats], time: float) -> Fates:
         """Each orbit's state at one time, in `means`. The few in trouble go to the full solver."""

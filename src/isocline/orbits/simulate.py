@@ -60,13 +60,13 @@ def simulate(
     outcome = replace(outcome, note=note) if note else outcome
     slid_at = run.stepper.field.sliding.began_at
     sliding = [_SLIDING.format(slid_at)] if slid_at < math.inf else []
-    methods = [
-        "dop853",
-        *["rodas"] * run.stepper.method.was_stiff,
-        *["filippov"] * bool(sliding),
-        *["benettin"] * bool(outcome.lyapunov_exponents),
-    ]
+    methods = ["dop853"]
+    if run.stepper.method.was_stiff:
+        methods.append("rodas")
+    if sliding:
+        methods.append("filippov")
     if outcome.lyapunov_exponents:
+        methods.append("benettin")
         exponents = held.true_exponents(outcome.lyapunov_exponents)
         outcome = replace(outcome, lyapunov_exponents=exponents)
     return Simulation(
